@@ -1,0 +1,32 @@
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(absl CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+find_package(fmt CONFIG REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc)
+find_package(simdjson CONFIG REQUIRED)
+find_package(spdlog CONFIG REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_library(STEMMER stemmer REQUIRED)
+pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
+
+# What all of the project's own code is compiled with.
+add_library(wfsearch_settings INTERFACE)
+target_compile_features(wfsearch_settings INTERFACE cxx_std_20)
+target_include_directories(wfsearch_settings INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(wfsearch_settings INTERFACE WFSEARCH_VERSION="${PROJECT_VERSION}")
+# Designated initializers leave fields at their defaults on purpose. GCC 12 gives false reports of
+# the next two in std::string and std::optional. Fusing a multiply and an add would make scores
+# depend on the processor.
+target_compile_options(wfsearch_settings INTERFACE
+  -Wall -Wextra -Wno-missing-field-initializers
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-maybe-uninitialized>
+  -ffp-contract=off -fsigned-char
+  $<$<BOOL:${WFSEARCH_WERROR}>:-Werror>)
+
+# wfsearch_library(name SOURCES file... USES library...)
+function(wfsearch_library name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;USES" ${ARGN})
+  add_library(${name} STATIC ${ARG_SOURCES})
+  target_link_libraries(${name} PUBLIC wfsearch_settings ${ARG_USES})
+endfunction()
