@@ -1,0 +1,13 @@
+wfsearch_library(wfsearch_common
+  SOURCES
+    base/bytes.cc base/files.cc base/graph.cc base/log.cc
+    grammar/codec.cc grammar/notation.cc grammar/validate.cc
+    index/index.cc index/segment.cc index/snapshot.cc index/store.cc
+    text/keys.cc text/query.cc text/unicode.cc text/words.cc
+  USES
+    absl::flat_hash_map absl::flat_hash_set absl::statusor fmt::fmt ICU::uc PkgConfig::XXHASH
+    simdjson::simdjson spdlog::spdlog ${STEMMER} Threads::Threads)
+
+wfsearch_library(wfsearch_rpc
+  SOURCES rpc/client.cc rpc/gate.cc rpc/grammar_message.cc rpc/paging.cc rpc/server.cc
+  USES wfsearch_common wfsearch::api CLI11::CLI11)

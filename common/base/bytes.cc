@@ -1,0 +1,19 @@
+#include "common/base/bytes.h"
+
+#include <fmt/core.h>
+#include <xxhash.h>
+
+#include <random>
+
+namespace wfsearch {
+
+uint64_t Hash(std::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+
+std::string Hex(uint64_t value) { return fmt::format("{:016x}", value); }
+
+std::string RandomName() {
+  std::random_device random;
+  return fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <array>
+#include <string>
+#include <string_view>
+
+#include "common/grammar/grammar.h"
+
+namespace wfsearch {
+
+// Assembles a grammar from names, giving each distinct one an index.
+class GrammarBuilder {
+ public:
+  // `line` is recorded the first time a name is seen.
+  Symbol VariableNamed(std::string_view name, uint32_t line = 0) {
+    return Intern(Symbol::kVariable, variables_, name, grammar_.variables,
+                  [&] { return Variable{.name = std::string(name), .line = line}; });
+  }
+  Symbol KeywordOf(Field field, std::string_view text) {
+    return Intern(Symbol::kKeyword, keywords_[static_cast<size_t>(field)], text, grammar_.keywords,
+                  [&] { return Keyword{field, std::string(text)}; });
+  }
+  Symbol ReuseOf(std::string_view id) {
+    return Intern(Symbol::kReuse, reuses_, id, grammar_.reuses, [&] { return std::string(id); });
+  }
+
+  Grammar& grammar() { return grammar_; }
+
+ private:
+  using Indexes = absl::flat_hash_map<std::string, uint32_t>;
+
+  template <typename Item, typename Make>
+  static Symbol Intern(Symbol::Kind kind, Indexes& indexes, std::string_view name,
+                       std::vector<Item>& items, const Make& make) {
+    const auto [place, added] =
+        indexes.try_emplace(absl::string_view(name.data(), name.size()), items.size());
+    if (added) items.push_back(make());
+    return {kind, place->second};
+  }
+
+  Grammar grammar_;
+  Indexes variables_;
+  std::array<Indexes, static_cast<size_t>(Field::kImage) + 1> keywords_;
+  Indexes reuses_;
+};
+
+}  // namespace wfsearch

@@ -1,0 +1,130 @@
+#include "common/grammar/codec.h"
+
+namespace wfsearch {
+namespace {
+
+// Most rules are certain and plain, so their optional parts are flagged.
+enum RuleParts : uint8_t { kProbability = 1, kWeight = 2, kCondition = 4, kNumber = 8 };
+
+void WriteRule(const Rule& rule, uint32_t previous_number, ByteWriter& out) {
+  const unsigned parts = (rule.probability != 1 ? kProbability : 0) |
+                         (rule.weight != 0 ? kWeight : 0) |
+                         (rule.condition.empty() ? 0 : kCondition) |
+                         (rule.number != previous_number + 1 ? kNumber : 0);
+  out.Number(parts);
+  out.Number(rule.head);
+  if (parts & kProbability) out.Real(rule.probability);
+  if (parts & kWeight) out.Real(rule.weight);
+  if (parts & kCondition) out.Text(rule.condition);
+  if (parts & kNumber) out.Number(rule.number);
+  out.Number(rule.body.size());
+  for (const Symbol symbol : rule.body) out.Number(symbol.bits());
+}
+
+void ReadRule(ByteReader& in, uint32_t previous_number, Rule& rule) {
+  const uint64_t parts = in.Number();
+  rule.head = in.Number32();
+  rule.probability = parts & kProbability ? in.Real() : 1;
+  if (parts & kWeight) rule.weight = in.Real();
+  if (parts & kCondition) rule.condition = in.Text();
+  rule.number = parts & kNumber ? in.Number32() : previous_number + 1;
+  const size_t size = in.Count();
+  rule.body.reserve(size);
+  for (size_t i = 0; i < size; ++i) rule.body.push_back(Symbol::FromBits(in.Number32()));
+}
+
+bool IndexesFit(const Grammar& grammar) {
+  const size_t sizes[] = {grammar.variables.size(), grammar.keywords.size(), grammar.reuses.size(),
+                          0};
+  bool fit = grammar.start < grammar.variables.size();
+  for (const Keyword& keyword : grammar.keywords) fit &= keyword.field <= Field::kImage;
+  for (const Rule& rule : grammar.rules) {
+    fit &= rule.head < grammar.variables.size();
+    for (const Symbol symbol : rule.body) fit &= symbol.index() < sizes[symbol.kind()];
+  }
+  return fit;
+}
+
+}  // namespace
+
+std::string EncodeLabels(const Labels& labels) {
+  ByteWriter out;
+  for (const auto& [key, value] : labels) {
+    out.Text(key);
+    out.Text(value);
+  }
+  return out.Take();
+}
+
+Labels DecodeLabels(std::string_view bytes) {
+  Labels labels;
+  for (ByteReader in(bytes); in.ok() && !in.done();) {
+    const std::string key(in.Text());
+    labels[key] = in.Text();
+  }
+  return labels;
+}
+
+std::string EncodeGrammar(const Grammar& grammar) {
+  ByteWriter out;
+  out.Text(grammar.id);
+  out.Text(grammar.title);
+  out.Text(grammar.file);
+  out.Number(grammar.is_module ? 1 : 0);
+  out.Text(EncodeLabels(grammar.labels));
+  out.Number(grammar.start);
+  out.Number(grammar.variables.size());
+  for (const Variable& variable : grammar.variables) {
+    out.Text(variable.name);
+    out.Text(variable.step);
+    out.Text(variable.file);
+    out.Number(variable.line);
+  }
+  out.Number(grammar.keywords.size());
+  for (const Keyword& keyword : grammar.keywords) {
+    out.Number(static_cast<uint64_t>(keyword.field));
+    out.Text(keyword.text);
+  }
+  out.Number(grammar.reuses.size());
+  for (const std::string& id : grammar.reuses) out.Text(id);
+  out.Number(grammar.rules.size());
+  uint32_t number = 0;
+  for (const Rule& rule : grammar.rules) WriteRule(rule, std::exchange(number, rule.number), out);
+  return out.Take();
+}
+
+StatusOr<Grammar> DecodeGrammar(std::string_view bytes) {
+  ByteReader in(bytes);
+  Grammar grammar;
+  grammar.id = in.Text();
+  grammar.title = in.Text();
+  grammar.file = in.Text();
+  grammar.is_module = in.Number() != 0;
+  grammar.labels = DecodeLabels(in.Text());
+  grammar.start = in.Number32();
+  grammar.variables.resize(in.Count());
+  for (Variable& variable : grammar.variables) {
+    variable.name = in.Text();
+    variable.step = in.Text();
+    variable.file = in.Text();
+    variable.line = in.Number32();
+  }
+  grammar.keywords.resize(in.Count());
+  for (Keyword& keyword : grammar.keywords) {
+    keyword.field = static_cast<Field>(in.Number() & UINT8_MAX);
+    keyword.text = in.Text();
+  }
+  grammar.reuses.resize(in.Count());
+  for (std::string& id : grammar.reuses) id = in.Text();
+  grammar.rules.resize(in.Count());
+  uint32_t number = 0;
+  for (Rule& rule : grammar.rules) {
+    ReadRule(in, number, rule);
+    number = rule.number;
+  }
+  if (!in.done() || !IndexesFit(grammar))
+    return Error(Code::kDataLoss, "a stored grammar is damaged");
+  return grammar;
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,73 @@
+#include "common/grammar/notation.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "common/text/unicode.h"
+
+namespace wfsearch {
+namespace {
+
+std::string Quoted(std::string_view text, char quote) {
+  std::string quoted(1, quote);
+  for (const char c : text) {
+    if (c == quote || c == '\\') quoted += '\\';
+    quoted += c;
+  }
+  return Printable(quoted) + quote;
+}
+
+std::string Id(const std::string& id) {
+  return id.find_first_of(" #|[]'\"@") == std::string::npos && id.find("->") == std::string::npos
+             ? id
+             : Quoted(id, '"');
+}
+
+std::string Comment(const Grammar& grammar, const Rule& rule) {
+  const Variable& head = grammar.variables[rule.head];
+  std::string comment;
+  if (!head.step.empty()) {
+    comment += fmt::format(" step {} ({}:{})", head.step,
+                           head.file.empty() ? grammar.file : head.file, head.line);
+  }
+  if (!rule.condition.empty()) comment += " when " + rule.condition;
+  if (rule.Weight() != rule.probability) comment += fmt::format(" (weight {:g})", rule.weight);
+  return comment.empty() ? "" : "  #" + Printable(comment);
+}
+
+}  // namespace
+
+std::string ToBagNotation(const Grammar& grammar) {
+  std::string text = "%grammar " + Id(grammar.id) + "\n";
+  if (!grammar.title.empty()) text += "%title " + Printable(grammar.title) + "\n";
+  if (!grammar.rules.empty() && grammar.rules.front().head != grammar.start) {
+    text += "%start " + Printable(grammar.variables[grammar.start].name) + "\n";
+  }
+  std::vector<bool> weighted(grammar.variables.size());
+  for (const Rule& rule : grammar.rules) {
+    if (rule.probability != 0 && rule.probability != 1) weighted[rule.head] = true;
+  }
+  for (const Rule& rule : grammar.rules) {
+    text += Printable(grammar.variables[rule.head].name) + " ->";
+    for (const Symbol symbol : rule.body) {
+      text += ' ';
+      switch (symbol.kind()) {
+        case Symbol::kVariable:
+          text += Printable(grammar.variables[symbol.index()].name);
+          break;
+        case Symbol::kKeyword:
+          text += Quoted(grammar.keywords[symbol.index()].text, '\'');
+          break;
+        case Symbol::kReuse:
+          text += '@' + Id(grammar.reuses[symbol.index()]);
+          break;
+      }
+    }
+    if (weighted[rule.head]) text += fmt::format(" [{}]", rule.probability);
+    text += Comment(grammar, rule) + "\n";
+  }
+  return text;
+}
+
+}  // namespace wfsearch

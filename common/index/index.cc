@@ -1,0 +1,79 @@
+#include "common/index/index.h"
+
+#include <algorithm>
+
+namespace wfsearch {
+
+StatusOr<std::shared_ptr<const Index>> Index::Make(Segments segments, const Index& previous) {
+  auto index = std::make_shared<Index>();
+  const auto shared = std::ranges::mismatch(segments, previous.segments_).in1 - segments.begin();
+  index->segments_ = std::move(segments);
+  index->links_.assign(previous.links_.begin(), previous.links_.begin() + shared);
+  index->hidden_.resize(index->segments_.size());
+  index->hidden_counts_.resize(index->segments_.size());
+  for (uint32_t position = 0; position < index->segments_.size(); ++position) {
+    if (position >= shared) {
+      RETURN_IF_ERROR(index->Link(position));
+    }
+    const Links& links = *index->links_[position];
+    index->modules_ += links.modules;
+    index->workflows_ += index->segments_[position]->size() - links.modules;
+    for (const DocRef ref : links.hides) {
+      index->hidden_[ref.segment].resize(index->segment(ref).size());
+      index->hidden_[ref.segment][ref.doc] = true;
+      ++index->hidden_counts_[ref.segment];
+      --(index->segment(ref).is_module(ref.doc) ? index->modules_ : index->workflows_);
+    }
+  }
+  return index;
+}
+
+Status Index::Link(uint32_t position) {
+  const Segment& segment = *segments_[position];
+  const auto links = std::make_shared<Links>();
+  links_.push_back(links);
+  for (uint32_t i = 0; i < segment.imports().size(); ++i) {
+    const std::optional<DocRef> found = FindBefore(segment.imports()[i], position);
+    if (!found)
+      return Error(Code::kDataLoss, "segment {} reuses a grammar that the index lacks",
+                   segment.name());
+    links->imports.push_back(*found);
+  }
+  for (const StringTable<uint64_t>& ids : {segment.ids(), segment.deleted()}) {
+    for (uint32_t i = 0; i < ids.size(); ++i) {
+      if (const std::optional<DocRef> old = FindBefore(ids[i], position))
+        links->hides.push_back(*old);
+    }
+  }
+  for (uint32_t doc = 0; doc < segment.size(); ++doc) {
+    links->modules += segment.is_module(doc) ? 1 : 0;
+    for (uint32_t slot = 0; slot < segment.reuses(doc).size(); ++slot) {
+      links->users.emplace_back(Reused({position, doc}, slot), doc);
+    }
+  }
+  std::ranges::sort(links->users);
+  return OkStatus();
+}
+
+std::optional<DocRef> Index::FindBefore(std::string_view id, size_t end) const {
+  for (auto position = static_cast<uint32_t>(end); position-- > 0;) {
+    const Segment& segment = *segments_[position];
+    if (const uint32_t doc = segment.ids().Find(id); doc < segment.size())
+      return DocRef{position, doc};
+    if (segment.deleted().Find(id) < segment.deleted().size()) break;
+  }
+  return std::nullopt;
+}
+
+std::vector<DocRef> Index::Users(DocRef ref) const {
+  std::vector<DocRef> users;
+  for (uint32_t position = ref.segment; position < segments_.size(); ++position) {
+    for (const auto& [reused, doc] : std::ranges::equal_range(
+             links_[position]->users, ref, {}, &std::pair<DocRef, uint32_t>::first)) {
+      if (IsLive({position, doc})) users.push_back({position, doc});
+    }
+  }
+  return users;
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,86 @@
+// The index of one namespace: its segments, oldest first, where a newer one hides the docs it
+// replaces or deletes. A change rewrites all that reuse it, so a live doc reuses only live docs,
+// in its own segment or older ones.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "common/index/segment.h"
+
+namespace wfsearch {
+
+using Segments = std::vector<std::shared_ptr<const Segment>>;
+
+struct DocRef {
+  uint32_t segment = 0;
+  uint32_t doc = 0;
+
+  uint64_t bits() const { return uint64_t{segment} << 32 | doc; }
+  friend auto operator<=>(DocRef, DocRef) = default;
+};
+
+class Index {
+ public:
+  Index() = default;
+  // Shares with `previous` the work done for the segments that both start with, so adding a small
+  // segment to a large index is cheap.
+  static StatusOr<std::shared_ptr<const Index>> Make(Segments segments, const Index& previous);
+
+  const Segments& segments() const { return segments_; }
+  const Segment& segment(DocRef ref) const { return *segments_[ref.segment]; }
+  size_t workflows() const { return workflows_; }
+  size_t modules() const { return modules_; }
+
+  bool IsLive(DocRef ref) const {
+    return hidden_[ref.segment].empty() || !hidden_[ref.segment][ref.doc];
+  }
+  std::optional<DocRef> Find(std::string_view id) const { return FindBefore(id, segments_.size()); }
+  // As if the segments from `end` on were not there.
+  std::optional<DocRef> FindBefore(std::string_view id, size_t end) const;
+  size_t HiddenIn(size_t segment) const { return hidden_counts_[segment]; }
+  std::string_view id(DocRef ref) const { return segment(ref).ids()[ref.doc]; }
+
+  // The grammar in a slot of `ref`.
+  DocRef Reused(DocRef ref, uint32_t slot) const {
+    const uint32_t target = segment(ref).reuses(ref.doc)[slot];
+    if (target & Segment::kImported)
+      return links_[ref.segment]->imports[target & ~Segment::kImported];
+    return {ref.segment, target};
+  }
+  // The live docs that reuse `ref` directly.
+  std::vector<DocRef> Users(DocRef ref) const;
+
+  template <typename Visit>
+  void ForEachLive(const Visit& visit) const {
+    for (uint32_t segment = 0; segment < segments_.size(); ++segment) {
+      for (uint32_t doc = 0; doc < segments_[segment]->size(); ++doc) {
+        if (IsLive({segment, doc})) visit(DocRef{segment, doc});
+      }
+    }
+  }
+
+ private:
+  // How a segment relates to those before it.
+  struct Links {
+    std::vector<DocRef> imports;
+    std::vector<DocRef> hides;
+    std::vector<std::pair<DocRef, uint32_t>> users;  // (reused, doc that reuses it), sorted.
+    size_t modules = 0;
+  };
+
+  Status Link(uint32_t position);
+
+  Segments segments_;
+  std::vector<std::shared_ptr<const Links>> links_;
+  std::vector<std::vector<bool>> hidden_;
+  std::vector<size_t> hidden_counts_;
+  size_t workflows_ = 0;
+  size_t modules_ = 0;
+};
+
+}  // namespace wfsearch

@@ -1,0 +1,109 @@
+#include "common/text/keys.h"
+
+#include <algorithm>
+#include <array>
+
+#include "common/text/unicode.h"
+#include "common/text/words.h"
+
+namespace wfsearch {
+namespace {
+
+// A longer run is still found if it is the whole chunk.
+constexpr size_t kLongestRun = 6;
+
+// Joined to a neighbour, these make words that nobody wrote: "in put", "a live".
+bool IsFunctionWord(std::string_view word) {
+  static constexpr std::array<std::string_view, 24> kWords = {
+      "a",  "an", "and", "are", "as", "at", "be", "by",   "can", "for",  "from", "if",
+      "in", "is", "it",  "not", "of", "on", "or", "that", "the", "this", "to",   "with"};
+  return std::ranges::binary_search(kWords, word);
+}
+
+class KeyCollector {
+ public:
+  KeyCollector(Field field, std::vector<std::string>& keys) : field_(field), keys_(keys) {}
+
+  void Word(std::string_view word) {
+    const std::string stem = Stem(word);
+    keys_.push_back(WordKey(std::nullopt, stem));
+    if (field_ <= Field::kTool || field_ == Field::kDescription)
+      keys_.push_back(WordKey(field_, stem));
+  }
+
+  void Runs(const Chunk& chunk) {
+    const std::string_view letters = chunk.letters;
+    const size_t count = chunk.parts.size();
+    for (size_t first = 0; first < count; ++first) {
+      const size_t start = first == 0 ? 0 : chunk.parts[first - 1].end;
+      const size_t stop = std::min(count, first + kLongestRun);
+      bool in_first_word = first == 0 || chunk.parts[first - 1].separate;
+      for (size_t last = first; last < stop; ++last) {
+        const std::string_view run = letters.substr(start, chunk.parts[last].end - start);
+        const bool whole = in_first_word && chunk.parts[last].separate;
+        if (whole || run.size() > 1) Word(run);
+        // Shorter runs are prefixes of the longest, so they need no spelling of their own.
+        if (whole || (last + 1 == stop && run.size() > 1)) Spelt(run, whole);
+        in_first_word &= !chunk.parts[last].separate;
+      }
+    }
+    if (count > kLongestRun) {
+      Word(letters);
+      Spelt(letters, std::ranges::count_if(chunk.parts, &Chunk::Part::separate) == 1);
+    }
+  }
+
+ private:
+  void Spelt(std::string_view word, bool whole) {
+    keys_.push_back(kSpellingKey + std::string(word) + '\0' +
+                    static_cast<char>((whole ? 'A' : 'a') + static_cast<int>(field_)));
+  }
+
+  Field field_;
+  std::vector<std::string>& keys_;
+};
+
+}  // namespace
+
+std::string WordKey(std::optional<Field> field, std::string_view stem) {
+  return (field ? static_cast<char>('0' + static_cast<int>(*field)) : kWordKey) + std::string(stem);
+}
+
+Spelling ReadSpelling(std::string_view key) {
+  const bool whole = key.back() < 'a';
+  return {key.substr(1, key.size() - 3), static_cast<Field>(key.back() - (whole ? 'A' : 'a')),
+          whole};
+}
+
+KeywordKeys KeysOf(const Keyword& keyword) {
+  if (keyword.field == Field::kLiteral) return {{kLiteralKey + Fold(keyword.text)}};
+
+  const std::vector<Chunk> chunks = SplitChunks(DecodeEntities(keyword.text));
+  KeywordKeys result{.words = 0};
+  KeyCollector collect(keyword.field, result.keys);
+  std::string all_letters;
+  for (size_t i = 0; i < chunks.size(); ++i) {
+    const Chunk& chunk = chunks[i];
+    collect.Runs(chunk);
+    // A space is a separator like any other: "bwa-mem" finds "BWA MEM".
+    if (chunk.continues && !IsFunctionWord(chunk.letters) &&
+        !IsFunctionWord(chunks[i - 1].letters)) {
+      collect.Word(chunks[i - 1].letters + chunk.letters);
+    }
+    all_letters += chunk.letters;
+    result.words += std::ranges::count_if(chunk.parts, &Chunk::Part::separate);
+  }
+  result.words = std::max<size_t>(result.words, 1);
+  if (!all_letters.empty() && keyword.field != Field::kDescription) collect.Word(all_letters);
+  if (!all_letters.empty() && keyword.field == Field::kTool)
+    result.keys.push_back(kToolKey + all_letters);
+  if (keyword.field == Field::kTitle || keyword.field == Field::kPath ||
+      keyword.field == Field::kTool) {
+    result.keys.emplace_back(kAnythingKey);
+  }
+  std::ranges::sort(result.keys);
+  result.keys.erase(std::ranges::unique(result.keys).begin(), result.keys.end());
+  return result;
+}
+
+}  // namespace wfsearch

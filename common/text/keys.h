@@ -1,0 +1,48 @@
+// Index keys: what a keyword is filed under, and what a query term looks up.
+//
+// The first byte gives the kind of key:
+//   k + text             a literal keyword, case folded
+//   w + stem             a word of any field
+//   1..7 + stem          a word of that Field, for those a query can name
+//   = + letters          a tool's whole name
+//   s + word, 0, field   a word as spelt, for prefixes; the field is 'A' + Field for a whole
+//                        word, which may be offered to users, and 'a' + Field for a piece of one
+//   *                    any workflow with fields: what a term of bare punctuation matches
+// Keys are stored in segments, so a change here needs a new segment format.
+
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/grammar/grammar.h"
+
+namespace wfsearch {
+
+inline constexpr char kLiteralKey = 'k';
+inline constexpr char kWordKey = 'w';
+inline constexpr char kToolKey = '=';
+inline constexpr char kSpellingKey = 's';
+inline constexpr std::string_view kAnythingKey = "*";
+
+struct KeywordKeys {
+  std::vector<std::string> keys;  // Sorted and distinct.
+  size_t words = 1;
+};
+
+KeywordKeys KeysOf(const Keyword& keyword);
+
+// For a word in any field if none is given.
+std::string WordKey(std::optional<Field> field, std::string_view stem);
+
+// The parts of a key of kind kSpellingKey.
+struct Spelling {
+  std::string_view word;
+  Field field;
+  bool whole;
+};
+Spelling ReadSpelling(std::string_view key);
+
+}  // namespace wfsearch

@@ -1,0 +1,60 @@
+// Query terms: reading what people type, and turning terms into look-ups in the index.
+
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/grammar/grammar.h"
+
+namespace wfsearch {
+
+struct Alternative {
+  enum Form : uint8_t { kWord, kPrefix, kToolName };
+  std::string text;
+  std::optional<Field> field;  // Any field if none.
+  Form form = kWord;
+
+  // As it would be typed.
+  std::string ToString() const;
+  friend bool operator==(const Alternative&, const Alternative&) = default;
+};
+
+// Holds if any alternative does.
+struct Term {
+  std::vector<Alternative> alternatives;
+  // As typed, so that a literal keyword such as 'a|b' is found whatever it looks like.
+  std::string typed;
+
+  std::string ToString() const;
+};
+
+// Nothing is a syntax error: what is not an operator is text.
+Term ParseTerm(std::string_view typed);
+// Splits at spaces outside quotes, and joins terms around OR.
+std::vector<Term> ParseQuery(std::string_view typed);
+
+// One key, or all the keys that start with it.
+struct Lookup {
+  std::string key;
+  bool is_prefix = false;
+  std::optional<Field> field;  // Narrows a prefix of spellings.
+  friend bool operator==(const Lookup&, const Lookup&) = default;
+};
+
+// What one bit of a keyword set stands for.
+struct QueryTerm {
+  std::string text;  // For messages.
+  Alternative word;  // What to respell if nothing holds the term.
+  std::vector<Lookup> lookups;
+};
+
+// A term of several words is one literal keyword, but in other fields each word is required on
+// its own; so it gives one QueryTerm per word, each of which also accepts the whole literal.
+// Repeated terms count once. Refuses no terms, and too many.
+StatusOr<std::vector<QueryTerm>> PlanQuery(const std::vector<Term>& terms);
+
+}  // namespace wfsearch
