@@ -1,0 +1,135 @@
+#include "indexer/build/compile.h"
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include "common/base/bytes.h"
+#include "common/text/unicode.h"
+#include "indexer/build/keyword_scores.h"
+
+namespace wfsearch {
+namespace {
+
+std::string WriteSkeleton(const Layout& layout, const Costs& costs, const KeywordScores& scores,
+                          const std::vector<double>& chances) {
+  std::vector<Skeleton::Node> nodes;
+  nodes.reserve(layout.node_count + 1);
+  for (uint32_t node = 0; node < layout.node_count; ++node) {
+    nodes.push_back({costs.distance[node], layout.first_rule[node], layout.uses.first()[node],
+                     layout.class_end[node]});
+  }
+  nodes.push_back({0, layout.rule_count, layout.uses.first().back(), 0});
+  std::vector<Skeleton::Rule> rules;
+  rules.reserve(layout.rule_count + 1);
+  for (uint32_t rule = 0; rule < layout.rule_count; ++rule) {
+    rules.push_back({costs.reduced[rule], layout.heads[rule], layout.children.first()[rule]});
+  }
+  rules.push_back({0, 0, layout.children.first().back()});
+  return JoinSections(std::array<std::string_view, Skeleton::kParts>{
+      BytesOf(nodes), BytesOf(rules), BytesOf(layout.children.targets()),
+      BytesOf(layout.uses.targets()), BytesOf(scores.occurrences), BytesOf(chances)});
+}
+
+std::string WriteOutline(const Grammar& grammar, const Layout& layout, const Costs& costs,
+                         const Graph& key_terminals, const Outline::Summary& summary) {
+  StringTable<uint32_t>::Builder strings;
+  strings.Add(grammar.title);
+  strings.Add(grammar.file);
+  std::vector<uint32_t> lines(layout.slots);
+  for (uint32_t slot = 0; slot < layout.slots; ++slot) strings.Add("");
+  bool has_steps = false;
+  for (const uint32_t index : layout.variables) {
+    const Variable& variable = grammar.variables[index];
+    strings.Add(variable.name);
+    lines.push_back(variable.line);
+    has_steps |= !variable.step.empty() || !variable.file.empty();
+  }
+
+  std::map<std::string_view, uint32_t> known = {{grammar.file, 1}};
+  const auto shared = [&](std::string_view text) {
+    const auto [place, added] = known.try_emplace(text);
+    if (added) place->second = strings.Add(text);
+    return place->second;
+  };
+  std::vector<Outline::Step> steps;
+  if (has_steps) {
+    steps.resize(layout.slots);
+    for (const uint32_t index : layout.variables) {
+      const Variable& variable = grammar.variables[index];
+      steps.push_back(
+          {shared(variable.step), shared(variable.file.empty() ? grammar.file : variable.file)});
+    }
+  }
+
+  const bool has_conditions =
+      std::ranges::any_of(grammar.rules, [](const Rule& rule) { return !rule.condition.empty(); });
+  std::vector<Outline::Rule> rules;
+  std::vector<Symbol> symbols;
+  std::vector<uint32_t> conditions;
+  for (const Rule* rule : layout.rules) {
+    rules.push_back({static_cast<uint32_t>(symbols.size()), rule->number});
+    for (const Symbol symbol : rule->body) {
+      symbols.push_back(symbol.kind() == Symbol::kKeyword
+                            ? symbol
+                            : Symbol(Symbol::kVariable, layout.NodeOf(symbol)));
+    }
+    if (has_conditions) conditions.push_back(shared(rule->condition));
+  }
+  rules.push_back({static_cast<uint32_t>(symbols.size()), 0});
+
+  std::vector<Outline::Terminal> terminals;
+  terminals.reserve(grammar.keywords.size());
+  for (const Keyword& keyword : grammar.keywords) {
+    const auto field = static_cast<uint32_t>(keyword.field);
+    terminals.push_back({Hash(Fold(keyword.text)) + field, strings.Add(keyword.text), field});
+  }
+  const auto unless_zero = [](const std::vector<double>& values) {
+    return std::ranges::all_of(values, [](double value) { return value == 0; }) ? std::string_view()
+                                                                                : BytesOf(values);
+  };
+  return JoinSections(std::array<std::string_view, Outline::kParts>{
+      BytesOfOne(summary), BytesOf(rules), BytesOf(symbols), BytesOf(terminals),
+      BytesOf(key_terminals.first()), BytesOf(key_terminals.targets()), BytesOf(lines),
+      BytesOf(steps), BytesOf(conditions), unless_zero(costs.rule_excess),
+      unless_zero(costs.best_excess), BytesOf(strings.ends), strings.bytes});
+}
+
+}  // namespace
+
+StatusOr<CompiledGrammar> Compile(const Grammar& grammar, uint64_t etag,
+                                  std::span<const CompiledGrammar* const> reused) {
+  std::vector<Outline::Summary> below;
+  uint32_t level = 0;
+  for (const CompiledGrammar* part : reused) {
+    below.push_back(Outline(part->outline.data()).summary());
+    level = std::max(level, below.back().level + 1);
+  }
+  const Layout layout(grammar);
+  ASSIGN_OR_RETURN(const Costs costs, ComputeCosts(layout, below));
+  ASSIGN_OR_RETURN(KeywordScores scores, ScoreKeywords(grammar, layout, costs, reused));
+  const Outline::Summary summary{
+      .etag = etag,
+      .best_low = static_cast<uint64_t>(costs.best),
+      .best_high = static_cast<uint64_t>(costs.best >> 64),
+      .best_log2_probability = Log2Of(costs.best) + costs.best_excess.back(),
+      .level = level};
+
+  const auto blocks = std::make_shared<std::pair<std::string, std::string>>(
+      WriteSkeleton(layout, costs, scores, {}),
+      WriteOutline(grammar, layout, costs, scores.terminals, summary));
+  const char* skeleton = blocks->first.data();
+  const auto occurrences = Section<Skeleton::Occurrence>(skeleton, Skeleton::kOccurrences);
+  for (KeyScore& score : scores.keys) {
+    score.posting.occurrences = static_cast<uint32_t>(
+        reinterpret_cast<const char*>(&occurrences[score.posting.occurrences]) - skeleton);
+  }
+  CompiledGrammar compiled{
+      grammar.id,    grammar.is_module, {},    grammar.reuses, std::move(scores.keys),
+      blocks->first, blocks->second,    blocks};
+  for (const auto& [key, value] : grammar.labels)
+    compiled.labels.push_back(std::string(key).append(1, '\0').append(value));
+  return compiled;
+}
+
+}  // namespace wfsearch

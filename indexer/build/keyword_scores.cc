@@ -1,0 +1,116 @@
+#include "indexer/build/keyword_scores.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "common/base/limits.h"
+#include "common/text/keys.h"
+#include "indexer/build/relevance.h"
+
+namespace wfsearch {
+namespace {
+
+using Occurrence = Skeleton::Occurrence;
+
+// One reason that the grammar holds a key: a terminal of its own, or a slot's posting.
+struct Holder {
+  std::string_view key;
+  uint32_t index;
+  const Posting* reused;
+};
+
+// The rules that each terminal occurs in, seeing through atoms.
+Graph RulesOfTerminals(const Grammar& grammar, const Layout& layout) {
+  std::vector<Graph::Edge> edges;
+  std::vector<uint32_t> last_rule(grammar.keywords.size(), UINT32_MAX);
+  for (uint32_t rule = 0; rule < layout.rule_count; ++rule) {
+    const auto add = [&](Symbol terminal) {
+      if (std::exchange(last_rule[terminal.index()], rule) != rule)
+        edges.emplace_back(terminal.index(), rule);
+    };
+    for (const Symbol symbol : layout.rules[rule]->body) {
+      if (symbol.kind() == Symbol::kKeyword) {
+        add(symbol);
+      } else if (const uint32_t node = layout.NodeOf(symbol); node >= layout.node_count) {
+        std::ranges::for_each(layout.rules[layout.rule_count + node - layout.node_count]->body,
+                              add);
+      }
+    }
+  }
+  return {grammar.keywords.size(), edges};
+}
+
+Status TooMany() {
+  return Invalid("it holds more words than the limit of {}, counting what it reuses",
+                 limits::kGrammarKeys);
+}
+
+}  // namespace
+
+StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layout,
+                                      const Costs& costs,
+                                      std::span<const CompiledGrammar* const> reused) {
+  std::vector<KeywordKeys> own;
+  own.reserve(grammar.keywords.size());
+  std::vector<Holder> holders;
+  for (const Keyword& keyword : grammar.keywords) {
+    own.push_back(KeysOf(keyword));
+    for (const std::string& key : own.back().keys)
+      holders.push_back({key, static_cast<uint32_t>(own.size() - 1), nullptr});
+    if (holders.size() > limits::kGrammarKeys) return TooMany();
+  }
+  for (uint32_t slot = 0; slot < reused.size(); ++slot) {
+    for (const KeyScore& score : reused[slot]->keys)
+      holders.push_back({score.key, slot, &score.posting});
+    if (holders.size() > limits::kGrammarKeys) return TooMany();
+  }
+  std::ranges::stable_sort(holders, {}, &Holder::key);
+
+  const Graph rules_of = RulesOfTerminals(grammar, layout);
+  KeywordScores scores;
+  std::vector<Graph::Edge> terminals;
+  std::vector<uint64_t> found;
+  for (auto holder = holders.begin(); holder != holders.end();) {
+    const std::string_view key = holder->key;
+    Posting posting{.cost = kNever,
+                    .occurrences = static_cast<uint32_t>(scores.occurrences.size())};
+    Relevance relevance;
+    found.clear();
+    const auto occurs = [&](uint32_t place, Cost cost, bool on_best_tree) {
+      found.push_back(uint64_t{Occurrence::Coarse(cost)} << 32 | place);
+      posting.cost = std::min(posting.cost, cost);
+      if (on_best_tree) posting.on_best_tree = 1;
+    };
+    for (; holder != holders.end() && holder->key == key; ++holder) {
+      const uint32_t index = holder->index;
+      if (holder->reused != nullptr) {
+        relevance.AddReused(holder->reused->relevance);
+        occurs(Occurrence::kSlot | index, Add(costs.distance[index], holder->reused->cost),
+               costs.on_best_tree[index] && holder->reused->on_best_tree);
+        continue;
+      }
+      relevance.AddOwn(grammar.keywords[index].field, own[index].words);
+      terminals.emplace_back(scores.keys.size(), index);
+      for (const uint32_t rule : rules_of[index]) {
+        const uint32_t head = layout.heads[rule];
+        occurs(rule, Add(costs.distance[head], costs.reduced[rule]),
+               costs.on_best_tree[head] && costs.best_rule[head] == rule);
+      }
+    }
+    if (key != kAnythingKey)
+      posting.relevance = relevance.Value(grammar.keywords.size() + reused.size());
+    std::ranges::sort(found);
+    found.erase(std::ranges::unique(found).begin(), found.end());
+    for (const uint64_t packed : found) {
+      scores.occurrences.push_back(
+          {static_cast<uint32_t>(packed >> 32), static_cast<uint32_t>(packed)});
+    }
+    scores.occurrences.push_back({Occurrence::kEnd, 0});
+    if (scores.occurrences.size() > limits::kWritePostings) return TooMany();
+    scores.keys.push_back({std::string(key), posting});
+  }
+  scores.terminals = Graph(scores.keys.size(), terminals);
+  return scores;
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,30 @@
+// The single-keyword scores of a grammar, all in one pass.
+//
+// With distances known, a keyword's score is that of its nearest occurrence. An occurrence inside
+// a reused grammar lies at the slot's distance plus that grammar's own score, so reuse is never
+// expanded. O(n log n) in the occurrences plus the keys of the grammars reused directly.
+
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "common/base/graph.h"
+#include "common/base/status.h"
+#include "indexer/build/compiled.h"
+#include "indexer/build/costs.h"
+
+namespace wfsearch {
+
+struct KeywordScores {
+  // A posting's `occurrences` is an index into the vector below until the skeleton is assembled.
+  std::vector<KeyScore> keys;
+  std::vector<Skeleton::Occurrence> occurrences;
+  Graph terminals;  // By key.
+};
+
+StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layout,
+                                      const Costs& costs,
+                                      std::span<const CompiledGrammar* const> reused);
+
+}  // namespace wfsearch

@@ -1,0 +1,73 @@
+// The source of truth: grammars, and the files they were read from. The index can always be built
+// again from it. One set of SQL statements serves every Database.
+
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "indexer/catalog/database.h"
+#include "indexer/catalog/records.h"
+
+namespace wfsearch {
+
+// Thread-safe.
+class Catalog {
+ public:
+  static constexpr int64_t kFormat = 1;
+
+  struct State {
+    std::string identity;  // Random, and fixed when the catalog is created.
+    uint64_t generation = 0;
+  };
+
+  explicit Catalog(std::unique_ptr<Database> database) : database_(std::move(database)) {}
+
+  // Becomes the writer, deposing any other, and creates the tables if they are missing. Gives
+  // nothing while another writer is alive, and FAILED_PRECONDITION for a newer format.
+  StatusOr<std::optional<State>> TakeOver();
+  // Fails if the connection, or the right to write, has been lost.
+  Status CheckWriter();
+
+  // Stores `change` durably as `generation`, which must be the next one. Commits nothing for a
+  // deposed writer. After a failure the write may yet have happened: TakeOver again to learn.
+  Status Commit(const Change& change, uint64_t generation);
+
+  StatusOr<std::vector<std::string>> Namespaces();
+
+  // Without `with_bytes`, only ids, origins and etags are read.
+  StatusOr<std::optional<StoredGrammar>> FindGrammar(std::string_view space, std::string_view id,
+                                                     bool with_bytes);
+  StatusOr<std::vector<StoredGrammar>> ListGrammars(std::string_view space, std::string_view after,
+                                                    int64_t most, bool with_bytes);
+  StatusOr<std::vector<StoredGrammar>> GrammarsOfFile(std::string_view space,
+                                                      std::string_view source,
+                                                      std::string_view path);
+
+  StatusOr<std::optional<StoredSource>> FindSource(std::string_view space, std::string_view name);
+  StatusOr<std::vector<StoredSource>> ListSources(std::string_view space, std::string_view after,
+                                                  int64_t most);
+
+  StatusOr<std::optional<StoredFile>> FindFile(std::string_view space, std::string_view source,
+                                               std::string_view path, bool with_content);
+  // Without contents.
+  StatusOr<std::vector<StoredFile>> ListFiles(std::string_view space, std::string_view source,
+                                              std::string_view after, int64_t most);
+
+ private:
+  template <typename Record>
+  StatusOr<std::vector<Record>> Select(const std::string& sql,
+                                       std::initializer_list<Database::Value> parameters,
+                                       Record (*read)(const Database::Row&));
+  Status InTransaction(const std::function<Status()>& work);
+  Status WriteSource(const Change& change, const StoredSource& source, int64_t generation);
+
+  std::mutex mutex_;
+  std::unique_ptr<Database> database_;
+  int64_t epoch_ = -1;  // Rises with each TakeOver; only its holder can commit.
+};
+
+}  // namespace wfsearch

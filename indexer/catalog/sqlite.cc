@@ -1,0 +1,94 @@
+#include <sqlite3.h>
+
+#include <map>
+
+#include "indexer/catalog/database.h"
+
+namespace wfsearch {
+namespace {
+
+class SqliteRow : public Database::Row {
+ public:
+  explicit SqliteRow(sqlite3_stmt* statement) : statement_(statement) {}
+  int64_t Integer(int column) const override { return sqlite3_column_int64(statement_, column); }
+  std::string_view Bytes(int column) const override {
+    const auto* bytes = static_cast<const char*>(sqlite3_column_blob(statement_, column));
+    return {bytes, static_cast<size_t>(sqlite3_column_bytes(statement_, column))};
+  }
+
+ private:
+  sqlite3_stmt* statement_;
+};
+
+class Sqlite : public Database {
+ public:
+  Sqlite(sqlite3* connection, Path file)
+      : connection_(connection, sqlite3_close), file_(std::move(file)) {}
+
+  Status Run(const std::string& sql, std::initializer_list<Value> parameters,
+             const OnRow& on_row) override {
+    auto cached = statements_.find(sql);
+    if (cached == statements_.end()) {
+      sqlite3_stmt* prepared = nullptr;
+      if (sqlite3_prepare_v2(connection_.get(), sql.c_str(), -1, &prepared, nullptr) != SQLITE_OK)
+        return Failure();
+      cached = statements_.try_emplace(sql, prepared, sqlite3_finalize).first;
+    }
+    sqlite3_stmt* statement = cached->second.get();
+    int position = 0;
+    for (const Value& value : parameters) {
+      if (const auto* bytes = std::get_if<std::string_view>(&value)) {
+        // A null pointer would bind NULL.
+        sqlite3_bind_blob64(statement, ++position, bytes->empty() ? "" : bytes->data(),
+                            bytes->size(), SQLITE_STATIC);
+      } else {
+        sqlite3_bind_int64(statement, ++position, std::get<int64_t>(value));
+      }
+    }
+    int result = 0;
+    while ((result = sqlite3_step(statement)) == SQLITE_ROW) {
+      if (on_row) on_row(SqliteRow(statement));
+    }
+    const Status status = result == SQLITE_DONE ? OkStatus() : Failure();
+    sqlite3_reset(statement);
+    return status;
+  }
+
+  // The lock on the data folder already keeps other writers out.
+  StatusOr<bool> TryLock() override { return true; }
+
+  Status Failure() const {
+    const int code = sqlite3_errcode(connection_.get());
+    const bool damaged = code == SQLITE_CORRUPT || code == SQLITE_NOTADB;
+    return Error(code == SQLITE_FULL ? Code::kResourceExhausted
+                 : damaged           ? Code::kDataLoss
+                                     : Code::kUnavailable,
+                 "catalog {}: {}", file_.string(), sqlite3_errmsg(connection_.get()));
+  }
+
+ private:
+  std::unique_ptr<sqlite3, int (*)(sqlite3*)> connection_;
+  std::map<std::string, std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>> statements_;
+  Path file_;
+};
+
+}  // namespace
+
+StatusOr<std::unique_ptr<Database>> OpenSqlite(const Path& file) {
+  sqlite3* connection = nullptr;
+  const int result =
+      sqlite3_open_v2(file.c_str(), &connection,
+                      SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
+  auto database = std::make_unique<Sqlite>(connection, file);
+  if (result != SQLITE_OK) return database->Failure();
+  // FULL syncs the log at each commit, so an acknowledged write survives a power cut.
+  for (const char* pragma :
+       {"PRAGMA busy_timeout = 5000", "PRAGMA page_size = 16384", "PRAGMA journal_mode = WAL",
+        "PRAGMA synchronous = FULL", "PRAGMA journal_size_limit = 67108864",
+        "PRAGMA temp_store = MEMORY"}) {
+    RETURN_IF_ERROR(database->Run(pragma, {}, nullptr));
+  }
+  return database;
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,50 @@
+// Works out what a change to a source's files does to the catalog and the index.
+//
+// Each file is accepted or refused on its own, and a refused one leaves its earlier version in
+// place. Refusing one file can undo another that reuses it, so planning goes in rounds until
+// nothing more is refused.
+
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "indexer/build/update.h"
+#include "indexer/catalog/catalog.h"
+
+namespace wfsearch {
+
+struct ImportRequest {
+  std::string space;
+  std::string source;
+  std::optional<std::string> prefix;  // These two stay as they are if not given.
+  std::optional<Labels> labels;
+  std::string etag;
+  std::vector<StoredFile> files;
+  std::vector<std::string> deleted_files;
+  bool delete_other_files = false;
+  bool take_over_ids = false;
+  bool reread = false;  // Read the stored files again too.
+};
+
+struct FileResult {
+  enum class Outcome : uint8_t { kIndexed = 1, kUnchanged, kSkipped, kRefused, kDeleted };
+
+  std::string path;
+  Outcome outcome = Outcome::kSkipped;
+  Status error;
+  std::vector<std::string> warnings;
+  std::vector<std::string> ids;
+};
+
+struct ImportPlan {
+  Change change;  // Points into the request.
+  SegmentContents contents;
+  std::vector<FileResult> results;
+};
+
+StatusOr<ImportPlan> PlanImport(ImportRequest& request, Catalog& catalog, const Index& index,
+                                const LoadGrammar& load);
+
+}  // namespace wfsearch

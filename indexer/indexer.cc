@@ -1,0 +1,126 @@
+#include "indexer/indexer.h"
+
+#include <set>
+
+#include "common/base/bytes.h"
+#include "common/base/log.h"
+#include "common/base/repeat.h"
+#include "common/grammar/validate.h"
+
+namespace wfsearch {
+namespace {
+
+Status CheckEtag(const std::optional<StoredGrammar>& old, const std::string& id,
+                 const std::string& etag) {
+  if (etag.empty() || (old && Hex(old->etag) == etag)) return OkStatus();
+  return Error(Code::kAborted, "grammar '{}' has changed since its etag was read", id);
+}
+
+}  // namespace
+
+StatusOr<std::unique_ptr<Indexer>> Indexer::Open(const Options& options) {
+  ASSIGN_OR_RETURN(std::unique_ptr<DirectoryLock> lock, DirectoryLock::Acquire(options.data));
+  ASSIGN_OR_RETURN(std::unique_ptr<Database> database, OpenSqlite(options.data / "catalog.sqlite"));
+  auto indexer = std::make_unique<Indexer>(std::move(lock), std::move(database), options.data);
+  const Status status = indexer->publisher_.KeepWatch();
+  if (!status.ok() && (options.catalog_url.empty() || !absl::IsUnavailable(status))) return status;
+  return indexer;
+}
+
+Indexer::Indexer(std::unique_ptr<DirectoryLock> lock, std::unique_ptr<Database> database,
+                 const Path& data)
+    : lock_(std::move(lock)), catalog_(std::move(database)), publisher_(catalog_, data / "index") {}
+
+void Indexer::StartUpkeep() {
+  using std::chrono::milliseconds;
+  upkeep_.push_back(Repeat("writing to the catalog", milliseconds(500),
+                           [this] { return publisher_.KeepWatch(); }));
+  upkeep_.push_back(Repeat("merging", milliseconds(100),
+                           [this, merged = std::weak_ptr<const Snapshot>()]() mutable {
+                             const SnapshotHolder::Pointer current = snapshots().Get();
+                             if (current == merged.lock()) return OkStatus();
+                             RETURN_IF_ERROR(publisher_.MergeOnce().status());
+                             merged = current;
+                             return OkStatus();
+                           }));
+}
+
+StatusOr<SnapshotHolder::Pointer> Indexer::Current() const {
+  if (SnapshotHolder::Pointer snapshot = snapshots().Get()) return snapshot;
+  return Error(Code::kUnavailable, "this indexer is standing by, or cannot reach its catalog");
+}
+
+Status Indexer::MergeNow() {
+  for (bool merged = true; merged;) {
+    ASSIGN_OR_RETURN(merged, publisher_.MergeOnce());
+  }
+  return OkStatus();
+}
+
+StatusOr<Indexer::Written> Indexer::Write(const std::string& space, std::vector<Put> puts,
+                                          const std::vector<Delete>& deletes) {
+  Written written;
+  std::set<std::string> ids;
+  const auto claim = [&](const std::string& id) {
+    return ids.insert(id).second ? OkStatus() : Invalid("the batch has the id '{}' twice", id);
+  };
+  std::vector<StoredGrammar> grammars;
+  for (Put& put : puts) {
+    RETURN_IF_ERROR(Normalize(put.grammar, written.warnings));
+    RETURN_IF_ERROR(claim(put.grammar.id));
+    grammars.push_back(StoredGrammar::Of(std::exchange(put.grammar, {}), ""));
+    written.etags.push_back(Hex(grammars.back().etag));
+  }
+
+  ASSIGN_OR_RETURN(const Publisher::Lock lock, publisher_.BeginWrite());
+  Change change{space};
+  for (size_t i = 0; i < puts.size(); ++i) {
+    ASSIGN_OR_RETURN(const std::optional<StoredGrammar> old,
+                     catalog_.FindGrammar(space, grammars[i].id, false));
+    RETURN_IF_ERROR(CheckEtag(old, grammars[i].id, puts[i].etag));
+    if (!old || old->etag != grammars[i].etag) change.puts.push_back(std::move(grammars[i]));
+  }
+  for (const Delete& deletion : deletes) {
+    RETURN_IF_ERROR(claim(deletion.id));
+    ASSIGN_OR_RETURN(const std::optional<StoredGrammar> old,
+                     catalog_.FindGrammar(space, deletion.id, false));
+    if (!old) return Error(Code::kNotFound, "no grammar has the id '{}'", deletion.id);
+    RETURN_IF_ERROR(CheckEtag(old, deletion.id, deletion.etag));
+    change.deletes.push_back(deletion.id);
+  }
+  const SnapshotHolder::Pointer base = snapshots().Get();
+  ASSIGN_OR_RETURN(Update update, PlanUpdate(base->In(space), change.puts, change.deletes,
+                                             publisher_.LoaderFor(space)));
+  if (!update.faults.empty()) return update.faults.front().status;
+  ASSIGN_OR_RETURN(written.generation, publisher_.Commit(lock, change, std::move(update.contents)));
+  return written;
+}
+
+StatusOr<Indexer::Written> Indexer::Import(ImportRequest request) {
+  ASSIGN_OR_RETURN(const Publisher::Lock lock, publisher_.BeginWrite());
+  const SnapshotHolder::Pointer base = snapshots().Get();
+  ASSIGN_OR_RETURN(ImportPlan plan, PlanImport(request, catalog_, base->In(request.space),
+                                               publisher_.LoaderFor(request.space)));
+  ASSIGN_OR_RETURN(const uint64_t generation,
+                   publisher_.Commit(lock, plan.change, std::move(plan.contents)));
+  return Written{.generation = generation, .files = std::move(plan.results)};
+}
+
+StatusOr<Indexer::Written> Indexer::DeleteSource(const std::string& space, const std::string& name,
+                                                 const std::string& etag) {
+  ASSIGN_OR_RETURN(const Publisher::Lock lock, publisher_.BeginWrite());
+  ASSIGN_OR_RETURN(const std::optional<StoredSource> source, catalog_.FindSource(space, name));
+  if (!source) return Error(Code::kNotFound, "no source has the name '{}'", name);
+  const SnapshotHolder::Pointer base = snapshots().Get();
+  ImportRequest request{.space = space, .source = name, .etag = etag, .delete_other_files = true};
+  ASSIGN_OR_RETURN(ImportPlan plan,
+                   PlanImport(request, catalog_, base->In(space), publisher_.LoaderFor(space)));
+  for (const FileResult& result : plan.results) RETURN_IF_ERROR(result.error);
+  plan.change.source = source;
+  plan.change.delete_source = true;
+  ASSIGN_OR_RETURN(const uint64_t generation,
+                   publisher_.Commit(lock, plan.change, std::move(plan.contents)));
+  return Written{.generation = generation};
+}
+
+}  // namespace wfsearch

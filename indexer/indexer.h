@@ -1,0 +1,71 @@
+// The indexer without gRPC: validates writes, stores them, and keeps the index published.
+
+#pragma once
+
+#include <condition_variable>
+#include <memory>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "indexer/import/importer.h"
+#include "indexer/publisher.h"
+
+namespace wfsearch {
+
+// Thread-safe. Writes take turns.
+class Indexer {
+ public:
+  struct Options {
+    Path data;
+    std::string catalog_url;  // Empty for SQLite in `data`.
+  };
+
+  // An etag, if given, must be that of the grammar stored now.
+  struct Put {
+    Grammar grammar;
+    std::string etag;
+  };
+  struct Delete {
+    std::string id;
+    std::string etag;
+  };
+
+  struct Written {
+    uint64_t generation = 0;
+    std::vector<std::string> etags;  // Of the grammars put.
+    std::vector<std::string> warnings;
+    std::vector<FileResult> files;
+  };
+
+  // Fails only for what waiting cannot cure: a locked folder, or a catalog that cannot be used.
+  static StatusOr<std::unique_ptr<Indexer>> Open(const Options& options);
+  Indexer(std::unique_ptr<DirectoryLock> lock, std::unique_ptr<Database> database,
+          const Path& data);
+
+  // Starts the threads that merge segments and watch the catalog.
+  void StartUpkeep();
+  // Does the merges that are due. For a short-lived indexer, in place of StartUpkeep.
+  Status MergeNow();
+
+  // All or nothing.
+  StatusOr<Written> Write(const std::string& space, std::vector<Put> puts,
+                          const std::vector<Delete>& deletes);
+  StatusOr<Written> Import(ImportRequest request);
+  StatusOr<Written> DeleteSource(const std::string& space, const std::string& name,
+                                 const std::string& etag);
+
+  // UNAVAILABLE unless this indexer is the writer.
+  StatusOr<SnapshotHolder::Pointer> Current() const;
+  Catalog& catalog() { return catalog_; }
+  Publisher& publisher() { return publisher_; }
+  const SnapshotHolder& snapshots() const { return publisher_.snapshots(); }
+
+ private:
+  std::unique_ptr<DirectoryLock> lock_;
+  Catalog catalog_;
+  Publisher publisher_;
+  std::vector<std::jthread> upkeep_;
+};
+
+}  // namespace wfsearch

@@ -1,0 +1,32 @@
+#include "common/rpc/flags.h"
+#include "indexer/replication_service.h"
+
+namespace wfsearch {
+namespace {
+
+Status Run(const ServerOptions& server, const Indexer::Options& options) {
+  Gate gate;
+  ASSIGN_OR_RETURN(const std::unique_ptr<Indexer> indexer, Indexer::Open(options));
+  indexer->StartUpkeep();
+  const auto service = MakeIndexerService(*indexer, gate);
+  const auto replication = MakeReplicationService(*indexer, gate);
+  return Serve(server, gate, {service.get(), replication.get()},
+               [&] { return indexer->Current().ok(); });
+}
+
+}  // namespace
+}  // namespace wfsearch
+
+int main(int argc, char** argv) {
+  wfsearch::PrepareToServe();
+  CLI::App app("Stores workflows and builds the index that searchers follow.", "wfsearch-indexer");
+  wfsearch::ServerOptions server{.listen = "127.0.0.1:7411"};
+  wfsearch::Indexer::Options options;
+  wfsearch::AddServerFlags(app, server);
+  app.add_option("--data", options.data, "Folder for the index and the SQLite catalog")
+      ->type_name("DIR")
+      ->required();
+  if (const std::optional<int> exit_status = wfsearch::ParseFlags(app, argc, argv))
+    return *exit_status;
+  return wfsearch::ExitStatus(wfsearch::Run(server, options));
+}

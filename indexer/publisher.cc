@@ -1,0 +1,185 @@
+#include "indexer/publisher.h"
+
+#include <algorithm>
+#include <set>
+
+#include "common/base/log.h"
+#include "common/grammar/codec.h"
+#include "indexer/build/merge.h"
+
+namespace wfsearch {
+
+StatusOr<Publisher::Lock> Publisher::BeginWrite() {
+  Lock lock(mutex_);
+  if (!snapshots_.Get()) {
+    RETURN_IF_ERROR(Recover());
+  }
+  return lock;
+}
+
+Status Publisher::Recover() {
+  ASSIGN_OR_RETURN(const std::optional<Catalog::State> state, catalog_.TakeOver());
+  if (!state)
+    return Error(Code::kUnavailable, "this indexer is standing by: another one is the writer");
+  RETURN_IF_ERROR(MakeDirectory(store_.directory()));
+  StatusOr<SnapshotHolder::Pointer> loaded = store_.Load();
+  if (absl::IsFailedPrecondition(loaded.status())) return loaded.status();
+  if (!loaded.ok() && state->generation > 0)
+    Log(Level::kWarning, "rebuilding the index", {{"cause", Message(loaded.status())}});
+  const bool usable = loaded.ok() && (*loaded)->catalog == state->identity;
+  auto start = std::make_shared<Snapshot>(usable ? **loaded : Snapshot{state->identity});
+  start->generation = state->generation;
+  SnapshotHolder::Pointer snapshot = start;
+
+  // Equal generations are not enough: a catalog restored from a backup counts them anew.
+  ASSIGN_OR_RETURN(const std::vector<std::string> stored, catalog_.Namespaces());
+  std::set<std::string> spaces(stored.begin(), stored.end());
+  for (const auto& [space, index] : snapshot->namespaces) spaces.insert(space);
+  for (const std::string& space : spaces) {
+    ASSIGN_OR_RETURN(snapshot, CatchUp(snapshot, space));
+  }
+  Log(Level::kInfo, "index ready", {{"generation", std::to_string(snapshot->generation)}});
+  Publish(std::move(snapshot));
+  return OkStatus();
+}
+
+StatusOr<SnapshotHolder::Pointer> Publisher::CatchUp(SnapshotHolder::Pointer snapshot,
+                                                     const std::string& space) {
+  const Index& index = snapshot->In(space);
+  const LoadGrammar load = LoaderFor(space);
+  ASSIGN_OR_RETURN(const std::vector<StoredGrammar> stored,
+                   catalog_.ListGrammars(space, "", INT64_MAX, false));
+  std::vector<StoredGrammar> puts;
+  for (const StoredGrammar& entry : stored) {
+    const std::optional<DocRef> ref = index.Find(entry.id);
+    if (ref && index.segment(*ref).outline(ref->doc).summary().etag == entry.etag) continue;
+    ASSIGN_OR_RETURN(puts.emplace_back(), load(entry.id));
+    ASSIGN_OR_RETURN(const Grammar grammar, DecodeGrammar(puts.back().bytes));
+    puts.back().reuses = grammar.reuses;
+  }
+  std::vector<std::string> deletes;
+  index.ForEachLive([&](DocRef ref) {
+    if (!std::ranges::binary_search(stored, index.id(ref), std::less<>(), &StoredGrammar::id))
+      deletes.emplace_back(index.id(ref));
+  });
+  ASSIGN_OR_RETURN(Update update, PlanUpdate(index, puts, deletes, load, Growth::kUnlimited));
+  if (!update.faults.empty())
+    return Error(Code::kDataLoss, "the catalog is inconsistent: {}",
+                 Message(update.faults.front().status));
+  return WithSegment(*snapshot, space, std::move(update.contents), snapshot->generation);
+}
+
+LoadGrammar Publisher::LoaderFor(const std::string& space) {
+  return [this, space](const std::string& id) -> StatusOr<StoredGrammar> {
+    ASSIGN_OR_RETURN(std::optional<StoredGrammar> grammar, catalog_.FindGrammar(space, id, true));
+    if (!grammar) return Error(Code::kDataLoss, "grammar '{}' is missing from the catalog", id);
+    return *std::move(grammar);
+  };
+}
+
+StatusOr<SnapshotHolder::Pointer> Publisher::WithSegment(const Snapshot& base,
+                                                         const std::string& space,
+                                                         SegmentContents contents,
+                                                         uint64_t generation) {
+  Manifest manifest = Manifest::Of(base);
+  manifest.generation = generation;
+  if (!contents.docs.empty() || !contents.deleted.empty()) {
+    ASSIGN_OR_RETURN(manifest.segments[space].emplace_back(),
+                     WriteSegment(std::move(contents), store_.directory()));
+  }
+  return store_.Open(manifest, base);
+}
+
+StatusOr<uint64_t> Publisher::Commit(const Lock& /*lock*/, const Change& change,
+                                     SegmentContents contents) {
+  const SnapshotHolder::Pointer base = snapshots_.Get();
+  if (change.empty()) {
+    // Only the writer knows that there is nothing to do.
+    RETURN_IF_ERROR(catalog_.CheckWriter());
+    return base->generation;
+  }
+  const uint64_t generation = base->generation + 1;
+  ASSIGN_OR_RETURN(SnapshotHolder::Pointer next,
+                   WithSegment(*base, change.space, std::move(contents), generation));
+  if (const Status status = catalog_.Commit(change, generation); !status.ok()) {
+    // It may have been committed all the same. Recover finds out.
+    snapshots_.Publish(nullptr);
+    return status;
+  }
+  Publish(std::move(next));
+  return generation;
+}
+
+void Publisher::Publish(SnapshotHolder::Pointer snapshot) {
+  snapshots_.Publish(snapshot);
+  // A stale manifest only makes the next start slower.
+  if (const Status status = store_.Save(*snapshot); !status.ok())
+    Log(Level::kWarning, "cannot save the manifest", {{"cause", Message(status)}});
+}
+
+Status Publisher::KeepWatch() {
+  const Lock lock(mutex_);
+  if (snapshots_.Get() && catalog_.CheckWriter().ok()) return OkStatus();
+  snapshots_.Publish(nullptr);
+  return Recover();
+}
+
+StatusOr<bool> Publisher::MergeOnce() {
+  SnapshotHolder::Pointer base;
+  {
+    const Lock lock(mutex_);
+    base = snapshots_.Get();
+    if (!base) return false;
+    store_.Sweep(*base);
+  }
+  for (const auto& [space, index] : base->namespaces) {
+    const std::optional<size_t> from = PickMerge(*index);
+    if (!from) continue;
+    const Segments& merged = index->segments();
+    // A merge must not give damaged bytes a fresh checksum.
+    for (const auto& segment : std::span(merged).subspan(*from))
+      RETURN_IF_ERROR(OpenVerified(segment->name()).status());
+    std::vector<std::string> replacement;
+    if (SegmentContents contents = MergedContents(*index, *from);
+        !contents.docs.empty() || !contents.deleted.empty()) {
+      ASSIGN_OR_RETURN(replacement.emplace_back(),
+                       WriteSegment(std::move(contents), store_.directory()));
+    }
+
+    // Writes have gone on meanwhile, and only added segments, unless the index was rebuilt.
+    const Lock lock(mutex_);
+    const SnapshotHolder::Pointer now = snapshots_.Get();
+    if (!now || std::ranges::mismatch(merged, now->In(space).segments()).in1 != merged.end())
+      return true;
+    Manifest manifest = Manifest::Of(*now);
+    std::vector<std::string>& names = manifest.segments[space];
+    const auto gap = names.erase(names.begin() + static_cast<ptrdiff_t>(*from),
+                                 names.begin() + std::ssize(merged));
+    names.insert(gap, replacement.begin(), replacement.end());
+    if (names.empty()) manifest.segments.erase(space);
+    ASSIGN_OR_RETURN(SnapshotHolder::Pointer next, store_.Open(manifest, *now));
+    Publish(std::move(next));
+    return true;
+  }
+  return false;
+}
+
+StatusOr<std::shared_ptr<const Segment>> Publisher::OpenVerified(const std::string& name) {
+  const auto published = [&] {
+    const SnapshotHolder::Pointer snapshot = snapshots_.Get();
+    return snapshot && std::ranges::any_of(snapshot->namespaces, [&](const auto& entry) {
+             return std::ranges::count(entry.second->segments(), name, &Segment::name) > 0;
+           });
+  };
+  if (published()) {
+    if (auto segment = Segment::Open(store_.directory() / name); segment.ok()) return segment;
+    const Lock lock(mutex_);
+    if (published()) {
+      snapshots_.Publish(nullptr);
+      RETURN_IF_ERROR(Recover());
+    }
+  }
+  return Error(Code::kNotFound, "that segment is no longer part of the index");
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,53 @@
+// Keeps the index in step with the catalog: the one place where a change is committed and a
+// snapshot published.
+
+#pragma once
+
+#include <memory>
+#include <mutex>
+
+#include "common/index/store.h"
+#include "indexer/build/update.h"
+#include "indexer/catalog/catalog.h"
+
+namespace wfsearch {
+
+class Publisher {
+ public:
+  // A write is planned and committed under this lock.
+  using Lock = std::unique_lock<std::mutex>;
+
+  Publisher(Catalog& catalog, Path directory) : catalog_(catalog), store_(std::move(directory)) {}
+
+  // Null while this indexer is not the writer.
+  const SnapshotHolder& snapshots() const { return snapshots_; }
+
+  // Becomes the writer if it is not, and brings the index up to the catalog. UNAVAILABLE while
+  // another indexer writes.
+  StatusOr<Lock> BeginWrite();
+  // The segment is written first, so that a full disk fails the write before it is committed.
+  StatusOr<uint64_t> Commit(const Lock& lock, const Change& change, SegmentContents contents);
+  LoadGrammar LoaderFor(const std::string& space);
+
+  // Steps down if the right to write is lost, and takes it if it is free.
+  Status KeepWatch();
+  // Does one merge if one is due, and removes unused files. Only one thread may call it.
+  StatusOr<bool> MergeOnce();
+  // Opens a published segment afresh, which verifies it. If it is damaged, the index is rebuilt.
+  StatusOr<std::shared_ptr<const Segment>> OpenVerified(const std::string& name);
+
+ private:
+  Status Recover();
+  StatusOr<SnapshotHolder::Pointer> CatchUp(SnapshotHolder::Pointer snapshot,
+                                            const std::string& space);
+  StatusOr<SnapshotHolder::Pointer> WithSegment(const Snapshot& base, const std::string& space,
+                                                SegmentContents contents, uint64_t generation);
+  void Publish(SnapshotHolder::Pointer snapshot);
+
+  Catalog& catalog_;
+  SegmentStore store_;
+  std::mutex mutex_;
+  SnapshotHolder snapshots_;
+};
+
+}  // namespace wfsearch

@@ -1,0 +1,311 @@
+#include "indexer/service.h"
+
+#include "common/base/bytes.h"
+#include "common/base/limits.h"
+#include "common/grammar/codec.h"
+#include "common/rpc/grammar_message.h"
+#include "common/rpc/paging.h"
+#include "common/rpc/status_message.h"
+#include "wfsearch/v1/indexer.grpc.pb.h"
+
+namespace wfsearch {
+namespace {
+
+using Call = Gate::Call;
+using Context = grpc::ServerContext;
+
+// One page of a list that is sorted by name.
+struct Page {
+  template <typename Request>
+  static StatusOr<Page> Of(const Request& request, std::string list) {
+    ASSIGN_OR_RETURN(const size_t size,
+                     CountOrDefault("page_size", request.page_size(), 100, limits::kPageSize));
+    ASSIGN_OR_RETURN(std::string after, ReadPageToken(list, request.page_token()));
+    return Page{std::move(list), std::move(after), size};
+  }
+
+  // One more than fits, to learn whether another page follows.
+  int64_t wanted() const { return static_cast<int64_t>(size) + 1; }
+
+  // Cuts `records` to the page, and returns the token for the next.
+  template <typename Record, typename Name>
+  std::string Cut(std::vector<Record>& records, const Name& name) const {
+    if (records.size() <= size) return "";
+    records.resize(size);
+    return MakePageToken(list, std::invoke(name, records.back()));
+  }
+
+  std::string list;
+  std::string after;
+  size_t size;
+};
+
+Status Describe(const StoredGrammar& stored, bool with_rules, v1::Grammar& message) {
+  ASSIGN_OR_RETURN(const Grammar grammar, DecodeGrammar(stored.bytes));
+  ToMessage(grammar, with_rules, message);
+  message.set_source(stored.source);
+  message.set_etag(Hex(stored.etag));
+  return OkStatus();
+}
+
+void Describe(const StoredSource& source, v1::Source& message) {
+  message.set_name(source.name);
+  message.set_prefix(source.prefix);
+  message.mutable_labels()->insert(source.labels.begin(), source.labels.end());
+  message.set_etag(std::to_string(source.generation));
+}
+
+void Describe(const StoredFile& file, v1::File& message) {
+  message.set_path(file.path);
+  message.set_content(file.content);
+  message.mutable_labels()->insert(file.labels.begin(), file.labels.end());
+}
+
+void Describe(const FileResult& result, v1::FileResult& message) {
+  message.set_path(result.path);
+  message.set_outcome(static_cast<v1::FileResult::Outcome>(result.outcome));
+  message.set_error(Printable(Message(result.error)));
+  message.set_error_code(result.error.raw_code());
+  for (const std::string& warning : result.warnings) message.add_warnings(Printable(warning));
+  for (const std::string& id : result.ids) message.add_ids(id);
+}
+
+StatusOr<ImportRequest> ReadImport(const Call& call,
+                                   grpc::ServerReader<v1::ImportFilesRequest>& reader) {
+  v1::ImportFilesRequest message;
+  if (!reader.Read(&message) || !message.has_header()) {
+    return Invalid(
+        "an import starts with a message that has a header and is within the limit of {} MiB",
+        limits::kMessageBytes / limits::kMiB);
+  }
+  const v1::ImportFilesRequest::Header& header = message.header();
+  ImportRequest request{.source = header.source(),
+                        .etag = header.etag(),
+                        .delete_other_files = header.delete_other_files(),
+                        .take_over_ids = header.take_over_ids(),
+                        .reread = header.reread()};
+  ASSIGN_OR_RETURN(request.space, call.Enter(header.namespace_()));
+  if (header.has_prefix()) request.prefix = header.prefix();
+  if (header.has_labels())
+    request.labels.emplace(header.labels().values().begin(), header.labels().values().end());
+  message.clear_header();
+  size_t bytes = 0;
+  do {
+    if (message.has_header()) return Invalid("only the first message of an import has a header");
+    bytes += message.ByteSizeLong();
+    for (v1::File& file : *message.mutable_files()) {
+      request.files.push_back({file.path(),
+                               std::move(*file.mutable_content()),
+                               {file.labels().begin(), file.labels().end()}});
+    }
+    request.deleted_files.insert(request.deleted_files.end(), message.deleted_paths().begin(),
+                                 message.deleted_paths().end());
+    if (bytes > limits::kImportBytes ||
+        request.files.size() + request.deleted_files.size() > limits::kImportFiles) {
+      return Error(Code::kResourceExhausted,
+                   "the import is past the limit of {} MiB or {} files; send it in parts",
+                   limits::kImportBytes / limits::kMiB, limits::kImportFiles);
+    }
+  } while (reader.Read(&message));
+  // A stream that broke off looks like one that ended, and must not be committed.
+  RETURN_IF_ERROR(call.Interrupted());
+  return request;
+}
+
+class IndexerService final : public v1::Indexer::Service {
+ public:
+  IndexerService(Indexer& indexer, Gate& gate)
+      : indexer_(indexer), catalog_(indexer.catalog()), gate_(gate) {}
+
+  grpc::Status PutGrammars(Context* context, const v1::PutGrammarsRequest* request,
+                           v1::PutGrammarsResponse* response) override {
+    return Handle(context, "PutGrammars", Right::kWrite, *request,
+                  [&](const std::string& space) -> Status {
+                    std::vector<Indexer::Put> puts;
+                    for (const v1::Grammar& message : request->grammars()) {
+                      ASSIGN_OR_RETURN(Grammar grammar, FromMessage(message));
+                      puts.push_back({std::move(grammar), message.etag()});
+                    }
+                    std::vector<Indexer::Delete> deletes;
+                    for (const auto& deletion : request->deletions())
+                      deletes.push_back({deletion.id(), deletion.etag()});
+                    ASSIGN_OR_RETURN(const Indexer::Written written,
+                                     indexer_.Write(space, std::move(puts), deletes));
+                    response->set_generation(written.generation);
+                    response->mutable_etags()->Add(written.etags.begin(), written.etags.end());
+                    for (const std::string& warning : written.warnings)
+                      response->add_warnings(Printable(warning));
+                    return OkStatus();
+                  });
+  }
+
+  grpc::Status GetGrammar(Context* context, const v1::GetGrammarRequest* request,
+                          v1::Grammar* response) override {
+    return Handle(
+        context, "GetGrammar", Right::kRead, *request, [&](const std::string& space) -> Status {
+          ASSIGN_OR_RETURN(const auto stored, catalog_.FindGrammar(space, request->id(), true));
+          if (!stored) return Error(Code::kNotFound, "no grammar has the id '{}'", request->id());
+          return Describe(*stored, true, *response);
+        });
+  }
+
+  grpc::Status ListGrammars(Context* context, const v1::ListGrammarsRequest* request,
+                            v1::ListGrammarsResponse* response) override {
+    return Handle(
+        context, "ListGrammars", Right::kRead, *request, [&](const std::string& space) -> Status {
+          ASSIGN_OR_RETURN(const Page page, Page::Of(*request, "grammars/" + space));
+          ASSIGN_OR_RETURN(auto listed,
+                           catalog_.ListGrammars(space, page.after, page.wanted(), false));
+          response->set_next_page_token(page.Cut(listed, &StoredGrammar::id));
+          // Stays within the 4 MiB that clients accept by default, unless one grammar is larger.
+          size_t bytes = 0;
+          for (const StoredGrammar& entry : listed) {
+            if (bytes > 2 * limits::kMiB) {
+              response->set_next_page_token(
+                  MakePageToken(page.list, response->grammars().rbegin()->id()));
+              break;
+            }
+            ASSIGN_OR_RETURN(const auto stored, catalog_.FindGrammar(space, entry.id, true));
+            if (!stored) continue;
+            RETURN_IF_ERROR(Describe(*stored, request->with_rules(), *response->add_grammars()));
+            bytes += response->grammars().rbegin()->ByteSizeLong();
+          }
+          return OkStatus();
+        });
+  }
+
+  grpc::Status DeleteGrammar(Context* context, const v1::DeleteGrammarRequest* request,
+                             v1::DeleteGrammarResponse* response) override {
+    return Handle(context, "DeleteGrammar", Right::kWrite, *request,
+                  [&](const std::string& space) -> Status {
+                    ASSIGN_OR_RETURN(const Indexer::Written written,
+                                     indexer_.Write(space, {}, {{request->id(), request->etag()}}));
+                    response->set_generation(written.generation);
+                    return OkStatus();
+                  });
+  }
+
+  grpc::Status ImportFiles(Context* context, grpc::ServerReader<v1::ImportFilesRequest>* reader,
+                           v1::ImportFilesResponse* response) override {
+    return gate_.Run(context, "ImportFiles", Right::kWrite, [&](const Call& call) -> Status {
+      ASSIGN_OR_RETURN(ImportRequest request, ReadImport(call, *reader));
+      ASSIGN_OR_RETURN(const Indexer::Written written, indexer_.Import(std::move(request)));
+      response->set_generation(written.generation);
+      for (const FileResult& result : written.files) Describe(result, *response->add_results());
+      return OkStatus();
+    });
+  }
+
+  grpc::Status GetSource(Context* context, const v1::GetSourceRequest* request,
+                         v1::Source* response) override {
+    return Handle(
+        context, "GetSource", Right::kRead, *request, [&](const std::string& space) -> Status {
+          ASSIGN_OR_RETURN(const auto source, catalog_.FindSource(space, request->name()));
+          if (!source)
+            return Error(Code::kNotFound, "no source has the name '{}'", request->name());
+          Describe(*source, *response);
+          return OkStatus();
+        });
+  }
+
+  grpc::Status ListSources(Context* context, const v1::ListSourcesRequest* request,
+                           v1::ListSourcesResponse* response) override {
+    return Handle(
+        context, "ListSources", Right::kRead, *request, [&](const std::string& space) -> Status {
+          ASSIGN_OR_RETURN(const Page page, Page::Of(*request, "sources/" + space));
+          ASSIGN_OR_RETURN(auto sources, catalog_.ListSources(space, page.after, page.wanted()));
+          response->set_next_page_token(page.Cut(sources, &StoredSource::name));
+          for (const StoredSource& source : sources) Describe(source, *response->add_sources());
+          return OkStatus();
+        });
+  }
+
+  grpc::Status DeleteSource(Context* context, const v1::DeleteSourceRequest* request,
+                            v1::DeleteSourceResponse* response) override {
+    return Handle(
+        context, "DeleteSource", Right::kWrite, *request, [&](const std::string& space) -> Status {
+          ASSIGN_OR_RETURN(const Indexer::Written written,
+                           indexer_.DeleteSource(space, request->name(), request->etag()));
+          response->set_generation(written.generation);
+          return OkStatus();
+        });
+  }
+
+  grpc::Status GetFile(Context* context, const v1::GetFileRequest* request,
+                       v1::File* response) override {
+    return Handle(
+        context, "GetFile", Right::kRead, *request, [&](const std::string& space) -> Status {
+          ASSIGN_OR_RETURN(const auto file,
+                           catalog_.FindFile(space, request->source(), request->path(), true));
+          if (!file)
+            return Error(Code::kNotFound, "source '{}' has no file {}", request->source(),
+                         request->path());
+          Describe(*file, *response);
+          return OkStatus();
+        });
+  }
+
+  grpc::Status ListFiles(Context* context, const v1::ListFilesRequest* request,
+                         v1::ListFilesResponse* response) override {
+    return Handle(
+        context, "ListFiles", Right::kRead, *request, [&](const std::string& space) -> Status {
+          ASSIGN_OR_RETURN(const Page page,
+                           Page::Of(*request, "files/" + space + '\0' + request->source()));
+          ASSIGN_OR_RETURN(auto files,
+                           catalog_.ListFiles(space, request->source(), page.after, page.wanted()));
+          response->set_next_page_token(page.Cut(files, &StoredFile::path));
+          for (const StoredFile& file : files) Describe(file, *response->add_files());
+          return OkStatus();
+        });
+  }
+
+  grpc::Status ListNamespaces(Context* context, const v1::ListNamespacesRequest* request,
+                              v1::ListNamespacesResponse* response) override {
+    return gate_.Run(context, "ListNamespaces", Right::kRead, [&](const Call& call) -> Status {
+      RETURN_IF_ERROR(indexer_.Current().status());
+      ASSIGN_OR_RETURN(const Page page, Page::Of(*request, "namespaces"));
+      ASSIGN_OR_RETURN(auto names, catalog_.Namespaces());
+      std::erase_if(names, [&](const std::string& name) {
+        return name <= page.after || !call.Enter(name).ok();
+      });
+      response->set_next_page_token(page.Cut(names, std::identity()));
+      response->mutable_namespaces()->Add(names.begin(), names.end());
+      return OkStatus();
+    });
+  }
+
+  grpc::Status GetIndexerStatus(Context* context, const v1::GetIndexerStatusRequest* request,
+                                v1::IndexerStatus* response) override {
+    return Handle(context, "GetIndexerStatus", Right::kRead, *request,
+                  [&](const std::string& space) -> Status {
+                    ASSIGN_OR_RETURN(const SnapshotHolder::Pointer snapshot, indexer_.Current());
+                    DescribeStatus(*snapshot, space, *response);
+                    return OkStatus();
+                  });
+  }
+
+ private:
+  template <typename Request>
+  grpc::Status Handle(Context* context, const char* method, Right right, const Request& request,
+                      absl::FunctionRef<Status(const std::string&)> handler) {
+    return gate_.Run(context, method, right, [&](const Call& call) -> Status {
+      ASSIGN_OR_RETURN(const std::string space, call.Enter(request.namespace_()));
+      if (right == Right::kRead) {
+        RETURN_IF_ERROR(indexer_.Current().status());
+      }
+      return handler(space);
+    });
+  }
+
+  Indexer& indexer_;
+  Catalog& catalog_;
+  Gate& gate_;
+};
+
+}  // namespace
+
+std::shared_ptr<grpc::Service> MakeIndexerService(Indexer& indexer, Gate& gate) {
+  return std::make_shared<IndexerService>(indexer, gate);
+}
+
+}  // namespace wfsearch
