@@ -1,0 +1,15 @@
+wfsearch_library(wfsearch_engine
+  SOURCES
+    match/bound_query.cc match/match.cc match/set_solver.cc match/visibility.cc
+    rank/top_k.cc
+    explain/enumerator.cc explain/explain.cc explain/forest.cc explain/region.cc
+    explain/tree_store.cc
+    engine.cc
+  USES wfsearch_common)
+
+wfsearch_library(wfsearch_searcher_service
+  SOURCES messages.cc replica/replica.cc service.cc
+  USES wfsearch_engine wfsearch_rpc)
+
+add_executable(wfsearch-searcher main.cc)
+target_link_libraries(wfsearch-searcher PRIVATE wfsearch_searcher_service)

@@ -1,0 +1,85 @@
+// OptMatch and OptScore (sections 3 and 4 of the paper), which differ only in whether rules cost.
+//
+// For each node, keep the sets of terms that one of its trees can hold, each with its least cost,
+// and drop a set when a superset is no dearer. Work upward from the terms' occurrences, a symbol
+// class at a time, until nothing in the class changes. Costs are reduced, so every node holds the
+// empty set at no cost, and those with no term below are never visited. Once any node holds all
+// the terms, its stored distance completes the tree, and the bound tightens.
+//
+// With S -> A A, A -> 'x' [1/2] | 'y' [1/4] | [1/4], A holds {x} at score 1 and {y} at 1/2, and
+// S holds {x, y} at 1/2.
+//
+// A reused grammar is solved once per query, and its sets are shared by all that reuse it. The
+// worst case is O(size * 4^terms); the problem is NP-complete in the number of terms.
+
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <vector>
+
+#include "searcher/match/bound_query.h"
+
+namespace wfsearch {
+
+class SetSolver {
+ public:
+  enum class Mode : uint8_t { kMatch, kScore };
+
+  // Only the terms in `wanted` count.
+  SetSolver(const BoundQuery& query, Mask wanted, Mode mode, Budget& budget);
+
+  // The least cost of a tree of `ref` that holds every term, or kNever if none costs `bound` or
+  // less. The search ends early at `least`, a known lower bound. When matching, costs are all 0.
+  Cost Solve(DocRef ref, Cost least = 0, Cost bound = kMaxCost);
+  bool Matches(DocRef ref) { return Solve(ref) != kNever; }
+
+  size_t grammars_solved() const { return grammars_solved_; }
+
+ private:
+  struct Entry {
+    Cost cost;
+    Mask terms;
+  };
+  struct Range {
+    uint32_t first = 0;
+    uint32_t size = 0;
+  };
+  struct Task {
+    DocRef ref;
+    Cost bound;
+  };
+  // A grammar's sets, complete up to `bound`.
+  struct Shared {
+    Cost bound;
+    Range entries;
+  };
+  struct Scratch;
+
+  Cost Weigh(Cost cost) const { return mode_ == Mode::kScore ? cost : 0; }
+  bool Seed(const Skeleton& skeleton, Task task);
+  bool SeedSlot(const Skeleton& skeleton, DocRef ref, uint32_t slot, Mask terms);
+  void Propagate(const Skeleton& skeleton);
+  bool ApplyRule(const Skeleton& skeleton, uint32_t rule);
+  void Settle(const Skeleton& skeleton, uint32_t node);
+  void Complete(Cost cost);
+  void Share(const Skeleton& skeleton, Task task);
+
+  const BoundQuery& query_;
+  Mask wanted_;
+  Mode mode_;
+  Budget& budget_;
+  Scratch& scratch_;
+  absl::flat_hash_map<uint64_t, Shared> shared_;
+  std::vector<Entry> shared_entries_;
+  size_t grammars_solved_ = 0;
+
+  // Of the grammar in hand.
+  Mask goal_ = 0;
+  Cost least_ = 0;
+  Cost bound_ = 0;
+  Cost best_ = kNever;
+  uint32_t lowest_dirty_ = 0;
+};
+
+}  // namespace wfsearch

@@ -1,0 +1,41 @@
+#include "searcher/match/visibility.h"
+
+#include <algorithm>
+
+namespace wfsearch {
+namespace {
+
+std::vector<uint32_t> Numbers(const Segment& segment, const std::vector<Label>& labels) {
+  std::vector<uint32_t> numbers;
+  for (const Label& label : labels) {
+    const uint32_t number = segment.labels().Find(label.key + '\0' + label.value);
+    if (number < segment.labels().size()) numbers.push_back(number);
+  }
+  std::ranges::sort(numbers);
+  return numbers;
+}
+
+}  // namespace
+
+Visibility::Visibility(const Index& index, const Filter& filter, Scope scope)
+    : index_(index), scope_(scope) {
+  if (filter.all_of.empty() && filter.none_of.empty()) return;
+  for (const auto& segment : index.segments()) {
+    auto& clauses = clauses_.emplace_back();
+    clauses.push_back(Numbers(*segment, filter.none_of));
+    for (const std::vector<Label>& any_of : filter.all_of)
+      clauses.push_back(Numbers(*segment, any_of));
+  }
+}
+
+bool Visibility::Passes(DocRef ref) const {
+  const std::span<const uint32_t> labels = index_.segment(ref).labels_of(ref.doc);
+  const auto meets = [&](const std::vector<uint32_t>& clause) {
+    return std::ranges::any_of(
+        labels, [&](uint32_t label) { return std::ranges::binary_search(clause, label); });
+  };
+  const auto& clauses = clauses_[ref.segment];
+  return !meets(clauses.front()) && std::all_of(clauses.begin() + 1, clauses.end(), meets);
+}
+
+}  // namespace wfsearch

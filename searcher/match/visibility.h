@@ -1,0 +1,51 @@
+// Which docs a request may see: the live ones of the right kind that pass its filter.
+
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "common/index/index.h"
+
+namespace wfsearch {
+
+struct Label {
+  std::string key;
+  std::string value;
+};
+
+struct Filter {
+  std::vector<std::vector<Label>> all_of;  // A doc needs one label of each of these,
+  std::vector<Label> none_of;              // and none of these.
+};
+
+enum class Scope : uint8_t { kWorkflows, kModules, kAll };
+
+class Visibility {
+ public:
+  Visibility(const Index& index, const Filter& filter, Scope scope);
+
+  bool Allows(DocRef ref) const {
+    if (scope_ != Scope::kAll &&
+        index_.segment(ref).is_module(ref.doc) != (scope_ == Scope::kModules))
+      return false;
+    return index_.IsLive(ref) && (clauses_.empty() || Passes(ref));
+  }
+
+ private:
+  bool Passes(DocRef ref) const;
+
+  const Index& index_;
+  Scope scope_;
+  // By segment: the label numbers of each clause, sorted. The first clause is `none_of`.
+  std::vector<std::vector<std::vector<uint32_t>>> clauses_;
+};
+
+// Splits an entry of Segment::labels().
+inline std::pair<std::string_view, std::string_view> SplitLabel(std::string_view entry) {
+  const size_t end = entry.find('\0');
+  return {entry.substr(0, end), entry.substr(end + 1)};
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,18 @@
+// Between the Searcher's API messages and the engine's types.
+
+#pragma once
+
+#include "searcher/engine.h"
+#include "wfsearch/v1/searcher.pb.h"
+
+namespace wfsearch {
+
+// Each does one kind of request, on an index that the caller has chosen.
+Status Answer(const Index& index, const v1::SearchRequest& request, Budget& budget,
+              v1::SearchResponse& response);
+Status Answer(const Index& index, const v1::MatchRequest& request, Budget& budget,
+              v1::MatchResponse& response);
+Status Answer(const Index& index, const v1::ExplainRequest& request, Budget& budget,
+              v1::ExplainResponse& response);
+
+}  // namespace wfsearch

@@ -1,0 +1,41 @@
+// Follows an indexer: copies the segments of each manifest into a local cache, verifies them, and
+// publishes the snapshot. With no indexer in reach, the last snapshot stays.
+
+#pragma once
+
+#include <atomic>
+#include <mutex>
+#include <thread>
+
+#include "common/index/store.h"
+#include "common/rpc/client.h"
+
+namespace wfsearch {
+
+class Replica {
+ public:
+  Replica(Path cache, Peers indexers) : store_(std::move(cache)), indexers_(std::move(indexers)) {}
+  ~Replica();
+
+  // Fails if the cache cannot be created or has a newer format.
+  Status Start();
+
+  const SnapshotHolder& snapshots() const { return snapshots_; }
+  bool following() const { return following_; }
+
+ private:
+  Status Follow();
+  Status Apply(const Manifest& manifest);
+  Status Fetch(const std::string& name);
+
+  SegmentStore store_;
+  Peers indexers_;
+  SnapshotHolder snapshots_;
+  // The last snapshot in the cache. It is served only once no indexer has said it is foreign.
+  SnapshotHolder::Pointer cached_;
+  std::atomic<bool> following_ = false;
+  std::stop_source stop_;
+  std::jthread thread_;
+};
+
+}  // namespace wfsearch
