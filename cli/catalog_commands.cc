@@ -1,0 +1,121 @@
+// The commands that look at, or remove, what is stored.
+
+#include <iostream>
+
+#include "cli/commands.h"
+#include "cli/connection.h"
+#include "cli/output.h"
+#include "common/base/limits.h"
+#include "common/grammar/notation.h"
+#include "common/rpc/grammar_message.h"
+#include "wfsearch/v1/indexer.grpc.pb.h"
+#include "wfsearch/v1/searcher.grpc.pb.h"
+
+namespace wfsearch::cli {
+namespace {
+
+using IndexerStub = v1::Indexer::Stub;
+
+template <typename Response>
+Status PrintStatus(const Options& options, const StatusOr<Response>& response,
+                   std::string_view more = "") {
+  RETURN_IF_ERROR(response.status());
+  if (options.json) {
+    PrintJson(*response);
+  } else {
+    PrintLine(fmt::format("generation {}: {} and {} in {}{}", response->generation(),
+                          Counted(response->workflow_count(), "workflow"),
+                          Counted(response->module_count(), "module"),
+                          Counted(response->segment_count(), "segment"), more));
+  }
+  return OkStatus();
+}
+
+template <typename Response>
+Status PrintDeleted(const Options& options, const StatusOr<Response>& response) {
+  RETURN_IF_ERROR(response.status());
+  if (options.json) {
+    PrintJson(*response);
+  } else {
+    PrintLine(fmt::format("deleted (generation {})", response->generation()));
+  }
+  return OkStatus();
+}
+
+}  // namespace
+
+Status RunStatus(const Options& options) {
+  ASSIGN_OR_RETURN(
+      Connection connection,
+      Connection::Open(options, options.searcher.empty() ? Need::kRead : Need::kSearch));
+  if (options.searcher.empty()) {
+    v1::GetIndexerStatusRequest request;
+    request.set_namespace_(options.space);
+    return PrintStatus(options, connection.Call(&IndexerStub::GetIndexerStatus, request));
+  }
+  v1::GetSearcherStatusRequest request;
+  request.set_namespace_(options.space);
+  request.set_min_generation(options.generation);
+  const auto response = connection.Call(&v1::Searcher::Stub::GetSearcherStatus, request);
+  return PrintStatus(options, response,
+                     response.ok() && response->following() ? "" : "; no indexer is in reach");
+}
+
+Status RunList(const Options& options) {
+  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kRead));
+  v1::ListGrammarsRequest request;
+  request.set_namespace_(options.space);
+  request.set_page_size(limits::kPageSize);
+  v1::ListGrammarsResponse all;
+  RETURN_IF_ERROR(connection.ForEachPage(
+      &IndexerStub::ListGrammars, request, [&](const v1::ListGrammarsResponse& page) {
+        for (const v1::Grammar& grammar : page.grammars()) {
+          if (options.scope != "all" && grammar.module() != (options.scope == "modules")) continue;
+          if (options.json) {
+            *all.add_grammars() = grammar;
+          } else {
+            PrintLine(Styled(grammar.id()) + "\t" + Styled(grammar.title(), Style::kStrong) + "\t" +
+                      Styled(grammar.source(), Style::kFaint));
+          }
+        }
+        return OkStatus();
+      }));
+  if (options.json) PrintJson(all);
+  return OkStatus();
+}
+
+Status RunShow(const Options& options) {
+  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kRead));
+  v1::GetGrammarRequest request;
+  request.set_namespace_(options.space);
+  request.set_id(options.id);
+  ASSIGN_OR_RETURN(const v1::Grammar message, connection.Call(&IndexerStub::GetGrammar, request));
+  if (options.json) {
+    PrintJson(message);
+  } else {
+    ASSIGN_OR_RETURN(const Grammar grammar, FromMessage(message));
+    std::cout << ToBagNotation(grammar);
+  }
+  return OkStatus();
+}
+
+Status RunDelete(const Options& options) {
+  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kWrite));
+  if (!options.source.empty()) {
+    v1::DeleteSourceRequest request;
+    request.set_namespace_(options.space);
+    request.set_name(options.source);
+    request.set_etag(options.etag);
+    return PrintDeleted(options, connection.Call(&IndexerStub::DeleteSource, request));
+  }
+  v1::PutGrammarsRequest request;
+  request.set_namespace_(options.space);
+  for (const std::string& id : options.arguments) {
+    auto& deletion = *request.add_deletions();
+    deletion.set_id(id);
+    deletion.set_etag(options.etag);
+  }
+  return PrintDeleted(options, connection.Call(&IndexerStub::PutGrammars, request));
+}
+
+}  // namespace wfsearch::cli

@@ -1,0 +1,22 @@
+// Both services inside the client's process, for `--data`.
+
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "common/rpc/client.h"
+
+namespace wfsearch::cli {
+
+enum class Need : uint8_t { kSearch, kRead, kWrite, kCreate };
+
+class Host {
+ public:
+  // Only kCreate makes a data folder that is not there.
+  static StatusOr<std::unique_ptr<Host>> Start(const std::string& data, Need need);
+  virtual ~Host() = default;
+  virtual Peers Connect() = 0;
+};
+
+}  // namespace wfsearch::cli

@@ -1,0 +1,224 @@
+// Parses the command line of `wfsearch`, and runs the command.
+
+#include <iostream>
+
+#include "cli/commands.h"
+#include "cli/output.h"
+#include "common/rpc/flags.h"
+#include "common/text/unicode.h"
+
+namespace wfsearch::cli {
+namespace {
+
+// CLI11 reads "[a,b]" as a list and "++" as the end of a command, but here they are text. They
+// are marked with this byte, and unmarked once parsed.
+constexpr char kVerbatim = '\x01';
+
+std::string Unmark(std::string text) {
+  return text.starts_with(kVerbatim) ? text.substr(1) : std::move(text);
+}
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", WFSEARCH_VERSION);
+    app_.require_subcommand(1, 1);
+    app_.option_defaults()->always_capture_default();
+    AddWriting();
+    AddSearching();
+    AddReading();
+  }
+
+  int Run(int argc, char** argv) {
+    std::vector<std::string> words(argv, argv + argc);
+    std::vector<char*> marked;
+    bool after_dashes = false;
+    for (std::string& word : words) {
+      const bool just_dashes =
+          word.size() > 2 && word.starts_with("-") &&
+          std::ranges::none_of(word, [](unsigned char c) { return std::isalpha(c); });
+      if (word == "--" && !std::exchange(after_dashes, true)) continue;
+      if (after_dashes || word.starts_with('[') || word == "++" || just_dashes)
+        word.insert(0, 1, kVerbatim);
+      marked.push_back(word.data());
+    }
+    if (const std::optional<int> exit_status =
+            ParseFlags(app_, static_cast<int>(marked.size()), marked.data()))
+      return *exit_status;
+    const Status status = run_(options_);
+    if (!status.message().empty()) PrintProblem("error", Message(status));
+    if (!std::cout.flush()) PrintProblem("error", "cannot write the output");
+    return status.ok() && std::cout ? 0 : 1;
+  }
+
+ private:
+  enum Services : uint8_t { kNone = 0, kIndexer = 1, kSearcher = 2 };
+
+  // `check` returns what is wrong with the call, if anything.
+  CLI::App& Command(const char* name, const char* about, int services,
+                    Status (*run)(const Options&),
+                    const std::function<std::string()>& check = nullptr) {
+    CLI::App& command = *app_.add_subcommand(name, about);
+    command.callback([this, services, run, check] {
+      run_ = run;
+      const int places = (options_.data.empty() ? 0 : 1) + (options_.indexer.empty() ? 0 : 1) +
+                         (options_.searcher.empty() ? 0 : 1);
+      if (services != kNone && places != 1) {
+        throw CLI::ValidationError(fmt::format(
+            "give one of --data DIR{}{}", services & kIndexer ? ", --indexer HOST:PORT" : "",
+            services & kSearcher ? ", --searcher HOST:PORT" : ""));
+      }
+      if (const std::string wrong = check ? check() : ""; !wrong.empty())
+        throw CLI::ValidationError(wrong);
+    });
+    if (services == kNone) return command;
+    const auto where = [&](const char* flag, std::string& value, const char* help,
+                           const char* type) {
+      command.add_option(flag, value, help)->type_name(type)->group("Where")->transform(Unmark);
+    };
+    where("--data", options_.data, "Work on this folder, with no service running", "DIR");
+    if (services & kIndexer)
+      where("--indexer", options_.indexer, "The indexer; several with commas between", "HOST:PORT");
+    if (services & kSearcher)
+      where("--searcher", options_.searcher, "The searcher; several with commas between",
+            "HOST:PORT");
+    command.add_option("--namespace", options_.space, "The namespace, if not the default")
+        ->group("Where")
+        ->transform(text_);
+    command.add_flag("--json", options_.json, "Print the response as JSON, on one line");
+    return command;
+  }
+
+  void AddWriting() {
+    CLI::App& index = Command("index", "Index workflow files, and the folders that hold them",
+                              kIndexer, RunIndex);
+    index.add_option("PATH", options_.arguments, "Files and folders")
+        ->required()
+        ->transform(Unmark);
+    index.add_option("--prefix", options_.prefix, "Goes before each id, to keep two folders apart")
+        ->transform(text_);
+    index
+        .add_option("--source", options_.source,
+                    "Name of the source; by default, made from the folder's path")
+        ->transform(text_);
+    index.add_option("--label", options_.labels, "A label for all of the source; repeat for more")
+        ->allow_extra_args(false)
+        ->transform(text_)
+        ->check(label_);
+    index.add_flag("--prune", options_.prune,
+                   "Remove the workflows whose files are gone from the folder");
+    index.add_flag("-v,--verbose", options_.verbose, "Say what became of each file");
+
+    CLI::App& remove =
+        Command("delete", "Delete workflows, or a whole source", kIndexer, RunDelete, [this] {
+          return options_.arguments.empty() == options_.source.empty()
+                     ? "give either ids or --source"
+                     : "";
+        });
+    remove.add_option("ID", options_.arguments, "Deleted together, or not at all")
+        ->transform(text_);
+    remove.add_option("--source", options_.source, "A source, with its files")->transform(text_);
+    remove.add_option("--etag", options_.etag, "Only if it still has this etag")->transform(text_);
+  }
+
+  void AddScope(CLI::App& command) {
+    command.add_option("--scope", options_.scope, "What to list")
+        ->check(CLI::IsMember({"workflows", "modules", "all"}));
+  }
+
+  void AddVisibility(CLI::App& command) {
+    command
+        .add_option("--filter", options_.filters,
+                    "Needs KEY=VALUE, one of A=1,B=2, or not KEY!=VALUE; repeat for more")
+        ->allow_extra_args(false)
+        ->transform(text_)
+        ->check(label_);
+    command.add_option("--generation", options_.generation,
+                       "Wait until the searcher has this write");
+  }
+
+  void AddView(CLI::App& command) {
+    command.add_option("--view", options_.view, "How much of each run to show")
+        ->check(CLI::IsMember({"focused", "full"}));
+  }
+
+  CLI::App& QueryCommand(const char* name, const char* about, Status (*run)(const Options&)) {
+    CLI::App& command = Command(name, about, kSearcher, run, [this] {
+      return options_.arguments.empty() == options_.batch.empty()
+                 ? "give either terms or --batch FILE"
+                 : "";
+    });
+    command.add_option("TERM", options_.arguments, kTerms)->transform(text_);
+    command.add_option("--batch", options_.batch, "A query on each line; - for standard input")
+        ->type_name("FILE")
+        ->transform(Unmark);
+    AddScope(command);
+    AddVisibility(command);
+    return command;
+  }
+
+  void AddSearching() {
+    CLI::App& search =
+        QueryCommand("search", "Rank the workflows that can run all the terms together", RunSearch);
+    search.add_option("-k", options_.k, "The most hits")
+        ->check(CLI::Range(1, INT_MAX).description(""))
+        ->default_str("10");
+    search.add_option("--rank", options_.rank, "How to score")
+        ->check(CLI::IsMember({"best", "probability"}));
+    search
+        .add_option("--trees", options_.trees,
+                    "Trees for each hit: 1 by default, and 0 with --json")
+        ->check(CLI::Range(0, 1000).description(""));
+    search
+        .add_option("--page-token", options_.page_token,
+                    "Go on from the nextPageToken of a --json response")
+        ->transform(text_);
+    AddView(search);
+
+    QueryCommand("match", "List every match, unranked", RunMatch);
+
+    CLI::App& explain = Command("explain", "Show the runs of one workflow that hold all the terms",
+                                kSearcher, RunExplain);
+    explain.add_option("ID", options_.id, "The workflow")->required()->transform(text_);
+    explain.add_option("TERM", options_.arguments, kTerms)->required()->transform(text_);
+    explain.add_option("-k", options_.k, "The most trees")
+        ->check(CLI::Range(1, INT_MAX).description(""))
+        ->default_str("3");
+    explain.add_option("--format", options_.format, "How to draw")
+        ->check(CLI::IsMember({"text", "dot", "mermaid"}));
+    AddView(explain);
+    AddVisibility(explain);
+  }
+
+  void AddReading() {
+    AddScope(
+        Command("list", "List the ids, titles and sources of what is stored", kIndexer, RunList));
+    Command("show", "Print the grammar that a workflow became", kIndexer, RunShow)
+        .add_option("ID", options_.id, "The workflow")
+        ->required()
+        ->transform(text_);
+    Command("status", "Report on a service; fails until it is ready", kIndexer | kSearcher,
+            RunStatus)
+        .add_option("--generation", options_.generation, "Wait until the searcher has this write");
+  }
+
+  static constexpr const char* kTerms =
+      "word, word*, tool:word, title:word, tag:word, doc:word, tool=NAME, a|b";
+
+  CLI::App app_{"Finds the workflows that can run all of some things in one execution.",
+                "wfsearch"};
+  Options options_;
+  Status (*run_)(const Options&) = nullptr;
+  CLI::Validator text_{
+      [](std::string& text) { return IsUtf8(text = Unmark(text)) ? "" : "the text is not UTF-8"; },
+      ""};
+  CLI::Validator label_{[](const std::string& text) {
+                          return text.find('=') != std::string::npos ? "" : "a label is KEY=VALUE";
+                        },
+                        "KEY=VALUE"};
+};
+
+}  // namespace
+}  // namespace wfsearch::cli
+
+int main(int argc, char** argv) { return wfsearch::cli::CommandLine().Run(argc, argv); }

@@ -1,0 +1,47 @@
+// The command line, parsed.
+
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/rpc/client.h"
+
+namespace wfsearch::cli {
+
+struct Options {
+  // Where the services are: one of these three.
+  std::string data;
+  std::string indexer;
+  std::string searcher;
+  ClientOptions client;
+  std::string space;
+  bool json = false;
+
+  std::vector<std::string> arguments;  // Paths, ids or terms.
+  std::string id;
+
+  // index, delete
+  std::optional<std::string> prefix;
+  std::string source;
+  std::vector<std::string> labels;
+  bool prune = false;
+  bool verbose = false;
+  std::string etag;
+
+  // search, match, explain
+  int k = 0;
+  std::string rank = "best";
+  std::optional<int> trees;
+  std::string view = "focused";
+  std::string format = "text";
+  std::string scope = "workflows";
+  std::vector<std::string> filters;
+  std::string batch;
+  std::string page_token;
+  uint64_t generation = 0;
+};
+
+}  // namespace wfsearch::cli

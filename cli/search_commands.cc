@@ -1,0 +1,160 @@
+// The commands that ask a searcher.
+
+#include <google/protobuf/struct.pb.h>
+
+#include <fstream>
+#include <iostream>
+
+#include "cli/commands.h"
+#include "cli/connection.h"
+#include "cli/draw.h"
+#include "cli/output.h"
+#include "cli/search_report.h"
+#include "indexer/import/encoding.h"
+#include "wfsearch/v1/searcher.grpc.pb.h"
+
+namespace wfsearch::cli {
+namespace {
+
+using Stub = v1::Searcher::Stub;
+
+// KEY=A,OTHER=B needs either label; KEY!=A rules one out.
+void AddFilter(std::string_view text, v1::Filter& filter) {
+  v1::Filter::Clause* clause = nullptr;
+  while (!text.empty()) {
+    const size_t equals = text.find('=');
+    const size_t next_equals = text.find('=', equals + 1);
+    size_t end = next_equals == std::string_view::npos ? next_equals : text.rfind(',', next_equals);
+    if (end == std::string_view::npos || end < equals) end = text.size();
+    const bool negated = equals > 0 && text[equals - 1] == '!';
+    if (!negated && clause == nullptr) clause = filter.add_all_of();
+    v1::Label& label = negated ? *filter.add_none_of() : *clause->add_any_of();
+    label.mutable_key()->assign(text.substr(0, equals - (negated ? 1 : 0)));
+    label.mutable_value()->assign(text.substr(equals + 1, end - equals - 1));
+    text.remove_prefix(std::min(text.size(), end + 1));
+  }
+}
+
+template <typename Request>
+Request RequestFor(const Options& options) {
+  Request request;
+  request.set_namespace_(options.space);
+  request.set_min_generation(options.generation);
+  for (const std::string& filter : options.filters) AddFilter(filter, *request.mutable_filter());
+  if constexpr (requires { request.scope(); }) {
+    request.set_scope(options.scope == "all"       ? v1::SCOPE_ALL
+                      : options.scope == "modules" ? v1::SCOPE_MODULES
+                                                   : v1::SCOPE_WORKFLOWS);
+  }
+  if constexpr (requires { request.view(); })
+    request.set_view(options.view == "full" ? v1::VIEW_FULL : v1::VIEW_FOCUSED);
+  if constexpr (requires { request.terms(); }) {
+    const std::vector<std::string>& terms = options.arguments;
+    for (size_t i = 0; i < terms.size(); ++i) {
+      if (terms[i] == "OR" && request.terms_size() > 0 && i + 1 < terms.size()) {
+        request.mutable_terms()->rbegin()->mutable_text()->append("|" + terms[++i]);
+      } else {
+        request.add_terms()->set_text(terms[i]);
+      }
+    }
+  }
+  return request;
+}
+
+// Answers the terms of the command line, or each line of the batch. A line that fails still gets
+// its line of output, so that answers stay in step with queries.
+template <typename Request, typename Ask>
+Status ForEachQuery(const Options& options, Request request, const Ask& ask) {
+  if (options.batch.empty()) return ask(request);
+  std::ifstream file;
+  if (options.batch != "-") file.open(options.batch);
+  std::istream& in = options.batch == "-" ? std::cin : file;
+  if (!in) return Invalid("cannot read {}", options.batch);
+  Status result;
+  size_t number = 0;
+  for (std::string line; std::getline(in, line);) {
+    ++number;
+    const StatusOr<std::string> query = DecodeText(options.batch, line);
+    if (query.ok() && Trim(*query).empty()) {
+      if (options.json) PrintLine(R"({"hits":[]})");
+      continue;
+    }
+    request.set_query(query.value_or(""));
+    const Status status = query.ok() ? ask(request) : query.status();
+    if (status.ok()) continue;
+    PrintProblem("error", fmt::format("{}:{}: {}", options.batch, number, Message(status)));
+    google::protobuf::Struct error;
+    (*error.mutable_fields())["error"].set_string_value(Printable(Message(status)));
+    if (options.json) PrintJson(error);
+    result = Reported();
+  }
+  return in.bad() ? Invalid("cannot read {}", options.batch) : result;
+}
+
+}  // namespace
+
+Status RunSearch(const Options& options) {
+  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  auto base = RequestFor<v1::SearchRequest>(options);
+  base.set_page_token(options.page_token);
+  base.set_ranking(options.rank == "probability" ? v1::RANKING_PROBABILITY : v1::RANKING_BEST);
+  base.set_trees_per_hit(options.trees.value_or(options.json ? 0 : 1));
+  return ForEachQuery(options, base, [&](v1::SearchRequest request) -> Status {
+    const int k = options.k > 0 ? options.k : 10;
+    request.set_page_size(k);
+    ASSIGN_OR_RETURN(v1::SearchResponse response, connection.Call(&Stub::Search, request));
+    while (response.hits_size() < k && !response.next_page_token().empty()) {
+      request.set_page_token(response.next_page_token());
+      request.set_page_size(k - response.hits_size());
+      ASSIGN_OR_RETURN(const v1::SearchResponse page, connection.Call(&Stub::Search, request));
+      response.mutable_hits()->MergeFrom(page.hits());
+      response.set_next_page_token(page.next_page_token());
+    }
+    if (options.json) {
+      PrintJson(response);
+    } else {
+      PrintSearch(response, options.view == "full");
+    }
+    return OkStatus();
+  });
+}
+
+Status RunMatch(const Options& options) {
+  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  return ForEachQuery(options, RequestFor<v1::MatchRequest>(options),
+                      [&](const v1::MatchRequest& request) -> Status {
+                        v1::MatchResponse all;
+                        RETURN_IF_ERROR(connection.ForEachPage(&Stub::Match, request,
+                                                               [&](const v1::MatchResponse& page) {
+                                                                 all.MergeFrom(page);
+                                                                 return OkStatus();
+                                                               }));
+                        all.clear_next_page_token();
+                        if (options.json) {
+                          PrintJson(all);
+                        } else {
+                          PrintSummaries(all.hits());
+                        }
+                        return OkStatus();
+                      });
+}
+
+Status RunExplain(const Options& options) {
+  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  auto request = RequestFor<v1::ExplainRequest>(options);
+  request.set_id(options.id);
+  request.set_max_trees(options.k);
+  ASSIGN_OR_RETURN(const v1::ExplainResponse response, connection.Call(&Stub::Explain, request));
+  if (options.json) {
+    PrintJson(response);
+  } else if (options.format == "dot") {
+    std::cout << DrawDot(response.trees());
+  } else if (options.format == "mermaid") {
+    std::cout << DrawMermaid(response.trees());
+  } else {
+    PrintExplanation(response);
+  }
+  return OkStatus();
+}
+
+}  // namespace wfsearch::cli

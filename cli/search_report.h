@@ -1,0 +1,15 @@
+// A searcher's responses, for people.
+
+#pragma once
+
+#include "wfsearch/v1/searcher.pb.h"
+
+namespace wfsearch::cli {
+
+// Trees show only the steps that matched, unless `whole_trees`.
+void PrintSearch(const v1::SearchResponse& response, bool whole_trees);
+void PrintExplanation(const v1::ExplainResponse& response);
+// One to a line: the id, a tab and the title.
+void PrintSummaries(const google::protobuf::RepeatedPtrField<v1::Summary>& summaries);
+
+}  // namespace wfsearch::cli
