@@ -1,0 +1,54 @@
+#!/usr/bin/env bash
+# Starts both services on loopback, indexes a folder, searches it, and stops them.
+# usage: demo.sh BIN [FOLDER TERM...]
+set -euo pipefail
+
+bin=$1
+shift
+work=$(mktemp -d)
+services=()
+stop() {
+  ((${#services[@]} == 0)) || kill "${services[@]}" 2>/dev/null || true
+  wait
+  rm -rf "$work"
+}
+trap stop EXIT
+
+# Starts a service on a free port, and leaves that in $address.
+start() {
+  local log=$work/$1.log
+  : >"$log"
+  "$bin/wfsearch-$1" --listen 127.0.0.1:0 --data "$work/$1" "${@:2}" 2>"$log" &
+  services+=($!)
+  until address=$(grep -Po '"listening","address":"\K[^"]+' "$log"); do
+    kill -0 $! 2>/dev/null || { cat "$log" >&2 && exit 1; }
+    sleep 0.05
+  done
+  echo "Started wfsearch-$1 on $address"
+}
+
+search() {
+  printf '\n$ wfsearch search %s\n' "$*"
+  "$bin/wfsearch" search --searcher "$searcher" --generation "$generation" "$@"
+}
+
+start indexer
+indexer=$address
+start searcher --indexer "$indexer"
+searcher=$address
+
+folder=${1:-$(dirname "$0")}
+printf '\n$ wfsearch index %s\n' "${1:-docs/examples}"
+# A refused file is reported, and the rest are still worth searching.
+status=0
+"$bin/wfsearch" index "$folder" --indexer "$indexer" || status=$?
+generation=$("$bin/wfsearch" status --indexer "$indexer" --json | grep -Po '"generation":"\K\d+')
+((generation > 0)) || { echo "No workflow was indexed from $folder" >&2 && exit 1; }
+
+if (($#)); then
+  search "${@:2}"
+else
+  search 23andMe HapMap
+  search OMIM PubMed
+fi
+exit "$status"

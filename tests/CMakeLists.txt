@@ -1,0 +1,33 @@
+find_package(GTest CONFIG REQUIRED)
+find_package(xapian CONFIG REQUIRED)
+
+wfsearch_library(wfsearch_test_support
+  SOURCES support/test_index.cc
+  USES wfsearch_indexing wfsearch_engine GTest::gmock)
+target_compile_definitions(wfsearch_test_support PUBLIC WFSEARCH_ROOT="${PROJECT_SOURCE_DIR}")
+
+# One program for each folder. Tests are built without optimization, which halves the build.
+function(wfsearch_test folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*_test.cc)
+  add_executable(${folder}_test ${sources})
+  target_link_libraries(${folder}_test PRIVATE wfsearch_test_support GTest::gmock_main ${ARGN})
+  target_compile_options(${folder}_test PRIVATE -O0)
+  add_test(NAME ${folder} COMMAND ${folder}_test)
+endfunction()
+
+wfsearch_test(common)
+wfsearch_test(indexer)
+wfsearch_test(searcher)
+
+# End-to-end tests drive the real programs, through the client and through Python's gRPC.
+set(WFSEARCH_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has grpcio")
+file(GLOB scripts CONFIGURE_DEPENDS e2e/*_test.py)
+foreach(script ${scripts})
+  get_filename_component(name ${script} NAME_WE)
+  add_test(NAME e2e.${name} COMMAND ${WFSEARCH_PYTHON} -B ${script} -v)
+  set_tests_properties(e2e.${name} PROPERTIES
+    ENVIRONMENT WFSEARCH_BUILD=${PROJECT_BINARY_DIR} SKIP_RETURN_CODE 77 TIMEOUT 900)
+endforeach()
+
+add_executable(wfsearch-bench EXCLUDE_FROM_ALL bench/flat_search.cc bench/main.cc)
+target_link_libraries(wfsearch-bench PRIVATE wfsearch_indexing wfsearch_engine ${XAPIAN_LIBRARIES})

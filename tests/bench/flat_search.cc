@@ -1,0 +1,60 @@
+#include "tests/bench/flat_search.h"
+
+#include <xapian.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "indexer/import/bag_reader.h"
+#include "tests/support/temp_dir.h"
+
+namespace wfsearch::bench {
+
+std::vector<Path> FilesOf(const Path& folder, std::string_view extension) {
+  std::vector<Path> files;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
+    if (entry.path().extension() == extension) files.push_back(entry.path());
+  }
+  std::ranges::sort(files);
+  return files;
+}
+
+void BuildFlatIndex(const Path& folder, const Path& database) {
+  Xapian::WritableDatabase writer(database, Xapian::DB_CREATE_OR_OVERWRITE);
+  // Generated repositories define a grammar before those that reuse it.
+  std::unordered_map<std::string, std::vector<std::string>> words_of;
+  for (const Path& file : FilesOf(folder, ".bag")) {
+    Must(ReadBag(file, file, Must(ReadFile(file)), [&](Grammar& grammar) {
+      std::vector<std::string> words;
+      for (const Keyword& keyword : grammar.keywords) words.push_back(keyword.text);
+      for (const std::string& id : grammar.reuses)
+        words.insert(words.end(), words_of.at(id).begin(), words_of.at(id).end());
+      Xapian::Document document;
+      document.set_data(grammar.id);
+      for (const std::string& word : words) document.add_term(word);
+      writer.add_document(document);
+      std::ranges::sort(words);
+      words.erase(std::ranges::unique(words).begin(), words.end());
+      words_of[grammar.id] = std::move(words);
+      return OkStatus();
+    }));
+  }
+  writer.commit();
+}
+
+struct FlatSearch::State {
+  explicit State(const Path& path) : database(path.string()), enquire(database) {}
+  Xapian::Database database;
+  Xapian::Enquire enquire;
+};
+
+FlatSearch::FlatSearch(const Path& database) : state_(std::make_unique<State>(database)) {}
+
+FlatSearch::~FlatSearch() = default;
+
+size_t FlatSearch::Search(const std::vector<std::string>& words) {
+  state_->enquire.set_query(Xapian::Query(Xapian::Query::OP_AND, words.begin(), words.end()));
+  return state_->enquire.get_mset(0, 10).size();
+}
+
+}  // namespace wfsearch::bench

@@ -1,0 +1,33 @@
+// The peer: Xapian, with a document for each grammar that holds its keywords and those of all it
+// reuses, each counted once for each grammar that has it.
+
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "common/base/files.h"
+
+namespace wfsearch::bench {
+
+// Reads the `.bag` files of `folder`, with wfsearch's own reader, into a committed database.
+void BuildFlatIndex(const Path& folder, const Path& database);
+
+class FlatSearch {
+ public:
+  explicit FlatSearch(const Path& database);
+  ~FlatSearch();
+
+  // The top 10 by BM25 for an AND query. Returns how many there are.
+  size_t Search(const std::vector<std::string>& words);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+// The files of `folder` with this extension, sorted.
+std::vector<Path> FilesOf(const Path& folder, std::string_view extension);
+
+}  // namespace wfsearch::bench

@@ -1,0 +1,64 @@
+#include <gmock/gmock.h>
+
+#include "common/text/query.h"
+#include "common/text/unicode.h"
+#include "common/text/words.h"
+
+namespace wfsearch {
+namespace {
+
+using testing::ElementsAre;
+
+std::vector<std::string> Parts(std::string_view text) {
+  std::vector<std::string> parts;
+  for (const Chunk& chunk : SplitChunks(text)) {
+    size_t start = 0;
+    for (const Chunk::Part& part : chunk.parts) {
+      parts.push_back(chunk.letters.substr(start, part.end - start));
+      start = part.end;
+    }
+  }
+  return parts;
+}
+
+std::vector<std::string> Planned(std::string_view typed) {
+  const auto plan = PlanQuery(ParseQuery(typed));
+  std::vector<std::string> texts;
+  for (const QueryTerm& term : plan.value()) texts.push_back(term.text);
+  return texts;
+}
+
+TEST(Words, SplitsAtSeparatorsCaseAndDigits) {
+  EXPECT_THAT(Parts("BwaMem2-index"), ElementsAre("bwa", "mem", "2", "index"));
+  EXPECT_THAT(Parts("RNAseq"), ElementsAre("rn", "a", "seq"));
+  EXPECT_THAT(Parts("(Gewürz) Søren"), ElementsAre("gewurz", "soren"));
+  EXPECT_THAT(Parts("基因"), ElementsAre("基", "因"));
+}
+
+TEST(Words, DecodesOnlyRealEntities) {
+  EXPECT_EQ(DecodeEntities("R&amp;D &#65;&#x42; &uuml; a&b; &"), "R&D AB ü a&b; &");
+}
+
+TEST(Unicode, FoldsByNfkc) { EXPECT_EQ(Fold("ＳtraßE ﬁn"), "strasse fin"); }
+
+TEST(Unicode, PrintableSpellsOutWhatATerminalWouldObey) {
+  EXPECT_EQ(Printable("a\x1b[31m\n\xc2\x9b\xff ü"), "a\\x1b[31m\\n\\u009b\\xff ü");
+}
+
+TEST(Query, ReadsFieldsPrefixesAndAlternatives) {
+  EXPECT_THAT(Planned("TOOL:bwa* a|tag:b c OR tool=d"),
+              ElementsAre("tool:bwa*", "a|tag:b", "c|tool=d"));
+}
+
+TEST(Query, StrayPunctuationIsText) {
+  EXPECT_THAT(Planned("(a \"b 5' tool: OR"), ElementsAre("(a", "\"b", "5'", "tool:", "OR"));
+}
+
+TEST(Query, EachWordOfAPhraseIsRequired) {
+  EXPECT_THAT(Planned("title:\"long - reads\" x x"), ElementsAre("title:long", "title:reads", "x"));
+}
+
+TEST(Query, RefusesNoTerms) { EXPECT_FALSE(PlanQuery(ParseQuery("  ")).ok()); }
+
+}  // namespace
+}  // namespace wfsearch
