@@ -27,6 +27,7 @@ class CommandLine {
     AddWriting();
     AddSearching();
     AddReading();
+    AddGenerate();
   }
 
   int Run(int argc, char** argv) {
@@ -200,6 +201,42 @@ class CommandLine {
     Command("status", "Report on a service; fails until it is ready", kIndexer | kSearcher,
             RunStatus)
         .add_option("--generation", options_.generation, "Wait until the searcher has this write");
+  }
+
+  void AddGenerate() {
+    CLI::App& command =
+        Command("generate", "Write a synthetic repository and queries, as in the paper", kNone,
+                [](const Options& options) {
+                  return GenerateRepository(options.generator, options.arguments.front());
+                });
+    GeneratorOptions& values = options_.generator;
+    command.add_option("DIR", options_.arguments, "The folder to write to")
+        ->required()
+        ->expected(1)
+        ->allow_extra_args(false)
+        ->transform(Unmark);
+    command.add_option("--seed", values.seed, "The same seed gives the same files");
+    const auto count = [&](const char* flag, int& value, int least, const char* help) {
+      command.add_option(flag, value, help)->check(CLI::Range(least, 9'999'999).description(""));
+    };
+    const auto chance = [&](const char* flag, double& value, const char* help) {
+      command.add_option(flag, value, help)->check(CLI::Range(0.0, 1.0).description(""));
+    };
+    count("--grammars", values.grammars, 1, "Grammars in the repository");
+    count("--least-size", values.least_size, 1, "The least size to aim for, in rules and symbols");
+    count("--median-size", values.median_size, 1, "The median of that size");
+    count("--most-size", values.most_size, 1, "The most size to aim for");
+    count("--most-modules", values.most_modules, 1, "Modules in a rule");
+    chance("--composite", values.composite, "Chance that a module has rules of its own");
+    chance("--repeated", values.repeated, "Chance that a module occurs twice in its rule");
+    count("--most-rules", values.most_rules, 1, "Rules of a composite module");
+    chance("--recursive", values.recursive, "Chance that a further rule calls an ancestor");
+    chance("--reusing", values.reusing, "Chance that a grammar reuses others");
+    count("--most-reused", values.most_reused, 0, "Grammars that one reuses");
+    count("--topics", values.topics, 1, "Topics; each grammar has one");
+    count("--topic-keywords", values.topic_keywords, 1, "Keywords in a topic");
+    count("--most-keywords", values.most_keywords, 0, "Keywords of a module");
+    count("--queries", values.queries, 0, "Lines in each query file");
   }
 
   static constexpr const char* kTerms =

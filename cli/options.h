@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/generator.h"
 #include "common/rpc/client.h"
 
 namespace wfsearch::cli {
@@ -42,6 +43,8 @@ struct Options {
   std::string batch;
   std::string page_token;
   uint64_t generation = 0;
+
+  GeneratorOptions generator;
 };
 
 }  // namespace wfsearch::cli

@@ -7,8 +7,8 @@ wfsearch_library(wfsearch_readers
 
 wfsearch_library(wfsearch_indexing
   SOURCES
-    build/compile.cc build/compiled.cc build/costs.cc build/keyword_scores.cc build/layout.cc
-    build/merge.cc build/segment_writer.cc build/update.cc
+    build/chances.cc build/compile.cc build/compiled.cc build/costs.cc build/keyword_scores.cc
+    build/layout.cc build/merge.cc build/segment_writer.cc build/update.cc
     catalog/catalog.cc catalog/sqlite.cc
     import/importer.cc indexer.cc publisher.cc
   USES wfsearch_readers SQLite::SQLite3)

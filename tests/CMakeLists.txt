@@ -6,6 +6,12 @@ wfsearch_library(wfsearch_test_support
   USES wfsearch_indexing wfsearch_engine GTest::gmock)
 target_compile_definitions(wfsearch_test_support PUBLIC WFSEARCH_ROOT="${PROJECT_SOURCE_DIR}")
 
+wfsearch_library(wfsearch_reference
+  SOURCES
+    reference/baseline.cc reference/repository.cc reference/score.cc reference/top_k.cc
+    reference/trees.cc
+  USES wfsearch_common)
+
 # One program for each folder. Tests are built without optimization, which halves the build.
 function(wfsearch_test folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*_test.cc)
@@ -17,7 +23,7 @@ endfunction()
 
 wfsearch_test(common)
 wfsearch_test(indexer)
-wfsearch_test(searcher)
+wfsearch_test(searcher wfsearch_reference)
 
 # End-to-end tests drive the real programs, through the client and through Python's gRPC.
 set(WFSEARCH_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has grpcio")
@@ -29,5 +35,7 @@ foreach(script ${scripts})
     ENVIRONMENT WFSEARCH_BUILD=${PROJECT_BINARY_DIR} SKIP_RETURN_CODE 77 TIMEOUT 900)
 endforeach()
 
-add_executable(wfsearch-bench EXCLUDE_FROM_ALL bench/flat_search.cc bench/main.cc)
-target_link_libraries(wfsearch-bench PRIVATE wfsearch_indexing wfsearch_engine ${XAPIAN_LIBRARIES})
+file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
+add_executable(wfsearch-bench EXCLUDE_FROM_ALL ${benchmarks})
+target_link_libraries(wfsearch-bench PRIVATE
+  wfsearch_indexing wfsearch_engine wfsearch_reference ${XAPIAN_LIBRARIES})

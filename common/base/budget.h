@@ -28,6 +28,12 @@ class Budget {
     return spent_ <= next_check_ || Check();
   }
 
+  // Asks now whether the work should stop.
+  Status Poll() {
+    Check();
+    return status_;
+  }
+
   bool ok() const { return status_.ok(); }
   const Status& status() const { return status_; }
   int64_t spent() const { return spent_; }

@@ -6,7 +6,7 @@
 
 #include "common/base/bytes.h"
 #include "common/text/unicode.h"
-#include "indexer/build/keyword_scores.h"
+#include "indexer/build/chances.h"
 
 namespace wfsearch {
 namespace {
@@ -108,15 +108,18 @@ StatusOr<CompiledGrammar> Compile(const Grammar& grammar, uint64_t etag,
   const Layout layout(grammar);
   ASSIGN_OR_RETURN(const Costs costs, ComputeCosts(layout, below));
   ASSIGN_OR_RETURN(KeywordScores scores, ScoreKeywords(grammar, layout, costs, reused));
+  ASSIGN_OR_RETURN(const Chances chances, ComputeChances(layout, below));
+  BoundKeywordChances(layout, chances, reused, scores);
   const Outline::Summary summary{
       .etag = etag,
       .best_low = static_cast<uint64_t>(costs.best),
       .best_high = static_cast<uint64_t>(costs.best >> 64),
       .best_log2_probability = Log2Of(costs.best) + costs.best_excess.back(),
+      .log2_ending = chances.log2_ending,
       .level = level};
 
   const auto blocks = std::make_shared<std::pair<std::string, std::string>>(
-      WriteSkeleton(layout, costs, scores, {}),
+      WriteSkeleton(layout, costs, scores, chances.of_rule),
       WriteOutline(grammar, layout, costs, scores.terminals, summary));
   const char* skeleton = blocks->first.data();
   const auto occurrences = Section<Skeleton::Occurrence>(skeleton, Skeleton::kOccurrences);

@@ -1,8 +1,55 @@
 #include "searcher/explain/explain.h"
 
 #include "searcher/explain/enumerator.h"
+#include "searcher/explain/subsumption.h"
 
 namespace wfsearch {
+namespace {
+
+// Decides which trees the enumerator keeps.
+class Judge {
+ public:
+  Judge(TreeStore& store, View view, Budget& budget)
+      : store_(store),
+        view_(view),
+        budget_(budget),
+        allowance_(std::min(kMostSteps, budget.left() / 8)) {}
+
+  bool operator()(uint32_t tree, std::span<const uint32_t> earlier) {
+    const TreeStore::Node& node = store_[tree];
+    // One rule over one subtree, outside any cycle, adds nothing that could be cut.
+    if (!node.may_recurse || (node.child_count == 1 && !node.in_cycle)) return true;
+    Verdict verdict = Within(std::min(allowance_, kMostSteps / 16), [&](Budget& share) {
+      return SearchForSubsumer(store_, tree, view_, share);
+    });
+    if (verdict == Verdict::kUnknown && node.linear) {
+      verdict = Within(budget_.left() / 4,
+                       [&](Budget& share) { return CompareWith(store_, tree, earlier, share); });
+    }
+    store_.SetProven(tree, verdict == Verdict::kRepresentative);
+    return verdict != Verdict::kSubsumed;
+  }
+
+ private:
+  static constexpr int64_t kMostSteps = 16'000'000;
+
+  template <typename Test>
+  Verdict Within(int64_t steps, const Test& test) {
+    if (steps <= 0) return Verdict::kUnknown;
+    Budget share(steps, [&] { return budget_.Poll(); });
+    const Verdict verdict = test(share);
+    allowance_ -= share.spent();
+    budget_.Spend(share.spent());
+    return verdict;
+  }
+
+  TreeStore& store_;
+  View view_;
+  Budget& budget_;
+  int64_t allowance_;
+};
+
+}  // namespace
 
 std::vector<Tree> Explain(const BoundQuery& query, DocRef ref, Mask terms, Cost cost, View view,
                           size_t k, Budget& budget) {
@@ -12,8 +59,7 @@ std::vector<Tree> Explain(const BoundQuery& query, DocRef ref, Mask terms, Cost 
     const Region region(query, ref, terms, view, bound, budget);
     const Forest forest(region, budget);
     TreeStore store(region);
-    Enumerator enumerator(
-        region, forest, store, [](uint32_t, std::span<const uint32_t>) { return true; }, budget);
+    Enumerator enumerator(region, forest, store, Judge(store, view, budget), budget);
     std::vector<Enumerator::Found> found;
     while (found.size() < k) {
       const std::optional<Enumerator::Found> next = enumerator.Next();

@@ -1,4 +1,12 @@
-// The likeliest trees of a hit.
+// topKRep (section 5 of the paper): the likeliest representative trees of a hit.
+//
+// The subtrees of a representative tree are representative, so the Enumerator is made to drop
+// every other subtree as it is built. Only finitely many remain, so the list ends by itself. How a
+// tree is judged depends on its own rules:
+//   not recursive   it is representative, with no test;
+//   otherwise       search for a subsumer, within a share of the budget;
+//   if that fails   a linear tree can only be subsumed by a likelier one (Theorem 5), so compare
+//                   it with those; any other tree is kept, and marked as not proven.
 
 #pragma once
 
@@ -9,7 +17,7 @@
 namespace wfsearch {
 
 // Up to `k` trees of `ref` that hold all of `terms`, likeliest first. `cost` is that of the
-// likeliest, or a guess below it.
+// likeliest matching tree, representative or not.
 std::vector<Tree> Explain(const BoundQuery& query, DocRef ref, Mask terms, Cost cost, View view,
                           size_t k, Budget& budget);
 

@@ -21,6 +21,7 @@ uint32_t TreeStore::Add(Node node, std::span<const uint32_t> children) {
   for (const uint32_t child : children) {
     const Node& below = nodes_[child];
     node.may_recurse |= below.may_recurse;
+    node.linear &= below.linear;
     node.proven &= below.proven;
     node.terms |= below.terms;
     node.excess += below.excess;
@@ -110,6 +111,12 @@ uint32_t TreeStore::Apply(const Region::Rule& rule, std::span<const uint32_t> su
   made.label = LabelOf(doc.ref, rule.index, true);
   made.may_recurse = rule.closes_cycle;
   made.excess = doc.outline.rule_excess(rule.index);
+  const auto in_class =
+      std::ranges::count(doc.skeleton.children(rule.index), doc.skeleton.node(head.node).class_end,
+                         [&](uint32_t child) { return doc.skeleton.node(child).class_end; });
+  made.in_cycle = in_class > 0;
+  // Weights can make a cycle free, and then a subsumer may come after the tree.
+  made.linear = in_class == 0 || (in_class == 1 && (made.excess == 0 || rule.cost > 0));
   return Add(made, body_);
 }
 

@@ -16,6 +16,8 @@ class TreeStore {
   struct Node {
     NodeKind kind;
     bool may_recurse = false;  // Some rule at or below it closes a cycle.
+    bool in_cycle = false;     // Its own rule can lead back to its head.
+    bool linear = true;        // Theorem 5 holds for all the rules at or below it.
     bool proven = true;
     uint32_t doc;
     uint32_t place;  // Its node in that doc, or its terminal.
@@ -41,7 +43,7 @@ class TreeStore {
   uint32_t Apply(const Region::Rule& rule, std::span<const uint32_t> subtrees);
   // Stands for a branch of `variable` that holds no term.
   uint32_t Folded(uint32_t variable, double excess);
-  void MarkUnproven(uint32_t tree) { nodes_[tree].proven = false; }
+  void SetProven(uint32_t tree, bool proven) { nodes_[tree].proven = proven; }
 
   Tree Extract(uint32_t root, Cost cost) const;
 

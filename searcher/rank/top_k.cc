@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "searcher/match/set_solver.h"
+#include "searcher/rank/probability.h"
 
 namespace wfsearch {
 namespace {
@@ -39,7 +40,8 @@ class ThresholdSearch {
     hits_.reserve(std::min<size_t>(k_, 128) + 1);
     pending_.reserve(128);
     for (segment_ = 0; segment_ < query_.index().segments().size(); ++segment_) SearchSegment();
-    counts_.grammars_scored += solver_.grammars_solved();
+    counts_.grammars_scored +=
+        solver_.grammars_solved() + (chances_ ? chances_->grammars_solved() : 0);
     std::sort_heap(hits_.begin(), hits_.end(), Order{query_.index()});
     return std::move(hits_);
   }
@@ -144,9 +146,20 @@ class ThresholdSearch {
       pending_.clear();
     } else if (candidate.guess == kKnown) {
       Admit({candidate.cost, candidate.relevance, {segment_, candidate.doc}});
-    } else {
+    } else if (ranking_ == Ranking::kBest) {
       ScoreBest(candidate);
+    } else {
+      ScoreProbability(candidate);
     }
+  }
+
+  void ScoreProbability(const Pending& candidate) {
+    if (!chances_) chances_.emplace(query_, budget_);
+    const DocRef ref = {segment_, candidate.doc};
+    const auto [cost, approximate] = chances_->Of(ref);
+    // Rounding must not put a hit before its own bound, or the order would depend on k.
+    if (cost != kNever)
+      Admit({std::max(cost, candidate.cost), candidate.relevance, ref, approximate});
   }
 
   // A small bound keeps the solver in a small part of the grammar. The terms' own costs added up
@@ -189,6 +202,7 @@ class ThresholdSearch {
   Budget& budget_;
   WorkCounts& counts_;
   SetSolver solver_;
+  std::optional<ProbabilityScorer> chances_;
   uint32_t segment_ = 0;
   std::vector<Pending> pending_;  // A heap, best on top.
   std::vector<Ranked> hits_;      // A heap, worst on top.

@@ -6,12 +6,17 @@
 #include "indexer/indexer.h"
 #include "searcher/engine.h"
 #include "tests/bench/flat_search.h"
+#include "tests/bench/paper.h"
 #include "tests/bench/timing.h"
 #include "tests/support/temp_dir.h"
 
 int main(int argc, char** argv) {
   using namespace wfsearch;
   using namespace wfsearch::bench;
+  if (argc == 4 && std::string_view(argv[1]) == "paper") {
+    RunPaperExperiments(Workload(argv[2]), argv[3]);
+    return 0;
+  }
   if (argc != 2) return 2;
   const Path folder = argv[1];
   const TempDir work;

@@ -92,14 +92,16 @@ Texts ReadFolder(const Path& folder) {
 
 Path CasePath(const std::string& name) { return Path(WFSEARCH_ROOT) / "tests/cases" / name; }
 
-std::string Canonical(const Tree& tree, uint32_t node) {
+std::string Canonical(const Tree& tree, bool with_names, uint32_t node) {
   const Tree::Node& top = tree.nodes[node];
   if (top.kind == NodeKind::kKeyword) return "'" + Fold(top.text) + "'";
   if (top.kind == NodeKind::kFolded) return "[" + std::string(top.text) + "]";
   std::vector<std::string> children;
-  for (const uint32_t child : tree.ChildrenOf(top)) children.push_back(Canonical(tree, child));
+  for (const uint32_t child : tree.ChildrenOf(top))
+    children.push_back(Canonical(tree, with_names, child));
   std::ranges::sort(children);
-  std::string text = "r" + std::to_string(top.rule) + "(";
+  std::string text =
+      (with_names ? std::string(top.text) + ".r" : "r") + std::to_string(top.rule) + "(";
   for (const std::string& child : children) text += (text.back() == '(' ? "" : " ") + child;
   return text + ")";
 }

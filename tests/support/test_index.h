@@ -55,7 +55,8 @@ class TestIndex {
 Texts ReadFolder(const Path& folder);
 Path CasePath(const std::string& name);
 
-// As r1('a' r2()), with keywords folded and children sorted. A folded branch is [NAME].
-std::string Canonical(const Tree& tree, uint32_t node = 0);
+// As r1('a' r2()), or S.r1(...) with names; keywords folded and children sorted. A folded branch is
+// [NAME].
+std::string Canonical(const Tree& tree, bool with_names = false, uint32_t node = 0);
 
 }  // namespace wfsearch

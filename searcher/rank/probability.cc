@@ -1,0 +1,353 @@
+#include "searcher/rank/probability.h"
+
+#include <absl/container/flat_hash_map.h>
+
+#include <map>
+#include <optional>
+
+#include "common/grammar/equations.h"
+
+namespace wfsearch {
+namespace {
+
+template <typename Number>
+class ChanceSolver {
+ public:
+  struct Entry {
+    Mask terms;
+    Number chance;
+  };
+  // Sorted by set. Empty stands for "surely no term".
+  using Table = std::vector<Entry>;
+  struct Result {
+    Table table;
+    double least_pivot = 1;
+    bool underflow = false;
+  };
+
+  ChanceSolver(const BoundQuery& query, Budget& budget) : query_(query), budget_(budget) {}
+  size_t grammars_solved() const { return results_.size(); }
+
+  const Result& Solve(DocRef root) {
+    for (std::vector<DocRef> tasks = {root}; !tasks.empty() && budget_.ok();) {
+      const DocRef ref = tasks.back();
+      if (!results_.contains(ref.bits())) {
+        const Skeleton skeleton = query_.index().segment(ref).skeleton(ref.doc);
+        if (!Seed(skeleton, ref, tasks)) continue;
+        Propagate(skeleton);
+        results_[ref.bits()] = std::move(result_);
+      }
+      tasks.pop_back();
+    }
+    return results_[root.bits()];
+  }
+
+ private:
+  static constexpr bool kIsDouble = std::is_same_v<Number, double>;
+  static constexpr size_t kSlowness = kIsDouble ? 1 : 20;
+  using System = Equations<Number>;
+  using Agenda = std::map<Mask, std::vector<Number>>;  // The constants of each set still to solve.
+
+  // False if reused grammars must be solved first; they are then on `tasks`.
+  bool Seed(const Skeleton& skeleton, DocRef ref, std::vector<DocRef>& tasks) {
+    result_ = {};
+    direct_.assign(skeleton.rule_count(), 0);
+    active_.assign(skeleton.node_count(), false);
+    tables_.resize(std::max<size_t>(tables_.size(), skeleton.node_count()));
+    for (uint32_t node = 0; node < skeleton.node_count(); ++node) tables_[node].clear();
+    budget_.Spend(skeleton.rule_count() + 100);
+    ForEachTerm(query_.HeldBy(ref), [&](uint32_t term) {
+      using Occurrence = Skeleton::Occurrence;
+      for (const uint32_t offset :
+           query_.lists(ref.segment)[term].OccurrencesOf(*query_.Find(ref, term))) {
+        for (const Occurrence* at = skeleton.occurrences(offset); at->distance != Occurrence::kEnd;
+             ++at) {
+          const bool is_slot = (at->place & Occurrence::kSlot) != 0;
+          if (!is_slot) direct_[at->place] |= Bit(term);
+          active_[is_slot ? at->place ^ Occurrence::kSlot : skeleton.rule(at->place).head] = true;
+        }
+      }
+    });
+    const size_t waiting = tasks.size();
+    for (uint32_t slot = 0; skeleton.is_slot(slot); ++slot) {
+      if (!active_[slot]) continue;
+      const DocRef reused = query_.index().Reused(ref, slot);
+      if (const auto known = results_.find(reused.bits()); known == results_.end()) {
+        tasks.push_back(reused);
+      } else {
+        tables_[slot] = known->second.table;
+        result_.least_pivot = std::min(result_.least_pivot, known->second.least_pivot);
+        result_.underflow |= known->second.underflow;
+      }
+    }
+    return tasks.size() == waiting;
+  }
+
+  // Terms that every run holds. Counting them as held everywhere leaves the start's table as it
+  // is, and merges the sets that differ only in them.
+  Mask SureTerms(const Skeleton& skeleton) {
+    std::vector<Mask> sure(skeleton.node_count(), ~Mask{0});
+    for (uint32_t node = 0; node < skeleton.node_count(); ++node) {
+      if (skeleton.is_slot(node) && tables_[node].empty()) sure[node] = 0;
+      for (const Entry& entry : tables_[node]) sure[node] &= entry.terms;
+      for (uint32_t rule = skeleton.node(node).first_rule; rule < skeleton.rules_end(node);
+           ++rule) {
+        Mask terms = direct_[rule];
+        for (const uint32_t child : skeleton.children(rule))
+          terms |= child < node ? sure[child] : 0;
+        sure[node] &= terms;
+      }
+    }
+    return sure.back();
+  }
+
+  void Propagate(const Skeleton& skeleton) {
+    // Rather than add the sure terms everywhere, leave them out until the end.
+    const Mask sure = SureTerms(skeleton);
+    for (Mask& terms : direct_) terms &= ~sure;
+    for (uint32_t first = 0; first < skeleton.node_count() && budget_.ok();
+         first = skeleton.node(first).class_end) {
+      const uint32_t end = skeleton.node(first).class_end;
+      if (std::find(active_.begin() + first, active_.begin() + end, true) == active_.begin() + end)
+        continue;
+      bool recursive = false;
+      for (uint32_t node = first; node < end; ++node) {
+        for (const uint32_t rule : skeleton.uses(node)) {
+          active_[skeleton.rule(rule).head] = true;
+          recursive |= skeleton.rule(rule).head < end;
+        }
+      }
+      if (recursive) {
+        SolveClass(skeleton, first, end);
+        continue;
+      }
+      Table& table = tables_[first];
+      for (Entry& entry : table) entry.terms &= ~sure;
+      for (uint32_t rule = skeleton.node(first).first_rule; rule < skeleton.rules_end(first);
+           ++rule) {
+        const Table& body = BodyTable(skeleton, rule, first, ChanceOf(skeleton, rule));
+        table.insert(table.end(), body.begin(), body.end());
+      }
+      Combine(table);
+    }
+    result_.table = tables_[skeleton.start()];
+    if (result_.table.empty()) result_.table.push_back({0, 1});
+    for (Entry& entry : result_.table) entry.terms |= sure;
+  }
+
+  Number ChanceOf(const Skeleton& skeleton, uint32_t rule) {
+    const auto read = [&](uint32_t index) -> Number {
+      const double stored = skeleton.chances()[index];
+      if constexpr (kIsDouble) {
+        result_.underflow |= stored < kSmallestSafe;
+        return std::max(stored, 0.0);
+      } else {
+        return stored > 0 ? Scaled(stored) : Scaled::Exp2(stored);
+      }
+    };
+    if constexpr (kIsDouble) return read(rule);
+    // Near a critical point, even a sum that is 1 only to 16 digits would show.
+    const uint32_t head = skeleton.rule(rule).head;
+    if (rule == skeleton.node(head).first_rule) {
+      head_sum_ = 0;
+      for (uint32_t other = rule; other < skeleton.rules_end(head); ++other)
+        head_sum_ += read(other);
+    }
+    return read(rule) / head_sum_;
+  }
+
+  // Sorts, and adds up equal sets.
+  void Combine(Table& table) {
+    constexpr size_t kFewSets = 256;
+    budget_.Spend(table.size() * 3 * kSlowness);
+    if (query_.all() < kFewSets) {
+      sums_.resize(kFewSets);
+      std::array<uint64_t, kFewSets / 64> present{};
+      for (const Entry& entry : table) {
+        sums_[entry.terms] += entry.chance;
+        present[entry.terms / 64] |= uint64_t{1} << (entry.terms % 64);
+      }
+      table.clear();
+      for (Mask word = 0; word < present.size(); ++word) {
+        for (uint64_t bits = present[word]; bits != 0; bits &= bits - 1) {
+          const Mask terms = word * 64 + std::countr_zero(bits);
+          table.push_back({terms, std::exchange(sums_[terms], 0)});
+        }
+      }
+    } else if (!table.empty() && budget_.Spend(table.size() * 15)) {
+      std::ranges::stable_sort(table, {}, &Entry::terms);
+      size_t last = 0;
+      for (size_t i = 1; i < table.size(); ++i) {
+        if (table[i].terms == table[last].terms) {
+          table[last].chance += table[i].chance;
+        } else {
+          table[++last] = table[i];
+        }
+      }
+      table.resize(last + 1);
+    }
+    for (const Entry& entry : table) result_.underflow |= !(entry.chance > kSmallestSafe);
+  }
+
+  // Of the rule's keywords and its children below `end`.
+  const Table& BodyTable(const Skeleton& skeleton, uint32_t rule, uint32_t end, Number chance) {
+    body_.assign(1, {direct_[rule], chance});
+    for (const uint32_t child : skeleton.children(rule)) {
+      if (child >= end || tables_[child].empty()) continue;
+      // Charged first, and dearly enough that the budget bounds memory too.
+      if (const size_t pairs = body_.size() * tables_[child].size();
+          !budget_.Spend(pairs * (pairs > 100'000 ? 30 * kSlowness : 1)))
+        break;
+      pairs_.clear();
+      for (const Entry& left : body_) {
+        for (const Entry& right : tables_[child])
+          pairs_.push_back({left.terms | right.terms, left.chance * right.chance});
+      }
+      Combine(pairs_);
+      body_.swap(pairs_);
+    }
+    return body_;
+  }
+
+  // What comes from outside the class goes into `given`, by unknown.
+  void SetUp(const Skeleton& skeleton, uint32_t first, uint32_t end, System& system,
+             std::vector<std::pair<uint32_t, Entry>>& given) {
+    std::vector<typename System::Term> sum;
+    Table exits;
+    for (uint32_t node = first; node < end; ++node) {
+      sum.clear();
+      exits.clear();
+      for (uint32_t rule = skeleton.node(node).first_rule; rule < skeleton.rules_end(node);
+           ++rule) {
+        const std::span<const uint32_t> children = skeleton.children(rule);
+        const bool leaves = children.empty() || children.back() < first;
+        const Number chance = ChanceOf(skeleton, rule);
+        const Table& body = BodyTable(skeleton, rule, first, leaves ? chance : 1);
+        if (leaves) {
+          exits.insert(exits.end(), body.begin(), body.end());
+          continue;
+        }
+        std::optional<uint32_t> product;
+        if (body.back().terms != 0) {
+          product = system.AddConstant();
+          for (const Entry& entry : body) given.emplace_back(*product, entry);
+        }
+        for (const uint32_t child : children) {
+          if (child < first) continue;
+          product = product ? system.AddProduct(*product, System::Variable(child - first))
+                            : System::Variable(child - first);
+        }
+        sum.push_back({product.value_or(0), chance});
+      }
+      system.AddVariable(sum);
+      for (const Entry& entry : exits) given.emplace_back(system.variables().back(), entry);
+    }
+    system.Finish();
+  }
+
+  void SolveClass(const Skeleton& skeleton, uint32_t first, uint32_t end) {
+    System system(budget_);
+    std::vector<std::pair<uint32_t, Entry>> given;
+    SetUp(skeleton, first, end, system, given);
+    Agenda agenda;
+    const auto constants_of = [&](Mask terms) -> std::vector<Number>& {
+      const auto [place, added] = agenda.try_emplace(terms, system.size());
+      if (added) budget_.Spend(system.size() * 10 * kSlowness);
+      return place->second;
+    };
+    Mask everything = 0;
+    for (const auto& [unknown, entry] : given) {
+      if (!budget_.ok()) return;
+      constants_of(entry.terms)[unknown] += entry.chance;
+      everything |= entry.terms;
+    }
+    if (everything == 0) return;
+
+    // In numeric order, a set comes after all its subsets.
+    std::vector<std::pair<Mask, std::vector<Number>>> solved;
+    while (!agenda.empty() && budget_.Spend(solved.size() * system.size() * kSlowness / 2)) {
+      auto [terms, constants] = std::pair(agenda.begin()->first, std::move(agenda.begin()->second));
+      agenda.erase(agenda.begin());
+      std::vector<Number> subsets(system.size());
+      for (const auto& [smaller, chances] : solved) {
+        for (uint32_t i = 0; Covers(terms, smaller) && i < system.size(); ++i)
+          subsets[i] += chances[i];
+      }
+      std::vector<Number> x = terms == everything ? system.Either(constants, JustAbove(subsets))
+                                                  : system.Least(std::move(constants), subsets);
+      for (const auto& [other, y] : solved) {
+        if (Covers(terms, other) || !budget_.ok()) continue;
+        std::vector<Number>* unions = nullptr;
+        for (const auto& p : system.products()) {
+          const Number both = x[p.left] * y[p.right] + y[p.left] * x[p.right];
+          if (!(both > 0)) continue;
+          if (unions == nullptr) unions = &constants_of(terms | other);
+          (*unions)[p.unknown] += both;
+        }
+      }
+      for (const Number& chance : x) result_.underflow |= chance > 0 && !(chance > kSmallestSafe);
+      for (uint32_t node = first; node < end; ++node) {
+        if (const Number chance = x[system.variables()[node - first]]; chance > 0)
+          tables_[node].push_back({terms, chance});
+      }
+      solved.emplace_back(terms, std::move(x));
+    }
+    result_.least_pivot = std::min(result_.least_pivot, system.least_pivot());
+  }
+
+  // The chances of all sets sum to 1, which gives the last one roughly.
+  static std::vector<Number> JustAbove(std::vector<Number> others) {
+    for (Number& chance : others) chance = (chance > 1 ? Number(0) : 1 - chance) + 1e-9;
+    return others;
+  }
+
+  const BoundQuery& query_;
+  Budget& budget_;
+  absl::flat_hash_map<uint64_t, Result> results_;
+
+  // Of the grammar in hand.
+  Result result_;
+  std::vector<Mask> direct_;
+  std::vector<uint8_t> active_;
+  std::vector<Table> tables_;
+  Table body_;
+  Table pairs_;
+  std::vector<Number> sums_;
+  Number head_sum_ = 1;
+};
+
+template <typename Result>
+Cost CostOfAll(const Result& result, Mask all) {
+  if (result.table.empty() || result.table.back().terms != all) return kNever;
+  // Coarse enough that chances which are equal but for rounding tie, and fall to relevance.
+  constexpr Cost kGrain = kHalving >> 28;
+  const double grains = std::round(-Log2(result.table.back().chance) * (Cost{1} << 28));
+  return grains < kMaxCost >> 12 ? std::max<Cost>(0, static_cast<Cost>(grains)) * kGrain : kMaxCost;
+}
+
+}  // namespace
+
+struct ProbabilityScorer::Solvers {
+  Mask all;
+  ChanceSolver<double> quick;
+  ChanceSolver<Scaled> careful;
+};
+
+ProbabilityScorer::ProbabilityScorer(const BoundQuery& query, Budget& budget)
+    : solvers_(std::make_unique<Solvers>(Solvers{query.all(), {query, budget}, {query, budget}})) {}
+
+ProbabilityScorer::~ProbabilityScorer() = default;
+
+ProbabilityScorer::Score ProbabilityScorer::Of(DocRef ref) {
+  if (const auto& quick = solvers_->quick.Solve(ref); !quick.underflow && quick.least_pivot > 1e-3)
+    return {CostOfAll(quick, solvers_->all), false};
+  // Closer to singular than this, the rounding of the rules' own probabilities shows.
+  const auto& careful = solvers_->careful.Solve(ref);
+  return {CostOfAll(careful, solvers_->all), careful.least_pivot < 1e-9};
+}
+
+size_t ProbabilityScorer::grammars_solved() const {
+  return solvers_->quick.grammars_solved() + solvers_->careful.grammars_solved();
+}
+
+}  // namespace wfsearch
