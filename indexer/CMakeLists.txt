@@ -1,9 +1,11 @@
+file(GLOB languages CONFIGURE_DEPENDS import/*/*.cc)
 wfsearch_library(wfsearch_readers
   SOURCES
-    import/bag_reader.cc import/branches.cc import/encoding.cc import/guard.cc import/json.cc
-    import/lowering.cc import/readers.cc import/source_tree.cc catalog/records.cc
-    import/galaxy/reader.cc
-  USES wfsearch_common)
+    import/bag_reader.cc import/branches.cc import/conditions.cc import/encoding.cc import/guard.cc
+    import/json.cc import/lowering.cc import/readers.cc import/residual.cc import/source_tree.cc
+    import/yaml.cc catalog/records.cc
+    ${languages}
+  USES wfsearch_common PkgConfig::YAML)
 
 wfsearch_library(wfsearch_indexing
   SOURCES

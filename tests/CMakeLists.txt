@@ -35,6 +35,16 @@ foreach(script ${scripts})
     ENVIRONMENT WFSEARCH_BUILD=${PROJECT_BINARY_DIR} SKIP_RETURN_CODE 77 TIMEOUT 900)
 endforeach()
 
+# A fuzzer for each reader, named after the extension that it reads. Without libFuzzer they only
+# show the linter how the source is compiled.
+add_custom_target(fuzzers)
+foreach(extension bag ga cwl wdl nf yaml)
+  add_executable(fuzz_${extension} EXCLUDE_FROM_ALL fuzz/reader_fuzzer.cc)
+  target_compile_definitions(fuzz_${extension} PRIVATE FUZZ_FILE="main.${extension}")
+  target_link_libraries(fuzz_${extension} PRIVATE wfsearch_readers -fsanitize=fuzzer)
+  add_dependencies(fuzzers fuzz_${extension})
+endforeach()
+
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
 add_executable(wfsearch-bench EXCLUDE_FROM_ALL ${benchmarks})
 target_link_libraries(wfsearch-bench PRIVATE

@@ -1,4 +1,9 @@
 // Works out which steps of a unit can run together, as a small grammar over those steps.
+//
+// Guards that share subjects are expanded into a decision diagram: pick a subject, and for each of
+// its cases go on with what is left. From `if (x) A` and `if (!x) B` that makes the one choice
+// C -> A | B. A subject that cannot vary in a loop is decided outside it, and a loop becomes
+// L -> body | body L. If the diagram grows too large, fewer subjects are shared between guards.
 
 #pragma once
 

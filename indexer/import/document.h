@@ -39,5 +39,7 @@ struct Value {
 
 // Errors start with `path` and the line. `text` is UTF-8.
 StatusOr<Value> ParseJson(std::string_view path, std::string_view text);
+// One value for each document. Aliases and merge keys are expanded. JSON is read too.
+StatusOr<std::vector<Value>> ParseYaml(std::string_view path, std::string_view text);
 
 }  // namespace wfsearch

@@ -5,10 +5,14 @@
 
 #include "common/base/parallel.h"
 #include "common/grammar/validate.h"
+#include "indexer/import/argo/reader.h"
 #include "indexer/import/bag_reader.h"
+#include "indexer/import/cwl/reader.h"
 #include "indexer/import/galaxy/reader.h"
 #include "indexer/import/lowering.h"
+#include "indexer/import/nextflow/reader.h"
 #include "indexer/import/source_tree.h"
+#include "indexer/import/wdl/reader.h"
 
 namespace wfsearch {
 namespace {
@@ -55,7 +59,7 @@ void ReadGroup(std::span<const StoredFile* const> group, const StoredSource& sou
     return;
   }
   flow::Files flows;
-  ReadGalaxy(tree, flows);
+  for (const auto read : {ReadGalaxy, ReadCwl, ReadWdl, ReadNextflow, ReadArgo}) read(tree, flows);
   std::map<std::string, std::vector<Grammar>> grammars = flow::Lower(flows, source.prefix);
   for (const StoredFile* file : group) {
     Reading& reading = readings.at(file->path);
@@ -71,9 +75,13 @@ void ReadGroup(std::span<const StoredFile* const> group, const StoredSource& sou
 
 }  // namespace
 
-bool IsLinked(std::string_view path) { return HasExtension(path, {".yaml"}); }
+bool IsLinked(std::string_view path) {
+  return HasExtension(path, {".cwl", ".wdl", ".nf", ".config", ".yaml", ".yml", ".json"});
+}
 
-bool IsWorkflowName(std::string_view path) { return HasExtension(path, {".bag", ".pcfg", ".ga"}); }
+bool IsWorkflowName(std::string_view path) {
+  return HasExtension(path, {".bag", ".pcfg", ".ga", ".cwl", ".wdl", ".nf"});
+}
 
 bool MayBeRead(std::string_view path) {
   return IsBag(path) || IsWorkflowName(path) || IsLinked(path);

@@ -1,0 +1,98 @@
+// The model-labelled verdicts in tests/cases, and those for the public corpora if they are at hand.
+
+#include <absl/strings/str_split.h>
+
+#include "common/text/unicode.h"
+#include "tests/support/test_index.h"
+
+namespace wfsearch {
+namespace {
+
+using testing::ContainsRegex;
+
+void CheckTable(const Path& table, const Path& folder) {
+  TestIndex test;
+  test.Import(ReadFolder(folder));
+  int rows = 0;
+  for (const std::string& line :
+       Ids(absl::StrSplit(Must(ReadFile(table)), '\n', absl::SkipEmpty()))) {
+    const Ids cells = absl::StrSplit(line, '\t');
+    // A `far` row needs more than is promised.
+    if (line.starts_with('#') || cells.at(3) == "far") continue;
+    const auto matches = [&](const std::string& query) {
+      return std::ranges::any_of(test.Match(query), [&](const std::string& id) {
+        return id == cells[1] || id.starts_with(cells[1] + "#");
+      });
+    };
+    EXPECT_EQ(matches(cells[2]), cells[0] == "together") << line;
+    EXPECT_TRUE(cells[0] != "absent" || test.index().Find(cells[1])) << line;
+    EXPECT_TRUE(cells[0] != "never" ||
+                std::ranges::all_of(Ids(absl::StrSplit(cells[2], ' ')), matches))
+        << line;
+    ++rows;
+  }
+  EXPECT_GT(rows, 0);
+}
+
+TEST(Cases, EveryVerdictIsRight) { CheckTable(CasePath("workflows.tsv"), CasePath("workflows")); }
+
+TEST(Cases, PublicCorpora) {
+  const Path shared = Path(WFSEARCH_ROOT).parent_path() / "shared";
+  if (!exists(shared / "corpus")) GTEST_SKIP() << "there is no " << shared;
+  for (const std::string name : {"iwc", "cwl"})
+    CheckTable(shared / "cases/real" / (name + ".tsv"), shared / "corpus" / name);
+}
+
+TEST(Cases, EveryBadFileIsRefusedWithItsPlaceAndCause) {
+  const Texts causes = {{"cut-short.ga", "cut short"},
+                        {"endless.yaml", "no way out"},
+                        {"imports-itself.wdl", "no way out|cycle|itself"},
+                        {"no-way-out.bag", "no way out"},
+                        {"reuse-cycle.bag", "reuse cycle"},
+                        {"sum.bag", "sum to 1.4"},
+                        {"undefined.bag", "undefined"}};
+  TestIndex test;
+  const auto results = test.Import(ReadFolder(CasePath("bad")));
+  ASSERT_EQ(results.size(), causes.size());
+  for (const auto& [path, result] : results)
+    EXPECT_THAT(Message(result.error),
+                ContainsRegex("^" + path + ":[0-9]+:.*(" + causes.at(path) + ")"));
+  EXPECT_EQ(Must(test.indexer().Current())->generation, 0);
+}
+
+TEST(Cases, FilesAsPeopleSaveThemReadAlike) {
+  const Texts clean = ReadFolder(CasePath("workflows"));
+  Texts saved;
+  for (const auto& [path, text] : clean) {
+    std::string wide = "\xff\xfe";
+    for (const char32_t c : CodePoints(text))
+      wide += (c == '\n' ? std::string("\r\0", 2) : "") + static_cast<char>(c) +
+              static_cast<char>(c >> 8);
+    saved[path] = wide;
+  }
+  TestIndex test(clean);
+  for (const auto& [path, result] : test.Import(saved))
+    EXPECT_EQ(result.outcome, FileResult::Outcome::kUnchanged) << path;
+}
+
+TEST(Cases, AFileIsReadAgainWhenWhatItRefersToComesOrGoes) {
+  const Texts all = ReadFolder(CasePath("workflows"));
+  TestIndex at_once(all);
+  TestIndex one_by_one;
+  for (const auto& file : all) one_by_one.Import({file});
+  const auto etags = [](TestIndex& test) {
+    std::map<std::string, uint64_t> found;
+    for (const StoredGrammar& grammar :
+         Must(test.indexer().catalog().ListGrammars("default", "", 1000, false)))
+      found[grammar.id] = grammar.etag;
+    return found;
+  };
+  EXPECT_EQ(etags(one_by_one), etags(at_once));
+  for (const auto& [path, text] : all)
+    EXPECT_EQ(one_by_one.Import({}, {.deleted_files = {path}}).at(path).outcome,
+              FileResult::Outcome::kDeleted);
+  EXPECT_TRUE(etags(one_by_one).empty());
+}
+
+}  // namespace
+}  // namespace wfsearch
