@@ -1,0 +1,176 @@
+#include "indexer/import/cwl/lexer.h"
+
+#include <absl/strings/ascii.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "common/text/unicode.h"
+
+namespace wfsearch::cwl {
+namespace {
+
+bool IsDigit(char c) { return c >= '0' && c <= '9'; }
+bool IsNamePart(char c) { return absl::ascii_isalnum(c) || c == '_' || c == '$'; }
+
+class Lexer {
+ public:
+  explicit Lexer(std::string_view source) : source_(source) {}
+
+  std::optional<std::vector<Token>> Run() {
+    while (SkipBlanks()) {
+      if (at_ == source_.size()) {
+        tokens_.push_back({.text = source_.substr(at_)});
+        return std::move(tokens_);
+      }
+      const size_t start = at_;
+      Token token;
+      if (!Scan(token)) break;
+      token.text = source_.substr(start, at_ - start);
+      tokens_.push_back(std::move(token));
+    }
+    return std::nullopt;
+  }
+
+ private:
+  char Peek(size_t ahead = 0) const {
+    return at_ + ahead < source_.size() ? source_[at_ + ahead] : '\0';
+  }
+
+  void SkipWhile(bool (*accepts)(char)) {
+    while (accepts(Peek())) ++at_;
+  }
+
+  // False if a comment is not closed.
+  bool SkipBlanks() {
+    for (;;) {
+      if (absl::ascii_isspace(Peek())) {
+        ++at_;
+      } else if (Peek() == '/' && Peek(1) == '/') {
+        at_ = std::min(source_.find_first_of("\r\n", at_), source_.size());
+      } else if (Peek() == '/' && Peek(1) == '*') {
+        const size_t end = source_.find("*/", at_ + 2);
+        if (end == std::string_view::npos) return false;
+        at_ = end + 2;
+      } else {
+        return true;
+      }
+    }
+  }
+
+  bool Scan(Token& token) {
+    const char c = Peek();
+    if (IsDigit(c) || (c == '.' && IsDigit(Peek(1)))) {
+      token.kind = Token::Kind::kNumber;
+      return ScanNumber();
+    }
+    if (IsNamePart(c)) {
+      token.kind = Token::Kind::kName;
+      SkipWhile(IsNamePart);
+      return true;
+    }
+    if (c == '"' || c == '\'') {
+      token.kind = Token::Kind::kString;
+      return ScanString(token.value);
+    }
+    if (c == '/' && ExpectsOperand()) {
+      token.kind = Token::Kind::kPattern;
+      return ScanPattern();
+    }
+    token.kind = Token::Kind::kSymbol;
+    return ScanSymbol();
+  }
+
+  // Tells a regular expression from a division.
+  bool ExpectsOperand() const {
+    if (tokens_.empty()) return true;
+    const Token& last = tokens_.back();
+    if (last.kind == Token::Kind::kSymbol) return last.text != ")" && last.text != "]";
+    return last.text == "return" || last.text == "typeof";
+  }
+
+  bool ScanNumber() {
+    if (Peek() == '0' && IsDigit(Peek(1))) return false;
+    double number = 0;
+    const auto [end, error] =
+        std::from_chars(source_.data() + at_, source_.data() + source_.size(), number);
+    at_ = static_cast<size_t>(end - source_.data());
+    return error == std::errc() && !IsNamePart(Peek());
+  }
+
+  bool ScanString(std::string& value) {
+    const char quote = source_[at_++];
+    while (at_ < source_.size()) {
+      const char c = source_[at_++];
+      if (c == quote) return true;
+      if (c != '\\') {
+        value += c;
+      } else if (!ScanEscape(value)) {
+        return false;
+      }
+    }
+    return false;
+  }
+
+  bool ScanEscape(std::string& value) {
+    constexpr std::string_view kLetters = "bfnrtv";
+    constexpr std::string_view kMeanings = "\b\f\n\r\t\v";
+    const char c = Peek();
+    if (!absl::ascii_isprint(c) || IsDigit(c)) return false;
+    ++at_;
+    if (c == 'x' || c == 'u') return ScanCodePoint(c == 'x' ? 2 : 4, value);
+    const size_t letter = kLetters.find(c);
+    value += letter == std::string_view::npos ? c : kMeanings[letter];
+    return true;
+  }
+
+  bool ScanCodePoint(size_t digits, std::string& value) {
+    if (source_.size() - at_ < digits) return false;
+    const char* start = source_.data() + at_;
+    uint32_t code = 0;
+    if (std::from_chars(start, start + digits, code, 16).ptr != start + digits) return false;
+    if (code >= 0xD800 && code <= 0xDFFF) return false;  // Half a surrogate pair.
+    at_ += digits;
+    AppendUtf8(code, value);
+    return true;
+  }
+
+  bool ScanPattern() {
+    bool in_class = false;
+    for (++at_; at_ < source_.size(); ++at_) {
+      const char c = source_[at_];
+      if (c == '\\') {
+        ++at_;
+      } else if (c == '[' || c == ']') {
+        in_class = c == '[';
+      } else if (c == '/' && !in_class) {
+        ++at_;
+        SkipWhile(IsNamePart);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  bool ScanSymbol() {
+    static constexpr auto kLongestFirst = std::to_array<std::string_view>(
+        {"===", "!==", ">>>", "==", "!=", "<=", ">=", "&&", "||", "<<", ">>", "++", "--"});
+    for (const std::string_view symbol : kLongestFirst) {
+      if (!source_.substr(at_).starts_with(symbol)) continue;
+      at_ += symbol.size();
+      return true;
+    }
+    return absl::ascii_ispunct(source_[at_++]);
+  }
+
+  std::string_view source_;
+  size_t at_ = 0;
+  std::vector<Token> tokens_;
+};
+
+}  // namespace
+
+std::optional<std::vector<Token>> Tokenize(std::string_view source) { return Lexer(source).Run(); }
+
+}  // namespace wfsearch::cwl
