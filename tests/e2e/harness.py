@@ -12,12 +12,15 @@ import tempfile
 import time
 import unittest
 
+import grpc
+
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("WFSEARCH_BUILD", ROOT / "build"))
 BIN = BUILD / "bin"
 CASES = ROOT / "tests" / "cases"
 SHARED = ROOT.parent / "shared"
 SKIPPED = 77
+DIRECT = [("grpc.enable_http_proxy", 0), ("grpc.max_reconnect_backoff_ms", 200)]
 
 
 def run(*arguments, expect=0, **options):
@@ -107,6 +110,16 @@ class Case(unittest.TestCase):
         service = Service(kind, data, *arguments, **options)
         self.addCleanup(service.stop)
         return service
+
+    def channel(self, service):
+        return self.enterContext(grpc.insecure_channel(service.address, DIRECT))
+
+    @contextlib.contextmanager
+    def refused(self, code, cause=""):
+        with self.assertRaises(grpc.RpcError) as caught:
+            yield
+        self.assertEqual(caught.exception.code(), code, caught.exception.details())
+        self.assertIn(cause, caught.exception.details())
 
     def start_both(self, *indexer_arguments):
         self.indexer = self.service("indexer", *indexer_arguments)
