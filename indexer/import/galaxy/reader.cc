@@ -1,80 +1,87 @@
 #include "indexer/import/galaxy/reader.h"
 
-#include <set>
+#include <algorithm>
 
-#include "common/text/unicode.h"
-#include "indexer/import/document.h"
+#include "indexer/import/galaxy/bodies.h"
+#include "indexer/import/galaxy/format2.h"
+#include "indexer/import/galaxy/model.h"
+#include "indexer/import/galaxy/native.h"
 
 namespace wfsearch {
+namespace galaxy {
 namespace {
 
-// A Tool Shed id is host/repos/owner/repository/tool/version.
-std::string ShortToolId(std::string_view id) {
-  if (id.find("/repos/") == std::string_view::npos) return std::string(id);
-  return std::string(FileName(id.substr(0, id.rfind('/'))));
+bool IsDataFile(std::string_view path) {
+  const std::string extension = Extension(path);
+  return extension == ".yml" || extension == ".yaml" || extension == ".json";
 }
 
-class GalaxyReader {
- public:
-  GalaxyReader(const std::string& path, flow::File& file) : path_(path), file_(file) {}
+bool HasWorkflowName(std::string_view path) {
+  return Extension(path) == ".ga" || (IsDataFile(path) && Extension(FileStem(path)) == ".gxwf");
+}
 
-  void ReadWorkflow(const Value& workflow, std::string id, bool is_module) {
-    flow::Unit unit{.id = std::move(id),
-                    .title = workflow["name"].text,
-                    .line = workflow.line,
-                    .is_module = is_module};
-    unit.keywords = {{Field::kTitle, unit.title},
-                     {Field::kDescription, workflow["annotation"].text}};
-    for (const Value& tag : workflow["tags"].items)
-      unit.keywords.push_back({Field::kTag, tag.text});
-    for (const Value& value : workflow["steps"].items) {
-      flow::Step step{.label = value["label"].text,
-                      .line = value.line,
-                      .keywords = {{Field::kDescription, value["annotation"].text}}};
-      if (const Value& inner = value["subworkflow"]; inner.is_map()) {
-        const std::string base = path_ + "#" + Printable(Trim(inner["name"].text));
-        step.unit = base;
-        for (int n = 2; !ids_.insert(step.unit).second; ++n)
-          step.unit = fmt::format("{}~{}", base, n);
-        if (step.label.empty()) step.label = inner["name"].text;
-        ReadWorkflow(inner, step.unit, true);
-      } else {
-        step.tool = ShortToolId(value["tool_id"].text);
-      }
-      flow::Node node = flow::Node::Of(std::move(step));
-      if (value["when"].is_string()) {
-        node = flow::Node::Guarded(flow::Guard::Truthy({value.key, value["when"].text}), value.line,
-                                   {std::move(node)});
-      }
-      unit.body.push_back(std::move(node));
-    }
-    file_.units.push_back(std::move(unit));
+bool MayBeWorkflow(const SourceTree& tree, const std::string& path) {
+  return IsDataFile(path) &&
+         (tree.Mentions(path, "GalaxyWorkflow") || tree.Mentions(path, "a_galaxy_workflow"));
+}
+
+// Tells a broken workflow from any other broken file.
+bool ClaimsToBeWorkflow(const SourceTree& tree, const std::string& path) {
+  return tree.Mentions(path, "class: GalaxyWorkflow") ||
+         tree.Mentions(path, R"("class": "GalaxyWorkflow")") ||
+         tree.Mentions(path, R"("a_galaxy_workflow":)");
+}
+
+StatusOr<Value> Parse(const SourceTree& tree, const std::string& path) {
+  const StatusOr<std::string>& text = tree.Read(path);
+  if (!text.ok()) return text.status();
+  // Galaxy goes by content, so Format 2 is also saved as .ga.
+  const std::string extension = Extension(path);
+  if (extension == ".json" || extension == ".ga") {
+    StatusOr<Value> root = ParseJson(path, *text);
+    if (root.ok() || !tree.Mentions(path, "class: GalaxyWorkflow")) return root;
   }
+  ASSIGN_OR_RETURN(std::vector<Value> documents, ParseYaml(path, *text));
+  if (documents.empty()) return Value();
+  const auto workflow = std::ranges::find_if(documents, IsFormat2);
+  return std::move(workflow == documents.end() ? documents.front() : *workflow);
+}
 
- private:
-  const std::string& path_;
-  flow::File& file_;
-  std::set<std::string> ids_;
-};
+bool IsNative(const Value& root) { return !root["a_galaxy_workflow"].is_null(); }
 
-Status ReadFile(const SourceTree& tree, const std::string& path, flow::File& file) {
-  ASSIGN_OR_RETURN(const std::string text, tree.Read(path));
-  ASSIGN_OR_RETURN(const Value workflow, ParseJson(path, text));
-  if (!workflow["steps"].is_map())
-    return Invalid("{}:1: not a Galaxy workflow: it has no \"steps\"", path);
-  GalaxyReader(path, file).ReadWorkflow(workflow, path, false);
+Status ReadRoot(const Value& root, Document& document) {
+  const Value& steps = root["steps"];
+  const bool packed = IsFormat2(root) && !root["$graph"].items.empty();
+  if (!steps.is_map() && !steps.is_list() && !packed)
+    return Invalid("{}:1: not a Galaxy workflow: it has no \"steps\"", document.path());
+  if (!IsFormat2(root) && (IsNative(root) || Extension(document.path()) == ".ga")) {
+    ReadNative(root, document.path(), document);
+  } else {
+    ReadFormat2(root, document);
+  }
   return OkStatus();
 }
 
+void ReadFile(const SourceTree& tree, const std::string& path, flow::Files& files,
+              std::vector<Workflow>& workflows) {
+  const bool named = HasWorkflowName(path);
+  if (!named && !MayBeWorkflow(tree, path)) return;
+  const StatusOr<Value> root = Parse(tree, path);
+  if (!named && !(root.ok() ? IsFormat2(*root) || IsNative(*root) : ClaimsToBeWorkflow(tree, path)))
+    return;
+  flow::File& file = files[path];
+  file.language = "galaxy";
+  Document document(path, file, workflows);
+  file.status = root.ok() ? ReadRoot(*root, document) : root.status();
+}
+
 }  // namespace
+}  // namespace galaxy
 
 void ReadGalaxy(const SourceTree& tree, flow::Files& files) {
-  for (const std::string& path : tree.Paths()) {
-    if (Extension(path) != ".ga") continue;
-    flow::File& file = files[path];
-    file.language = "galaxy";
-    file.status = ReadFile(tree, path, file);
-  }
+  std::vector<galaxy::Workflow> workflows;
+  for (const std::string& path : tree.Paths()) galaxy::ReadFile(tree, path, files, workflows);
+  galaxy::AddUnits(workflows, files);
 }
 
 }  // namespace wfsearch

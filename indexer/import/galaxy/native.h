@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "indexer/import/galaxy/model.h"
+
+namespace wfsearch::galaxy {
+
+// Adds a workflow in the native format, that of `.ga` files, and its subworkflows to `document`.
+void ReadNative(const Value& workflow, const std::string& id, Document& document);
+
+}  // namespace wfsearch::galaxy
