@@ -7,6 +7,7 @@ bin=$1
 shift
 work=$(mktemp -d)
 services=()
+# shellcheck disable=SC2317  # The trap calls it.
 stop() {
   ((${#services[@]} == 0)) || kill "${services[@]}" 2>/dev/null || true
   wait

@@ -1,6 +1,7 @@
 #include "searcher/match/set_solver.h"
 
 #include <algorithm>
+#include <ranges>
 
 namespace wfsearch {
 namespace {
@@ -41,6 +42,10 @@ struct SetSolver::Scratch {
   std::vector<uint64_t> dirty;  // Rules to apply.
   std::vector<Mask> direct;     // By rule: the terms in its own body.
   std::vector<Mask> slot_terms;
+  // Only with many terms. By node: what its trees can hold, and what they must.
+  std::vector<Mask> below;
+  std::vector<Mask> needs;
+  std::vector<Mask> later;  // By child of the rule in hand: what the children after it can hold.
   std::vector<uint32_t> slots;  // Those with terms.
   std::vector<Range> tables;    // By node, into `entries`.
   std::vector<Entry> entries;
@@ -50,7 +55,12 @@ struct SetSolver::Scratch {
 };
 
 SetSolver::SetSolver(const BoundQuery& query, Mask wanted, Mode mode, Budget& budget)
-    : query_(query), wanted_(wanted), mode_(mode), budget_(budget), scratch_([]() -> Scratch& {
+    : query_(query),
+      wanted_(wanted),
+      mode_(mode),
+      many_terms_(std::popcount(wanted) > 8),
+      budget_(budget),
+      scratch_([]() -> Scratch& {
         thread_local Scratch scratch;
         return scratch;
       }()) {}
@@ -58,16 +68,19 @@ SetSolver::SetSolver(const BoundQuery& query, Mask wanted, Mode mode, Budget& bu
 Cost SetSolver::Solve(DocRef ref, Cost least, Cost bound) {
   // A stack of tasks, not recursion: reuse may be any number of levels deep.
   std::vector<Task>& tasks = scratch_.tasks;
-  tasks.assign(1, {ref, bound});
+  tasks.assign(1, {ref, bound, many_terms_ ? wanted_ : 0});
   while (budget_.Spend(20)) {
-    const Task task = tasks.back();
+    Task task = tasks.back();
     const bool is_root = tasks.size() == 1;
-    if (!is_root) {
-      if (const auto known = shared_.find(task.ref.bits());
-          known != shared_.end() && known->second.bound >= task.bound) {
+    if (const auto known = is_root ? shared_.end() : shared_.find(task.ref.bits());
+        known != shared_.end()) {
+      if (known->second.Serves(task)) {
         tasks.pop_back();
         continue;
       }
+      // What was shared before must stay served, or two users could undo each other for ever.
+      task = {task.ref, std::max(task.bound, known->second.bound),
+              task.required & known->second.required};
     }
     const Skeleton skeleton = query_.index().segment(task.ref).skeleton(task.ref.doc);
     least_ = is_root ? least : 0;
@@ -116,10 +129,52 @@ bool SetSolver::Seed(const Skeleton& skeleton, Task task) {
     }
   });
   budget_.Spend(steps);
+  if (many_terms_) FindNeeds(skeleton, task.required);
   bool ready = true;
   for (const uint32_t slot : s.slots)
     ready &= SeedSlot(skeleton, task.ref, slot, s.slot_terms[slot]);
   return ready;
+}
+
+void SetSolver::FindNeeds(const Skeleton& skeleton, Mask required) {
+  Scratch& s = scratch_;
+  s.below = s.slot_terms;
+  s.below.resize(skeleton.node_count());
+  s.needs.assign(skeleton.node_count(), required);
+  const auto rules_of_class = [&](uint32_t first) {
+    return std::views::iota(skeleton.node(first).first_rule,
+                            skeleton.node(skeleton.node(first).class_end).first_rule);
+  };
+  std::vector<uint32_t> classes;
+  for (auto first = static_cast<uint32_t>(s.slot_terms.size()); first < skeleton.node_count();
+       first = skeleton.node(first).class_end) {
+    Mask terms = 0;
+    for (const uint32_t rule : rules_of_class(classes.emplace_back(first))) {
+      terms |= s.direct[rule];
+      for (const uint32_t child : skeleton.children(rule)) terms |= s.below[child];
+    }
+    std::fill(s.below.begin() + first, s.below.begin() + skeleton.node(first).class_end, terms);
+  }
+  for (const uint32_t first : std::views::reverse(classes)) {
+    const bool recursive = std::ranges::any_of(rules_of_class(first), [&](uint32_t rule) {
+      return !skeleton.children(rule).empty() && skeleton.children(rule).back() >= first;
+    });
+    // Another round of a recursion could supply anything.
+    if (recursive)
+      std::fill(s.needs.begin() + first, s.needs.begin() + skeleton.node(first).class_end, 0);
+    for (const uint32_t rule : rules_of_class(first)) {
+      Mask once = 0;
+      Mask twice = 0;
+      for (const uint32_t child : skeleton.children(rule)) {
+        twice |= once & s.below[child];
+        once |= s.below[child];
+      }
+      const Mask missing = s.needs[first] & ~s.direct[rule] & ~twice;
+      for (const uint32_t child : skeleton.children(rule))
+        s.needs[child] &= missing & s.below[child];
+      budget_.Spend(4 + 4 * skeleton.children(rule).size());
+    }
+  }
 }
 
 bool SetSolver::SeedSlot(const Skeleton& skeleton, DocRef ref, uint32_t slot, Mask terms) {
@@ -137,10 +192,11 @@ bool SetSolver::SeedSlot(const Skeleton& skeleton, DocRef ref, uint32_t slot, Ma
   if (on_best_tree || std::has_single_bit(terms)) {
     sets.assign(1, {cost, terms});
   } else {
-    const Cost bound = bound_ == kMaxCost ? kMaxCost : bound_ - distance;
+    const Task task = {reused, bound_ == kMaxCost ? kMaxCost : bound_ - distance,
+                       many_terms_ ? scratch_.needs[slot] : 0};
     const auto known = shared_.find(reused.bits());
-    if (known == shared_.end() || known->second.bound < bound) {
-      scratch_.tasks.push_back({reused, bound});
+    if (known == shared_.end() || !known->second.Serves(task)) {
+      scratch_.tasks.push_back(task);
       return false;
     }
     const auto first = shared_entries_.begin() + known->second.entries.first;
@@ -209,8 +265,12 @@ bool SetSolver::ApplyRule(const Skeleton& skeleton, uint32_t rule) {
   s.product.assign(1, own);
   const std::span<const uint32_t> children = skeleton.children(rule);
   size_t steps = 4 + children.size();
-  for (const uint32_t child : children) {
-    const std::span<const Entry> sets = s.SetsOf(child);
+  if (many_terms_) {
+    s.later.assign(children.size(), 0);
+    for (size_t i = children.size(); i-- > 1;) s.later[i - 1] = s.later[i] | s.below[children[i]];
+  }
+  for (size_t i = 0; i < children.size(); ++i) {
+    const std::span<const Entry> sets = s.SetsOf(children[i]);
     if (sets.empty()) continue;
     s.before = s.product;
     for (const Entry& left : s.before) {
@@ -219,6 +279,10 @@ bool SetSolver::ApplyRule(const Skeleton& skeleton, uint32_t rule) {
         if (both.terms != left.terms && is_open(both)) Insert(s.product, both);
       }
       if (!budget_.Spend(sets.size() * (1 + s.product.size() / 2))) return false;
+    }
+    if (many_terms_) {
+      const Mask due = s.needs[skeleton.rule(rule).head] & ~s.later[i];
+      std::erase_if(s.product, [&](const Entry& entry) { return !Covers(entry.terms, due); });
     }
   }
   bool changed = false;
@@ -236,8 +300,8 @@ void SetSolver::Share(const Skeleton& skeleton, Task task) {
   for (const Entry& entry : scratch_.SetsOf(skeleton.start())) {
     if (entry.cost < best_) shared_entries_.push_back(entry);
   }
-  shared_[task.ref.bits()] = {task.bound,
-                              {first, static_cast<uint32_t>(shared_entries_.size()) - first}};
+  shared_[task.ref.bits()] = {
+      task.bound, task.required, {first, static_cast<uint32_t>(shared_entries_.size()) - first}};
 }
 
 }  // namespace wfsearch

@@ -9,6 +9,9 @@
 // With S -> A A, A -> 'x' [1/2] | 'y' [1/4] | [1/4], A holds {x} at score 1 and {y} at 1/2, and
 // S holds {x, y} at 1/2.
 //
+// With many terms, sets are also dropped when they lack a term that nothing else in the tree could
+// supply. Thirty optional steps with a term each then give one set, not 2^30.
+//
 // A reused grammar is solved once per query, and its sets are shared by all that reuse it. The
 // worst case is O(size * 4^terms); the problem is NP-complete in the number of terms.
 
@@ -48,16 +51,22 @@ class SetSolver {
   struct Task {
     DocRef ref;
     Cost bound;
+    Mask required = 0;  // Sets without these are of no use to whoever asked.
   };
-  // A grammar's sets, complete up to `bound`.
+  // A grammar's sets: all that are within `bound` and have `required`.
   struct Shared {
+    bool Serves(const Task& task) const {
+      return bound >= task.bound && Covers(task.required, required);
+    }
     Cost bound;
+    Mask required;
     Range entries;
   };
   struct Scratch;
 
   Cost Weigh(Cost cost) const { return mode_ == Mode::kScore ? cost : 0; }
   bool Seed(const Skeleton& skeleton, Task task);
+  void FindNeeds(const Skeleton& skeleton, Mask required);
   bool SeedSlot(const Skeleton& skeleton, DocRef ref, uint32_t slot, Mask terms);
   void Propagate(const Skeleton& skeleton);
   bool ApplyRule(const Skeleton& skeleton, uint32_t rule);
@@ -68,6 +77,7 @@ class SetSolver {
   const BoundQuery& query_;
   Mask wanted_;
   Mode mode_;
+  bool many_terms_;
   Budget& budget_;
   Scratch& scratch_;
   absl::flat_hash_map<uint64_t, Shared> shared_;

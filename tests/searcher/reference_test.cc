@@ -47,9 +47,10 @@ struct World {
 TEST(Reference, MatchAndBestScoresAgree) {
   size_t matches_of_eight = 0;
   for (int seed = 0; seed < Rounds(10); ++seed) {
-    World world(seed, {.variables = 6, .body = 4, .words = 9, .weights = seed % 2 == 1}, 30);
+    World world(seed, {.variables = 6, .body = 4, .words = 10, .weights = seed % 2 == 1}, 30);
     const reference::ThresholdAlgorithm threshold(world.repository);
-    for (size_t count = 1; count <= 8; ++count) {
+    // Past eight terms the engine prunes in a further way.
+    for (size_t count = 1; count <= 10; ++count) {
       const Ids words = world.random.Terms(count);
       SCOPED_TRACE(fmt::format("seed {}, {}", seed, Joined(words)));
       const reference::Terms terms = world.repository.Numbers(words);

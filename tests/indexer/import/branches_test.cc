@@ -146,6 +146,16 @@ TEST(Branches, FortyFlagsStaySmallAndExact) {
   EXPECT_DOUBLE_EQ(test.Score("flow", "tool=t0 tool=t39 tool=t120"), 1.0 / 8);
 }
 
+TEST(Branches, AQueryMayNameThirtyTwoOptionalSteps) {
+  std::vector<Node> body;
+  for (int i = 0; i < 40; ++i) body.push_back(Node::Guarded(Flag(i), 1, {Tool(i)}));
+  TestIndex test;
+  Install(test, "flow", body);
+  test.Import({{"user.bag", "S -> @flow"}});
+  EXPECT_DOUBLE_EQ(test.Score("user.bag", ToolsOf(~0U)), std::exp2(-32));
+  EXPECT_EQ(test.Explain("user.bag", ToolsOf(~0U), 1).size(), 1);
+}
+
 TEST(Branches, ATangleIsSimplifiedSoundlyWithAWarning) {
   std::mt19937 random(1);
   std::vector<Node> body;
