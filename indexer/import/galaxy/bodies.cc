@@ -242,7 +242,7 @@ class BodyBuilder {
         result.label = Shorten(callee->second.workflow->unit.title, limits::kIdBytes);
       return result;
     }
-    result.keywords.push_back({Field::kLabel, std::string(FileStem(step.reference))});
+    result.tool = FileStem(step.reference);
     file_.warnings.push_back(
         fmt::format("{}:{}: cannot read the subworkflow {}; its steps are left out", workflow_.path,
                     step.line, Quoted(step.reference)));

@@ -146,6 +146,12 @@ TEST(GalaxyReaderTest, ReadsTheSubworkflowTableAndPassesOverMalformedSteps) {
   EXPECT_FALSE(index.Matches("w.GA", "tool=Inner"));
 }
 
+TEST(GalaxyReaderTest, AMissingSubworkflowIsAToolNamedAfterIt) {
+  TestIndex index(
+      Texts{{"w.gxwf.yml", "class: GalaxyWorkflow\nsteps:\n- run: {'@import': gone.yml}"}});
+  EXPECT_TRUE(index.Matches("w.gxwf.yml", "tool=gone"));
+}
+
 TEST(GalaxyReaderTest, RefusesWhatIsNoWorkflow) {
   TestIndex index;
   EXPECT_THAT(index.Refusal("a.ga", "{}"), HasSubstr("a.ga:1: not a Galaxy workflow"));
