@@ -1,0 +1,284 @@
+#include <absl/strings/ascii.h>
+
+#include "indexer/import/nextflow/parser.h"
+
+namespace wfsearch::nextflow {
+namespace {
+
+bool IsModifier(const Token& token) {
+  return IsOneOf(token.source, {"def", "final", "static", "private", "public", "protected"});
+}
+
+bool IsTypeName(const Token& token) {
+  return token.IsName() &&
+         (absl::ascii_isupper(token.source[0]) ||
+          IsOneOf(token.source, {"var", "void", "boolean", "int", "long", "float", "double", "char",
+                                 "java", "groovy", "nextflow"}));
+}
+
+bool IsSection(const Token& token) {
+  return IsOneOf(token.source, {"take", "main", "emit", "publish", "onComplete", "onError", "input",
+                                "output", "when", "script", "shell", "exec", "stub"});
+}
+
+}  // namespace
+
+Status Parse(const std::string& path, std::string_view text, Script& script) {
+  script.path = path;
+  ASSIGN_OR_RETURN(std::vector<Token> tokens, Tokenize(path, text));
+  return Parser(std::move(tokens), script).Run();
+}
+
+Status Parser::Run() {
+  script_.top = Make(Kind::kBlock, 0, "", Statements());
+  return status_;
+}
+
+Nodes Parser::Statements(bool in_case) {
+  Nodes statements;
+  while (!Peek().IsCloser() && !(in_case && (Peek().Is("case") || Peek().Is("default")))) {
+    if (!Accept(";")) statements.push_back(Statement());
+  }
+  return statements;
+}
+
+const Node* Parser::AnyStatement() {
+  const size_t start = at_;
+  const std::string_view word = Peek().source;
+  if (Peek().IsName() && Peek(1).Is(":")) return Labelled();
+  if (word == "{") return Closure();
+  if (Peek(1).Is("(")) {
+    if (word == "if") return If();
+    if (word == "switch") return Switch();
+    if (word == "for" || word == "while") return Loop();
+  }
+  if (word == "do" && Peek(1).Is("{")) return Loop();
+  if (word == "try") return Try();
+  if (IsOneOf(word, {"return", "break", "continue"})) return Jump();
+  if (word == "include" && !Peek(1).Is("=") && !Peek(1).Is(".")) return Includes();
+  if ((word == "workflow" && Peek(1).Is("{")) ||
+      (IsOneOf(word, {"workflow", "process"}) && (Peek(1).IsName() || !Peek(1).value.empty()) &&
+       Peek(2).Is("{")))
+    return Component();
+  if (word == "@" || (IsOneOf(word, {"import", "class", "enum", "record"}) && Peek(1).IsName() &&
+                      !Peek(1).starts_line)) {
+    at_ = After(at_);
+    while (!AtStatementEnd()) at_ = After(at_);
+    return Make(Kind::kOther, start);
+  }
+  const Node* declaration = Declaration();
+  return declaration != nullptr ? declaration : Command();
+}
+
+// In braces, or a single statement.
+const Node* Parser::Block() {
+  const size_t start = at_;
+  if (!Accept("{"))
+    return Make(Kind::kBlock, start, "", Accept(";") ? Nodes() : Nodes{Statement()});
+  Nodes statements = Statements();
+  Leave(start);
+  return Make(Kind::kBlock, start, "", std::move(statements));
+}
+
+const Node* Parser::If() {
+  const size_t start = at_;
+  Nodes parts;
+  while (Accept("if")) {
+    parts.push_back(Primary());
+    parts.push_back(Block());
+    if (Peek(1).Is("else")) Accept(";");
+    if (!Accept("else")) break;
+    if (Peek().Is("if")) continue;
+    parts.push_back(Block());
+    break;
+  }
+  return Make(Kind::kIf, start, "", std::move(parts));
+}
+
+const Node* Parser::Switch() {
+  const size_t start = at_++;
+  Nodes parts = {Primary()};
+  const size_t brace = at_;
+  if (!Accept("{")) return parts[0];
+  while (!Peek().IsCloser()) {
+    const size_t label = at_;
+    Nodes values;
+    if (Accept("case")) {
+      values.push_back(Expression());
+      while (Accept(",")) values.push_back(Expression());
+    } else if (!Accept("default")) {
+      Unexpected();
+    }
+    parts.push_back(Make(Kind::kList, label, "", std::move(values)));
+    if (Accept("->")) {
+      parts.push_back(Make(Kind::kBlock, label, "", {Block(), Make(Kind::kJump, label, "break")}));
+      Accept(";");
+    } else {
+      Accept(":");
+      parts.push_back(Make(Kind::kBlock, label, "", Statements(/*in_case=*/true)));
+    }
+  }
+  Leave(brace);
+  return Make(Kind::kSwitch, start, "", std::move(parts));
+}
+
+const Node* Parser::Loop() {
+  const size_t start = at_++;
+  const Node* body = TokenAt(start).Is("do") ? Block() : nullptr;
+  if (body != nullptr) Accept("while");
+  const size_t opener = at_;
+  size_t variables_end = at_;
+  Nodes header;
+  if (Accept("(")) {
+    for (size_t i = at_; TokenAt(start).Is("for") && TokenAt(i).IsName();) {
+      i = AfterType(i);
+      if (!TokenAt(i).Is("in") && !TokenAt(i).Is(":")) continue;
+      variables_end = i;
+      at_ = i + 1;
+      break;
+    }
+    header = Statements();
+    Leave(opener);
+  }
+  return Make(
+      Kind::kLoop, start, "",
+      {Parameters(opener + 1, variables_end), Make(Kind::kBlock, opener, "", std::move(header)),
+       body != nullptr ? body : Block()});
+}
+
+const Node* Parser::Try() {
+  const size_t start = at_++;
+  if (Peek().Is("(")) Leave(at_);
+  Nodes parts = {Block()};
+  while (Peek().Is("catch") && Peek(1).Is("(")) {
+    const size_t opener = ++at_;
+    const Node* parameters = Parameters(opener + 1, TokenAt(opener).closer);
+    Leave(opener);
+    parts.push_back(Make(Kind::kClosure, opener, "", {parameters, Block()}));
+  }
+  if (Accept("finally")) parts.push_back(Block());
+  return Make(Kind::kTry, start, "", std::move(parts));
+}
+
+const Node* Parser::Jump() {
+  const size_t start = at_++;
+  return Make(Kind::kJump, start, TokenAt(start).source,
+              AtStatementEnd() || Peek().Is("else") ? Nodes() : Nodes{Expression()});
+}
+
+// `label:`, or the typed declaration `name: Type = value`.
+const Node* Parser::Labelled() {
+  const size_t start = at_;
+  at_ += 2;
+  const Token& name = TokenAt(start);
+  const Token& after = TokenAt(AfterType(at_));
+  const bool is_typed = !Peek().starts_line && IsTypeName(Peek()) &&
+                        (after.Is("=") || after.Is("?") || (!IsSection(name) && after.starts_line));
+  if (!is_typed) return Make(Kind::kLabel, start, name.source);
+  Nodes parts = {Make(Kind::kName, start, name.source)};
+  at_ = std::max(at_, AfterType(at_));
+  Accept("?");
+  if (Accept("=")) parts.push_back(Expression());
+  return Make(Kind::kDeclare, start, "", std::move(parts));
+}
+
+// A variable or a function. Null, with nothing consumed, if neither starts here.
+const Node* Parser::Declaration() {
+  const size_t start = at_;
+  while (IsModifier(Peek())) ++at_;
+  const bool has_modifier = at_ != start;
+  if (const size_t name = AfterType(at_); (has_modifier || IsTypeName(Peek())) &&
+                                          TokenAt(name).IsName() && !TokenAt(name).starts_line) {
+    // Otherwise `TRIM reads` would declare a variable.
+    const bool is_function = TokenAt(name + 1).Is("(") && TokenAt(After(name + 1)).Is("{");
+    if (has_modifier || is_function || TokenAt(name + 1).Is("=")) at_ = name;
+  }
+  if (at_ == start) return nullptr;
+
+  const Node* target = Primary();
+  if (target->kind == Kind::kName && Peek().Is("(") && !Peek().starts_line) {
+    const Node* parameters = Parameters(at_ + 1, Peek().closer);
+    Leave(at_);
+    if (Accept("->") || Accept("throws")) at_ = AfterType(at_);
+    Accept("?");
+    script_.definitions.push_back(
+        {Definition::Kind::kFunction, target->text, target->line, parameters, Block()});
+    return Make(Kind::kOther, start);
+  }
+  if (Accept(":")) {
+    at_ = AfterType(at_);
+    Accept("?");
+  }
+  Nodes targets = {target};
+  const Node* value = Accept("=") ? Command() : nullptr;
+  while (Accept(",")) {
+    targets.push_back(Primary());
+    if (Accept("=")) value = Expression();
+  }
+  Nodes parts = {targets.size() == 1 ? target : Make(Kind::kList, start, "", std::move(targets))};
+  if (value != nullptr) parts.push_back(value);
+  return Make(Kind::kDeclare, start, "", std::move(parts));
+}
+
+// An expression, or a call without parentheses: `container 'ubuntu'`.
+const Node* Parser::Command() {
+  const size_t start = at_;
+  const Node* head = Expression();
+  const bool has_arguments = (head->kind == Kind::kName || head->kind == Kind::kProperty) &&
+                             !AtStatementEnd() && !Peek().Is("else") &&
+                             (Peek().kind != Token::Kind::kSymbol || Peek().Is("!"));
+  if (!has_arguments) return head;
+  Nodes arguments = {Argument()};
+  while (Accept(",")) arguments.push_back(Argument());
+  if (in_process_ && !Peek().starts_line && (Peek().Is("from") || Peek().Is("into")))
+    script_.wires_processes = true;
+  return Call(start, head, std::move(arguments));
+}
+
+const Node* Parser::Component() {
+  const size_t start = at_++;
+  const bool is_process = TokenAt(start).Is("process");
+  const std::string name = Peek().Is("{") ? "" : Literal()->text;
+  const bool was_in_process = std::exchange(in_process_, is_process);
+  script_.definitions.push_back(
+      {.kind = is_process ? Definition::Kind::kProcess : Definition::Kind::kWorkflow,
+       .name = name,
+       .line = TokenAt(start).line,
+       .body = Block()});
+  in_process_ = was_in_process;
+  return Make(is_process ? Kind::kProcess : Kind::kOther, start, name);
+}
+
+// include { A; B as C } from './module' addParams(...), or with one name and no braces.
+const Node* Parser::Includes() {
+  const size_t start = at_++;
+  const size_t opener = at_;
+  const bool braced = Accept("{");
+  std::vector<Include> includes;
+  while (!Peek().IsCloser() && (braced || (Peek().IsName() && includes.empty()))) {
+    if (!Peek().IsName()) {
+      at_ = After(at_);
+      continue;
+    }
+    Include include{.name = std::string(Peek().source)};
+    ++at_;
+    include.alias = Accept("as") && Peek().IsName() ? TokenAt(at_++).source : include.name;
+    includes.push_back(std::move(include));
+  }
+  if (braced) Leave(opener);
+  if (!Accept("from")) Unexpected();
+  const Node* source = Expression();
+  bool sets_params = false;
+  while ((Peek().Is("addParams") || Peek().Is("params")) && Peek(1).Is("(")) {
+    sets_params = true;
+    Leave(at_ + 1);
+  }
+  for (Include& include : includes) {
+    include.source = source;
+    include.sets_params = sets_params;
+    script_.includes.push_back(std::move(include));
+  }
+  return Make(Kind::kOther, start);
+}
+
+}  // namespace wfsearch::nextflow

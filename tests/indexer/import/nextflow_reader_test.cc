@@ -1,0 +1,182 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <string>
+
+#include "indexer/import/nextflow/reader.h"
+#include "tests/support/test_index.h"
+
+namespace wfsearch {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+const std::string kProcesses = R"(
+process A { script: "a" }
+process B { script: "b" }
+process C { script: "c" }
+)";
+
+// Whether A and B can both run in a workflow with this body. Each must be able to run alone.
+bool Together(const std::string& body, const std::string& before = "") {
+  TestIndex index(Texts{{"main.nf", kProcesses + before + "\nworkflow {\n" + body + "\n}\n"}});
+  EXPECT_TRUE(index.Matches("main.nf", "tool=A")) << body;
+  EXPECT_TRUE(index.Matches("main.nf", "tool=B")) << body;
+  return index.Matches("main.nf", "tool=A tool=B");
+}
+
+flow::File Read(const std::string& text) {
+  SourceTree tree;
+  tree.Add("main.nf", text);
+  flow::Files files;
+  ReadNextflow(tree, files);
+  return files.at("main.nf");
+}
+
+std::string Times(const std::string& text, int count) {
+  std::string result;
+  for (int i = 0; i < count; ++i) result += text;
+  return result;
+}
+
+TEST(NextflowReader, BranchesExcludeEachOther) {
+  for (const char* body : {
+           "if (params.x) A(ch)\nelse\n B(ch)",
+           "if (params.x) { ch | A }\n// why\nelse if (params.y) { ch\n | map { it }\n | B }",
+           "out = params.x ? A(ch) : B(ch)",
+           "ch | (params.x ? A : B)",
+           "if (params.x in ['a', 'c']) A()\nif (params['x'] == 'b') B()",
+           "def some = ['a', 'c']\nif (some.contains(params.x)) A()\nif (params.x == 'b') B()",
+           "def on = params.x && !params.y\nif (on) A()\nif (params.y) B()",
+           "if (!params.x & !params.y) A()\nif (params.y) B()",
+           "t = 'a'\nif (params.x) t = 'b'\nif (t == 'a') A()\nif (params.x) B()",
+           "if (params.x.split(',').contains('a')) A()\nif (!params.x.split(',').contains('a')) "
+           "B()",
+           "switch (params.x) { case 'a': A(); break\n default: B() }",
+           "switch (params.x) { case 'a': if (params.y) { A(); break }\n case 'b': B() }",
+           "if (params.x) { A(); return }\nB()",
+           "for (s in list) { if (params.x) A(s) else B(s) }",
+       }) {
+    EXPECT_FALSE(Together(body)) << body;
+  }
+}
+
+TEST(NextflowReader, KeepsWhatCanRunTogether) {
+  for (const char* body : {
+           "ch | C | (A & B)",
+           "ch.branch { a: it.x\n b: true }.set { r }\nA(r.a)\nB(r.b)",
+           "switch (params.x) { case 'a': A()\n case 'b': B(); break }",
+           "x = params.x\nif (x) A()\nx = params.y\nif (!x) B()",
+           "x = params.x\nif (x) A()\nif (params.y) { x = false }\nif (!x) B()",
+           "l = []\nm = l\nif (!l.contains('a')) A()\nm << 'a'\nif (l.contains('a')) B()",
+           "if (!params.x) { A(); params.x = 1 }\nif (params.x) B()",
+           "for (s in list) { if (s.paired) A(s) else B(s) }",
+           "list.each { if (it == 'a') A() else B() }",
+           "first = true\nwhile (more()) { if (first) A() else B()\n first = false }",
+           "x = false\nf = { if (x) A() }\nx = true\nf()\nB()",
+           "try { A() } catch (Exception e) { B() }",
+           "if (roll()) A()\nif (!roll()) B()",
+           "if (params.x == 'false') A()\nif (params.x) B()",
+       }) {
+    EXPECT_TRUE(Together(body)) << body;
+  }
+}
+
+TEST(NextflowReader, FollowsHelperFunctions) {
+  const std::string helpers = R"(
+def pick(String tool) { if (tool == 'a') return A()
+  B() }
+def wants(tool) { params.tool == tool }
+def again(n) { if (n == 0) A() else { B(); again(n - 1) } })";
+  EXPECT_FALSE(Together("pick(params.tool)", helpers));
+  EXPECT_TRUE(Together("pick(params.one)\npick(params.two)", helpers));
+  EXPECT_FALSE(Together("if (wants('a')) A()\nif (wants('b')) B()", helpers));
+  EXPECT_TRUE(Together("again(params.n)", helpers));
+}
+
+TEST(NextflowReader, StringsAndCommentsHideCode) {
+  TestIndex index(Texts{{"main.nf", "#!/usr/bin/env nextflow\n" + kProcesses + R"nf(
+workflow {
+  /* B() } */ // B() {
+  a = "${ x.collect { "}${it}'" } } B()"
+  b = '''B() ${ ''' + """ \""" { """
+  c = x =~ /B\(\/[{"]$/
+  d = $/ B() ' $$ /$
+  e = (4) / 2; A(); f = e / 2
+})nf"}});
+  EXPECT_TRUE(index.Matches("main.nf", "tool=A"));
+  EXPECT_FALSE(index.Matches("main.nf", "tool=B"));
+}
+
+TEST(NextflowReader, FollowsIncludesAndReadsMeta) {
+  TestIndex index(Texts{
+      {"main.nf", R"(
+include { A as FIRST; B } from './lib/tools-1.2' addParams(x: 1)
+include { SUB } from "${projectDir}/sub"
+include { validate } from 'plugin/nf-schema'
+include { LOST } from './missing'
+workflow { validate(); FIRST(); SUB(); LOST() })"},
+      {"lib/tools-1.2.nf", kProcesses},
+      {"sub/main.nf", "include { D } from \"$moduleDir/d\"\nworkflow SUB { take: x\nmain: D(x) }"},
+      {"sub/d/main.nf", "process D {\ncontainer \"${ x == 'y' ? 'quay.io/dtool:1' : 'b/c' }\"\n}"},
+      {"sub/d/meta.yml", "description: Counts zebras\nkeywords: [savanna]\n"}});
+  EXPECT_TRUE(index.Matches("main.nf", "tool=A tool=D tool=LOST zebras tag:savanna dtool"));
+  for (const char* query : {"tool=FIRST", "tool=B", "tool=validate"})
+    EXPECT_FALSE(index.Matches("main.nf", query)) << query;
+  EXPECT_THAT(index.Match("tool=D"), ::testing::UnorderedElementsAre("main.nf", "sub/main.nf#SUB"));
+}
+
+TEST(NextflowReader, ScoresFollowDefaults) {
+  TestIndex index(Texts{
+      {"main.nf", kProcesses + R"(
+params.tool = 'b'
+params.extra = false
+workflow { if (params.tool == 'a') A() else B()
+  if (params.extra) C() })"},
+      {"nextflow.config", "includeConfig 'more.config'\nprofiles { t { params.tool = 'b' } }"},
+      {"more.config", "params { tool = 'a' }\nincludeConfig 'nextflow.config'"}});
+  EXPECT_NEAR(index.Score("main.nf", "tool=A"), 1, 1e-6);
+  EXPECT_NEAR(index.Score("main.nf", "tool=B"), 0.5, 1e-6);
+  EXPECT_NEAR(index.Score("main.nf", "tool=B tool=C"), 0.25, 1e-6);
+}
+
+TEST(NextflowReader, ProcessWhenGuardsItsCalls) {
+  TestIndex index(Texts{{"main.nf", R"(
+process A { when: params.x
+  script: "a" }
+process B { when: !params.x
+  script: "b" }
+process C { when: params.x && meta.ok
+  script: "c" }
+workflow { A(); B(); C() })"}});
+  EXPECT_FALSE(index.Matches("main.nf", "tool=A tool=B"));
+  EXPECT_TRUE(index.Matches("main.nf", "tool=A tool=C"));
+}
+
+TEST(NextflowReader, Dsl1RunsEveryProcess) {
+  TestIndex index(Texts{{"main.nf", "process A { input:\n file x from reads\n script: 'a' }"}});
+  EXPECT_TRUE(index.Matches("main.nf", "tool=A"));
+}
+
+TEST(NextflowReader, NamesTheCause) {
+  EXPECT_EQ(Message(Read("\nworkflow {\n A()").status), "main.nf:2: '{' is never closed");
+  EXPECT_EQ(Message(Read("x = \"\"\"a${").status), "main.nf:1: a string is never closed");
+  EXPECT_THAT(Read("include { A } from './a'").warnings,
+              ElementsAre("main.nf:1: cannot include A from './a': the file is not found"));
+}
+
+TEST(NextflowReader, BoundsDepthAndWork) {
+  std::string doubling = "def f0() { 1 }\n";
+  for (int i = 1; i < 40; ++i)
+    doubling += fmt::format("def f{0}() {{ f{1}(); f{1}() }}\n", i, i - 1);
+  for (const std::string& text :
+       {Times("(", 5000), Times("\"${", 5000), Times("!", 5000) + "x", "x" + Times(".y", 5000),
+        Times("if (x) ", 5000) + "y", Times("x = ", 5000) + "1", doubling + "workflow { f39() }"}) {
+    EXPECT_THAT(Message(Read(text).status), HasSubstr("limit")) << text.substr(0, 20);
+  }
+  EXPECT_TRUE(Read("workflow { " + Times("if (x) y() else ", 1000) + "z() }").status.ok());
+}
+
+}  // namespace
+}  // namespace wfsearch
