@@ -1,0 +1,167 @@
+#include "indexer/import/wdl/expression_parser.h"
+
+#include "common/base/limits.h"
+
+namespace wfsearch::wdl {
+namespace {
+
+using Kind = Expression::Kind;
+using Parsed = StatusOr<ExpressionId>;
+using Operands = std::vector<ExpressionId>;
+
+// 0 for what is not a binary operator.
+int Precedence(const Token& token) {
+  if (token.Is("||")) return 1;
+  if (token.Is("&&")) return 2;
+  if (token.Is("==") || token.Is("!=")) return 3;
+  if (token.Is("<") || token.Is("<=") || token.Is(">") || token.Is(">=")) return 4;
+  if (token.Is("+") || token.Is("-")) return 5;
+  if (token.Is("*") || token.Is("/") || token.Is("%")) return 6;
+  return token.Is("**") ? 7 : 0;
+}
+
+class ExpressionParser {
+ public:
+  ExpressionParser(Cursor& cursor, std::vector<Expression>& expressions)
+      : cursor_(cursor), expressions_(expressions) {}
+
+  // Takes the operators that bind tighter than `floor`.
+  Parsed Binary(int floor = 0) {
+    const size_t start = cursor_.position();
+    ASSIGN_OR_RETURN(ExpressionId left, Nested());
+    while (Precedence(cursor_.Peek()) > floor) {
+      const Token& sign = cursor_.Next();
+      ASSIGN_OR_RETURN(const ExpressionId right, Binary(Precedence(sign)));
+      left = Add(start, Kind::kBinary, sign.text, {left, right});
+    }
+    return left;
+  }
+
+ private:
+  ExpressionId Add(size_t start, Kind kind, std::string_view word, Operands operands = {}) {
+    expressions_.push_back({kind, std::string(word), std::move(operands), cursor_.TextSince(start),
+                            cursor_.LineOf(start)});
+    return static_cast<ExpressionId>(expressions_.size() - 1);
+  }
+
+  // All unbounded recursion passes through here.
+  Parsed Nested() {
+    if (depth_ >= limits::kNesting) {
+      return Error(Code::kOutOfRange, "{}:{}: nested deeper than the limit of {}", cursor_.path(),
+                   cursor_.Peek().line, limits::kNesting);
+    }
+    ++depth_;
+    Parsed parsed = Unary();
+    --depth_;
+    return parsed;
+  }
+
+  Parsed Unary() {
+    const size_t start = cursor_.position();
+    const Token& sign = cursor_.Peek();
+    if (!cursor_.Take("!") && !cursor_.Take("-") && !cursor_.Take("+")) return Postfix();
+    ASSIGN_OR_RETURN(const ExpressionId operand, Nested());
+    return Add(start, Kind::kUnary, sign.text, {operand});
+  }
+
+  Parsed Postfix() {
+    const size_t start = cursor_.position();
+    ASSIGN_OR_RETURN(ExpressionId value, Primary());
+    while (true) {
+      if (cursor_.Take(".")) {
+        ASSIGN_OR_RETURN(const std::string_view member, cursor_.Name());
+        value = Add(start, Kind::kMember, member, {value});
+      } else if (cursor_.Take("[")) {
+        ASSIGN_OR_RETURN(const ExpressionId index, Binary());
+        RETURN_IF_ERROR(cursor_.Expect("]"));
+        value = Add(start, Kind::kBinary, "[", {value, index});
+      } else {
+        return value;
+      }
+    }
+  }
+
+  Parsed Primary() {
+    const size_t start = cursor_.position();
+    if (cursor_.Take("if")) return Conditional(start);
+    if (cursor_.Take("[")) return List(start, Kind::kArray, "[", "]");
+    if (cursor_.Take("{")) return List(start, Kind::kCompound, "{", "}");
+    if (cursor_.Take("(")) {
+      ASSIGN_OR_RETURN(Operands items, Items(")"));
+      return items.size() == 1 ? items[0] : Add(start, Kind::kCompound, "(", std::move(items));
+    }
+    if (cursor_.Peek().is_string()) return String(start);
+    if (cursor_.Peek().kind == Token::Kind::kNumber)
+      return Add(start, Kind::kNumber, cursor_.Next().text);
+    if (!cursor_.Peek().is_name()) return cursor_.Expected("an expression");
+    const std::string_view name = cursor_.Next().text;
+    if (cursor_.Take("(")) return List(start, Kind::kFunction, name, ")");
+    if (cursor_.Take("{")) return Struct(start, name);
+    return Add(start, Kind::kName, name);
+  }
+
+  Parsed Conditional(size_t start) {
+    ASSIGN_OR_RETURN(const ExpressionId condition, Binary());
+    RETURN_IF_ERROR(cursor_.Expect("then"));
+    ASSIGN_OR_RETURN(const ExpressionId yes, Binary());
+    RETURN_IF_ERROR(cursor_.Expect("else"));
+    ASSIGN_OR_RETURN(const ExpressionId no, Binary());
+    return Add(start, Kind::kIf, "if", {condition, yes, no});
+  }
+
+  ExpressionId String(size_t start) {
+    const Token& token = cursor_.Next();
+    if (token.exact) return Add(start, Kind::kString, token.value);
+    Operands names;
+    names.reserve(token.names.size());
+    for (const std::string_view name : token.names) {
+      names.push_back(Add(start, Kind::kName, name));
+      expressions_.back().text = name;
+    }
+    return Add(start, Kind::kTemplate, token.value, std::move(names));
+  }
+
+  // A map's keys and values alternate.
+  StatusOr<Operands> Items(std::string_view close) {
+    Operands items;
+    while (!cursor_.Take(close)) {
+      ASSIGN_OR_RETURN(const ExpressionId item, Binary());
+      items.push_back(item);
+      if (cursor_.Peek().Is(close) || (close == "}" && cursor_.Take(":"))) continue;
+      if (!cursor_.Take(",")) return cursor_.Expected(fmt::format("',' or '{}'", close));
+    }
+    return items;
+  }
+
+  Parsed List(size_t start, Kind kind, std::string_view word, std::string_view close) {
+    ASSIGN_OR_RETURN(Operands items, Items(close));
+    return Add(start, kind, word, std::move(items));
+  }
+
+  Parsed Struct(size_t start, std::string_view type) {
+    Operands members;
+    while (!cursor_.Take("}")) {
+      if (!cursor_.Peek().is_name() && !cursor_.Peek().is_string())
+        return cursor_.Expected("a member's name");
+      const size_t key = cursor_.position();
+      members.push_back(Add(key, Kind::kString, cursor_.Next().text));
+      RETURN_IF_ERROR(cursor_.Expect(":"));
+      ASSIGN_OR_RETURN(const ExpressionId value, Binary());
+      members.push_back(value);
+      cursor_.Take(",");
+    }
+    return Add(start, Kind::kCompound, type, std::move(members));
+  }
+
+  Cursor& cursor_;
+  std::vector<Expression>& expressions_;
+  size_t depth_ = 0;
+};
+
+}  // namespace
+
+StatusOr<ExpressionId> ParseExpression(Cursor& cursor, std::vector<Expression>& expressions) {
+  return ExpressionParser(cursor, expressions).Binary();
+}
+
+}  // namespace wfsearch::wdl

@@ -1,0 +1,104 @@
+// What is kept of a WDL file. Views point into its text. Nodes refer to each other by index, so no
+// input makes a destructor recurse.
+
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/grammar/grammar.h"
+
+namespace wfsearch::wdl {
+
+using ExpressionId = uint32_t;
+using BlockId = uint32_t;
+
+struct Expression {
+  enum class Kind : uint8_t {
+    kUnknown,  // It could not be parsed.
+    kName,     // Also true, false and None.
+    kNumber,
+    kString,
+    kTemplate,  // A string whose value is not known. Operands: the variables in its placeholders.
+    kMember,    // operand.word
+    kUnary,
+    kBinary,  // Also indexing, with the word "[".
+    kIf,
+    kFunction,
+    kArray,
+    kCompound,  // A pair, map, object or struct.
+  };
+
+  Kind kind = Kind::kUnknown;
+  std::string word;  // The name, operator or literal.
+  std::vector<ExpressionId> operands;
+  std::string_view text;  // As written, without outer parentheses.
+  uint32_t line = 0;
+};
+
+struct Declaration {
+  std::string_view name;
+  std::string_view type;  // Its first word.
+  bool optional = false;
+  bool in_input_section = false;
+  std::optional<ExpressionId> value;
+};
+
+struct Call {
+  std::vector<std::string_view> target;  // Namespaces, then a task or workflow.
+  std::string_view name;                 // The alias, or else the target's name.
+  uint32_t line = 0;
+};
+
+// The body of a task or workflow, a scatter, or one arm of a conditional.
+struct Block {
+  enum class Kind : uint8_t { kBody, kScatter, kArm };
+
+  Kind kind = Kind::kBody;
+  uint32_t line = 0;
+  BlockId parent = 0;
+  uint32_t loops = 0;                      // The scatters around its contents.
+  std::string_view item;                   // Of a scatter.
+  std::optional<ExpressionId> expression;  // The collection or condition. A plain `else` has none.
+  std::optional<BlockId> previous_arm;
+  std::vector<Declaration> declarations;
+  std::vector<Call> calls;
+  std::vector<BlockId> blocks;
+};
+
+// A task or a workflow.
+struct Definition {
+  std::string_view name;
+  uint32_t line = 0;
+  bool has_input_section = false;
+  std::vector<Block> blocks;      // The first is the body. A parent precedes its children.
+  std::vector<Keyword> keywords;  // From `meta` and `parameter_meta`.
+  std::vector<ExpressionId> images;
+};
+
+struct Import {
+  struct Alias {
+    std::string_view type;
+    std::string_view name;
+  };
+
+  std::string reference;
+  std::string name;  // Its namespace.
+  uint32_t line = 0;
+  std::vector<Alias> aliases;
+};
+
+struct Document {
+  bool is_draft2 = true;
+  std::vector<Import> imports;
+  std::vector<std::string_view> enums;
+  std::vector<Definition> tasks;
+  std::vector<Definition> workflows;
+  std::vector<Expression> expressions;
+  std::vector<std::string> warnings;
+};
+
+}  // namespace wfsearch::wdl
