@@ -11,7 +11,7 @@ namespace {
 bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 bool IsLetter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
 bool IsSpace(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
-bool IsAscii(char c) { return static_cast<unsigned char>(c) < 0x80; }
+bool IsContinuationByte(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80U; }
 bool IsOneOf(std::string_view word, std::initializer_list<std::string_view> words) {
   return std::ranges::find(words, word) != words.end();
 }
@@ -138,7 +138,7 @@ class Lexer {
       if (Take(pair)) return;
     }
     Advance();
-    while (!IsAscii(Peek())) Advance();  // Never splits a character.
+    while (IsContinuationByte(Peek())) Advance();  // Never splits a character.
   }
 
   bool SeesString() const { return Peek() == '"' || Peek() == '\'' || Sees("<<<"); }

@@ -141,6 +141,10 @@ TEST(WdlReader, MalformedStatementsLoseNoCalls) {
   EXPECT_TRUE(Together("stray\ncall A\nif x { call B }"));
 }
 
+TEST(WdlReader, NoBreakSpacesSeparateTokens) {
+  EXPECT_FALSE(Together("if (x)\u00a0{\u00a0call A } else { call\u00a0B }"));
+}
+
 TEST(WdlReader, RefusesBrokenFiles) {
   TestIndex index;
   EXPECT_THAT(index.Refusal("w.wdl", "version 1.0\nworkflow W {"), HasSubstr("w.wdl:2: '{'"));
