@@ -13,6 +13,8 @@ Status RunIndex(const Options& options);
 Status RunSearch(const Options& options);
 Status RunMatch(const Options& options);
 Status RunExplain(const Options& options);
+Status RunComplete(const Options& options);
+Status RunUsedBy(const Options& options);
 
 Status RunStatus(const Options& options);
 Status RunList(const Options& options);

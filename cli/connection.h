@@ -65,6 +65,19 @@ class Connection {
     return OkStatus();
   }
 
+  template <typename Stub, typename Request, typename Response>
+  StatusOr<Response> AllPages(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
+                                                           Response*),
+                              const Request& request) {
+    Response all;
+    RETURN_IF_ERROR(ForEachPage(method, request, [&](const Response& page) {
+      all.MergeFrom(page);
+      return OkStatus();
+    }));
+    all.clear_next_page_token();
+    return all;
+  }
+
  private:
   Connection(std::unique_ptr<Host> host, Peers peers)
       : host_(std::move(host)), peers_(std::move(peers)) {}

@@ -174,6 +174,17 @@ class CommandLine {
         .add_option("--page-token", options_.page_token,
                     "Go on from the nextPageToken of a --json response")
         ->transform(text_);
+    search
+        .add_option(
+            "--near-misses", options_.near_misses,
+            "Workflows with every term, but never in one run: 3 by default if nothing matches")
+        ->check(CLI::Range(0, 100).description(""));
+    search
+        .add_option("--count", options_.count_labels,
+                    "Count the matches by this label; repeat for more")
+        ->type_name("KEY")
+        ->allow_extra_args(false)
+        ->transform(text_);
     AddView(search);
 
     QueryCommand("match", "List every match, unranked", RunMatch);
@@ -189,6 +200,22 @@ class CommandLine {
         ->check(CLI::IsMember({"text", "dot", "mermaid"}));
     AddView(explain);
     AddVisibility(explain);
+
+    CLI::App& complete =
+        Command("complete", "Complete the start of a term", kSearcher, RunComplete);
+    complete.add_option("PREFIX", options_.id, "Such as sam, tag:ass or tool=bw")
+        ->required()
+        ->transform(text_);
+    complete.add_option("-k", options_.k, "The most completions")
+        ->check(CLI::Range(1, 1000).description(""))
+        ->default_str("10");
+    CLI::App& used_by =
+        Command("used-by", "List what reuses a workflow or module", kSearcher, RunUsedBy);
+    used_by.add_option("ID", options_.id, "The workflow or module")->required()->transform(text_);
+    for (CLI::App* command : {&complete, &used_by}) {
+      AddScope(*command);
+      AddVisibility(*command);
+    }
   }
 
   void AddReading() {

@@ -40,6 +40,8 @@ struct Options {
   std::string format = "text";
   std::string scope = "workflows";
   std::vector<std::string> filters;
+  std::vector<std::string> count_labels;
+  std::optional<int> near_misses;
   std::string batch;
   std::string page_token;
   uint64_t generation = 0;

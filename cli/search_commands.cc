@@ -99,10 +99,19 @@ Status RunSearch(const Options& options) {
   base.set_page_token(options.page_token);
   base.set_ranking(options.rank == "probability" ? v1::RANKING_PROBABILITY : v1::RANKING_BEST);
   base.set_trees_per_hit(options.trees.value_or(options.json ? 0 : 1));
+  base.set_max_near_misses(options.near_misses.value_or(0));
+  base.mutable_count_labels()->Add(options.count_labels.begin(), options.count_labels.end());
   return ForEachQuery(options, base, [&](v1::SearchRequest request) -> Status {
     const int k = options.k > 0 ? options.k : 10;
     request.set_page_size(k);
     ASSIGN_OR_RETURN(v1::SearchResponse response, connection.Call(&Stub::Search, request));
+    // Near misses cost a look at every candidate, so by default they are asked for only now.
+    if (!options.near_misses && response.hits().empty() && response.stats().candidates() > 0 &&
+        options.page_token.empty()) {
+      request.set_max_near_misses(3);
+      const auto explained = connection.Call(&Stub::Search, request);
+      if (explained.ok()) *response.mutable_near_misses() = explained->near_misses();
+    }
     while (response.hits_size() < k && !response.next_page_token().empty()) {
       request.set_page_token(response.next_page_token());
       request.set_page_size(k - response.hits_size());
@@ -123,13 +132,8 @@ Status RunMatch(const Options& options) {
   ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
   return ForEachQuery(options, RequestFor<v1::MatchRequest>(options),
                       [&](const v1::MatchRequest& request) -> Status {
-                        v1::MatchResponse all;
-                        RETURN_IF_ERROR(connection.ForEachPage(&Stub::Match, request,
-                                                               [&](const v1::MatchResponse& page) {
-                                                                 all.MergeFrom(page);
-                                                                 return OkStatus();
-                                                               }));
-                        all.clear_next_page_token();
+                        ASSIGN_OR_RETURN(const v1::MatchResponse all,
+                                         connection.AllPages(&Stub::Match, request));
                         if (options.json) {
                           PrintJson(all);
                         } else {
@@ -153,6 +157,41 @@ Status RunExplain(const Options& options) {
     std::cout << DrawMermaid(response.trees());
   } else {
     PrintExplanation(response);
+  }
+  return OkStatus();
+}
+
+Status RunComplete(const Options& options) {
+  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  auto request = RequestFor<v1::CompleteRequest>(options);
+  request.set_prefix(options.id);
+  request.set_max_completions(options.k);
+  ASSIGN_OR_RETURN(const v1::CompleteResponse response, connection.Call(&Stub::Complete, request));
+  if (options.json) {
+    PrintJson(response);
+    return OkStatus();
+  }
+  for (const v1::Suggestion& completion : response.completions()) {
+    PrintLine(Styled(completion.text()) + "\t" +
+              Styled(std::to_string(completion.workflow_count()), Style::kFaint));
+  }
+  return OkStatus();
+}
+
+Status RunUsedBy(const Options& options) {
+  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  auto request = RequestFor<v1::ListUsersRequest>(options);
+  request.set_id(options.id);
+  request.set_page_size(INT32_MAX);
+  ASSIGN_OR_RETURN(const v1::ListUsersResponse all, connection.AllPages(&Stub::ListUsers, request));
+  if (options.json) {
+    PrintJson(all);
+    return OkStatus();
+  }
+  for (const auto& user : all.users()) {
+    PrintLine(Styled(user.workflow().id()) + "\t" +
+              Styled(user.workflow().title(), Style::kStrong) + "\t" +
+              Styled(user.direct() ? "directly" : "through others", Style::kFaint));
   }
   return OkStatus();
 }

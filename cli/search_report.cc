@@ -9,6 +9,31 @@
 
 namespace wfsearch::cli {
 
+namespace {
+
+void PrintAdvice(const v1::SearchResponse& response) {
+  for (const v1::UnknownTerm& unknown : response.unknown_terms()) {
+    std::string offers;
+    for (const v1::Suggestion& suggestion : unknown.suggestions())
+      offers += (offers.empty() ? "" : " or ") + Styled(suggestion.text(), Style::kStrong);
+    PrintLine("Nothing has " + Styled(unknown.term()) + "." +
+              (offers.empty() ? "" : " Did you mean " + offers + "?"));
+  }
+  for (const v1::NearMiss& miss : response.near_misses()) {
+    const v1::Summary& workflow = miss.workflow();
+    PrintLine("\nNear miss: " +
+              (workflow.title().empty() ? "" : Styled(workflow.title(), Style::kStrong) + "  ") +
+              Styled(workflow.id(), Style::kFaint));
+    PrintLine("    " + Styled(miss.reason()));
+  }
+  if (!response.label_counts().empty())
+    PrintLine(fmt::format("\nOf {} in all:", Counted(response.total_size(), "hit")));
+  for (const v1::LabelCount& label : response.label_counts())
+    PrintLine(fmt::format("{:7} {}={}", label.count(), Styled(label.key()), Styled(label.value())));
+}
+
+}  // namespace
+
 void PrintSearch(const v1::SearchResponse& response, bool whole_trees) {
   int place = 0;
   for (const v1::Hit& hit : response.hits()) {
@@ -25,6 +50,7 @@ void PrintSearch(const v1::SearchResponse& response, bool whole_trees) {
     }
   }
   if (response.hits().empty()) PrintLine("No workflow has all of that in one run.");
+  PrintAdvice(response);
 }
 
 void PrintExplanation(const v1::ExplainResponse& response) {

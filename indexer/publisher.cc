@@ -39,11 +39,11 @@ Status Publisher::Recover() {
     ASSIGN_OR_RETURN(snapshot, CatchUp(snapshot, space));
   }
   Log(Level::kInfo, "index ready", {{"generation", std::to_string(snapshot->generation)}});
-  Publish(std::move(snapshot));
+  Publish(snapshot);
   return OkStatus();
 }
 
-StatusOr<SnapshotHolder::Pointer> Publisher::CatchUp(SnapshotHolder::Pointer snapshot,
+StatusOr<SnapshotHolder::Pointer> Publisher::CatchUp(const SnapshotHolder::Pointer& snapshot,
                                                      const std::string& space) {
   const Index& index = snapshot->In(space);
   const LoadGrammar load = LoaderFor(space);
@@ -99,18 +99,18 @@ StatusOr<uint64_t> Publisher::Commit(const Lock& /*lock*/, const Change& change,
     return base->generation;
   }
   const uint64_t generation = base->generation + 1;
-  ASSIGN_OR_RETURN(SnapshotHolder::Pointer next,
+  ASSIGN_OR_RETURN(const SnapshotHolder::Pointer next,
                    WithSegment(*base, change.space, std::move(contents), generation));
   if (const Status status = catalog_.Commit(change, generation); !status.ok()) {
     // It may have been committed all the same. Recover finds out.
     snapshots_.Publish(nullptr);
     return status;
   }
-  Publish(std::move(next));
+  Publish(next);
   return generation;
 }
 
-void Publisher::Publish(SnapshotHolder::Pointer snapshot) {
+void Publisher::Publish(const SnapshotHolder::Pointer& snapshot) {
   snapshots_.Publish(snapshot);
   // A stale manifest only makes the next start slower.
   if (const Status status = store_.Save(*snapshot); !status.ok())
@@ -157,8 +157,8 @@ StatusOr<bool> Publisher::MergeOnce() {
                                  names.begin() + std::ssize(merged));
     names.insert(gap, replacement.begin(), replacement.end());
     if (names.empty()) manifest.segments.erase(space);
-    ASSIGN_OR_RETURN(SnapshotHolder::Pointer next, store_.Open(manifest, *now));
-    Publish(std::move(next));
+    ASSIGN_OR_RETURN(const SnapshotHolder::Pointer next, store_.Open(manifest, *now));
+    Publish(next);
     return true;
   }
   return false;

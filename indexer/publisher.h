@@ -38,11 +38,11 @@ class Publisher {
 
  private:
   Status Recover();
-  StatusOr<SnapshotHolder::Pointer> CatchUp(SnapshotHolder::Pointer snapshot,
+  StatusOr<SnapshotHolder::Pointer> CatchUp(const SnapshotHolder::Pointer& snapshot,
                                             const std::string& space);
   StatusOr<SnapshotHolder::Pointer> WithSegment(const Snapshot& base, const std::string& space,
                                                 SegmentContents contents, uint64_t generation);
-  void Publish(SnapshotHolder::Pointer snapshot);
+  void Publish(const SnapshotHolder::Pointer& snapshot);
 
   Catalog& catalog_;
   SegmentStore store_;

@@ -1,6 +1,7 @@
 #include "searcher/engine.h"
 
 #include <algorithm>
+#include <map>
 
 #include "common/text/keys.h"
 #include "searcher/explain/explain.h"
@@ -31,6 +32,43 @@ std::vector<Tree> TreesOf(const BoundQuery& bound, std::span<const QueryTerm> te
                          : Explain(bound, ref, wanted, *cost, view, k, budget);
 }
 
+std::vector<UnknownTerm> FindUnknownTerms(const BoundQuery& bound, std::span<const QueryTerm> terms,
+                                          const Visibility& visibility, Budget& budget) {
+  constexpr size_t kSuggestions = 3;
+  std::vector<UnknownTerm> unknown;
+  for (size_t term = 0; term < terms.size(); ++term) {
+    bool held = false;
+    for (uint32_t segment = 0; segment < bound.index().segments().size() && !held; ++segment) {
+      held = std::ranges::any_of(bound.lists(segment)[term].postings().docs,
+                                 [&](uint32_t doc) { return visibility.Allows({segment, doc}); });
+    }
+    if (!held)
+      unknown.push_back(
+          {term, Respell(bound.index(), visibility, terms[term].word, kSuggestions, budget)});
+  }
+  return unknown;
+}
+
+std::vector<LabelCount> CountLabels(const Index& index, std::span<const Candidate> candidates,
+                                    const std::vector<std::string>& keys) {
+  std::map<std::string_view, size_t> counts;
+  for (const Candidate& candidate : candidates) {
+    if (!candidate.matches || keys.empty()) continue;
+    const Segment& segment = index.segment(candidate.ref);
+    for (const uint32_t label : segment.labels_of(candidate.ref.doc)) {
+      const std::string_view entry = segment.labels()[label];
+      if (std::ranges::find(keys, SplitLabel(entry).first) != keys.end()) ++counts[entry];
+    }
+  }
+  std::vector<LabelCount> sorted;
+  for (const auto& [entry, count] : counts)
+    sorted.push_back({SplitLabel(entry).first, SplitLabel(entry).second, count});
+  std::ranges::sort(sorted, {}, [](const LabelCount& label) {
+    return std::tuple(label.key, ~label.count, label.value);
+  });
+  return sorted;
+}
+
 }  // namespace
 
 StatusOr<SearchResult> Search(const Index& index, const Query& query, const SearchOptions& options,
@@ -47,6 +85,16 @@ StatusOr<SearchResult> Search(const Index& index, const Query& query, const Sear
     if (options.trees == 0 || !budget.ok()) continue;
     const auto cost = options.ranking == Ranking::kBest ? std::optional(rank.cost) : std::nullopt;
     hit.trees = TreesOf(bound, result.terms, rank.ref, cost, options.view, options.trees, budget);
+  }
+  if (result.counts.candidates == 0 && budget.ok())
+    result.unknown_terms = FindUnknownTerms(bound, result.terms, visibility, budget);
+  if (options.near_misses > 0 || !options.count_labels.empty()) {
+    result.counts.candidates = 0;
+    std::vector<Candidate> candidates = MatchCandidates(bound, visibility, budget, result.counts);
+    result.total = std::ranges::count_if(candidates, &Candidate::matches);
+    result.label_counts = CountLabels(index, candidates, options.count_labels);
+    result.near_misses =
+        FindNearMisses(bound, result.terms, std::move(candidates), options.near_misses, budget);
   }
   RETURN_IF_ERROR(budget.status());
   return result;

@@ -9,6 +9,8 @@
 
 #include "searcher/explain/tree.h"
 #include "searcher/rank/top_k.h"
+#include "searcher/suggest/near_miss.h"
+#include "searcher/suggest/vocabulary.h"
 
 namespace wfsearch {
 
@@ -24,6 +26,8 @@ struct SearchOptions {
   std::optional<Cursor> after;
   size_t trees = 0;  // For each hit.
   View view = View::kFocused;
+  size_t near_misses = 0;
+  std::vector<std::string> count_labels;
 };
 
 struct Hit {
@@ -31,9 +35,25 @@ struct Hit {
   std::vector<Tree> trees;
 };
 
+struct UnknownTerm {
+  size_t term;
+  std::vector<Suggestion> suggestions;
+};
+
+struct LabelCount {
+  std::string_view key;
+  std::string_view value;
+  size_t count;
+};
+
 struct SearchResult {
   std::vector<QueryTerm> terms;  // What the bits of a Mask stand for.
   std::vector<Hit> hits;
+  std::vector<UnknownTerm> unknown_terms;
+  // These three only with near misses or counts asked for.
+  std::optional<size_t> total;
+  std::vector<NearMiss> near_misses;
+  std::vector<LabelCount> label_counts;
   WorkCounts counts;
 };
 

@@ -6,6 +6,7 @@
 #include "common/base/bytes.h"
 #include "common/base/limits.h"
 #include "common/rpc/paging.h"
+#include "searcher/match/users.h"
 
 namespace wfsearch {
 namespace {
@@ -141,6 +142,48 @@ void Describe(const WorkCounts& counts, v1::Stats& stats) {
   stats.set_grammars_scored(static_cast<int32_t>(counts.grammars_scored));
 }
 
+void Describe(const std::vector<Suggestion>& suggestions,
+              google::protobuf::RepeatedPtrField<v1::Suggestion>& messages) {
+  for (const Suggestion& suggestion : suggestions) {
+    v1::Suggestion& out = *messages.Add();
+    out.set_text(suggestion.text);
+    out.set_workflow_count(static_cast<int32_t>(suggestion.docs));
+  }
+}
+
+// All of the response that is not hits.
+void DescribeExtras(const Index& index, const SearchResult& result, v1::SearchResponse& response) {
+  for (const NearMiss& miss : result.near_misses) {
+    v1::NearMiss& out = *response.add_near_misses();
+    Summarize(index, miss.ref, *out.mutable_workflow());
+    out.set_reason(miss.reason);
+    for (const NearMiss::Need& need : miss.needs) {
+      v1::NearMiss::Need& need_out = *out.add_needs();
+      need_out.set_term(result.terms[need.term].text);
+      for (const NearMiss::Condition& condition : need.conditions) {
+        v1::NearMiss::Condition& condition_out = *need_out.add_conditions();
+        condition_out.set_text(condition.text);
+        condition_out.mutable_file()->assign(condition.file);
+        condition_out.set_line(static_cast<int32_t>(condition.line));
+      }
+    }
+  }
+  for (const UnknownTerm& unknown : result.unknown_terms) {
+    v1::UnknownTerm& out = *response.add_unknown_terms();
+    out.set_term(result.terms[unknown.term].text);
+    Describe(unknown.suggestions, *out.mutable_suggestions());
+  }
+  for (const LabelCount& label : result.label_counts) {
+    v1::LabelCount& out = *response.add_label_counts();
+    out.mutable_key()->assign(label.key);
+    out.mutable_value()->assign(label.value);
+    out.set_count(static_cast<int32_t>(label.count));
+  }
+  if (result.total) response.set_total_size(static_cast<int32_t>(*result.total));
+  for (const QueryTerm& term : result.terms) response.add_terms(term.text);
+  Describe(result.counts, *response.mutable_stats());
+}
+
 StatusOr<SearchOptions> ReadOptions(const v1::SearchRequest& request) {
   SearchOptions options;
   if (!v1::Ranking_IsValid(request.ranking())) return Invalid("unknown ranking");
@@ -151,6 +194,11 @@ StatusOr<SearchOptions> ReadOptions(const v1::SearchRequest& request) {
   ASSIGN_OR_RETURN(options.trees,
                    CountOrDefault("trees_per_hit", request.trees_per_hit(), 0, limits::kTrees));
   ASSIGN_OR_RETURN(options.view, ReadView(request.view()));
+  ASSIGN_OR_RETURN(options.near_misses, CountOrDefault("max_near_misses", request.max_near_misses(),
+                                                       0, limits::kNearMisses));
+  if (static_cast<size_t>(request.count_labels_size()) > limits::kLabels)
+    return Invalid("more keys to count than the limit of {}", limits::kLabels);
+  options.count_labels.assign(request.count_labels().begin(), request.count_labels().end());
   return options;
 }
 
@@ -186,8 +234,7 @@ Status Answer(const Index& index, const v1::SearchRequest& request, Budget& budg
     out.Text(index.id(last.ref));
     response.set_next_page_token(MakePageToken(identity, out.Take()));
   }
-  for (const QueryTerm& term : result.terms) response.add_terms(term.text);
-  Describe(result.counts, *response.mutable_stats());
+  DescribeExtras(index, result, response);
   return OkStatus();
 }
 
@@ -222,6 +269,42 @@ Status Answer(const Index& index, const v1::ExplainRequest& request, Budget& bud
     return Invalid("there are more trees than the limit of {}; ask for fewer", limits::kTrees);
   for (const Tree& tree : result.trees) Describe(tree, *response.add_trees());
   for (const QueryTerm& term : result.terms) response.add_terms(term.text);
+  return OkStatus();
+}
+
+Status Answer(const Index& index, const v1::CompleteRequest& request, Budget& budget,
+              v1::CompleteResponse& response) {
+  if (request.prefix().size() > limits::kQueryBytes)
+    return Invalid("the prefix is longer than the limit of {} bytes", limits::kQueryBytes);
+  ASSIGN_OR_RETURN(const Filter filter, ReadFilter(request.filter()));
+  ASSIGN_OR_RETURN(const Scope scope, ReadScope(request.scope()));
+  ASSIGN_OR_RETURN(const size_t most, CountOrDefault("max_completions", request.max_completions(),
+                                                     10, limits::kCompletions));
+  Describe(Complete(index, Visibility(index, filter, scope), ParsePrefix(request.prefix()), most,
+                    budget),
+           *response.mutable_completions());
+  return budget.status();
+}
+
+Status Answer(const Index& index, const v1::ListUsersRequest& request, Budget& budget,
+              v1::ListUsersResponse& response) {
+  ASSIGN_OR_RETURN(const Filter filter, ReadFilter(request.filter()));
+  ASSIGN_OR_RETURN(const Scope scope, ReadScope(request.scope()));
+  ASSIGN_OR_RETURN(const size_t size,
+                   CountOrDefault("page_size", request.page_size(), 100, limits::kPageSize));
+  const std::string identity = Identity(request, {.scope = scope}, 'u') + request.id();
+  ASSIGN_OR_RETURN(const std::string after, ReadPageToken(identity, request.page_token()));
+  ASSIGN_OR_RETURN(const std::vector<User> users,
+                   FindUsers(index, request.id(), filter, scope, budget));
+  auto next = std::ranges::partition_point(
+      users, [&](const User& user) { return index.id(user.ref) <= after; });
+  for (size_t taken = 0; taken < size && next != users.end(); ++taken, ++next) {
+    v1::ListUsersResponse::User& out = *response.add_users();
+    Summarize(index, next->ref, *out.mutable_workflow());
+    out.set_direct(next->direct);
+  }
+  if (next != users.end())
+    response.set_next_page_token(MakePageToken(identity, index.id(next[-1].ref)));
   return OkStatus();
 }
 

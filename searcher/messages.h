@@ -14,5 +14,9 @@ Status Answer(const Index& index, const v1::MatchRequest& request, Budget& budge
               v1::MatchResponse& response);
 Status Answer(const Index& index, const v1::ExplainRequest& request, Budget& budget,
               v1::ExplainResponse& response);
+Status Answer(const Index& index, const v1::CompleteRequest& request, Budget& budget,
+              v1::CompleteResponse& response);
+Status Answer(const Index& index, const v1::ListUsersRequest& request, Budget& budget,
+              v1::ListUsersResponse& response);
 
 }  // namespace wfsearch

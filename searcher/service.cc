@@ -29,6 +29,16 @@ class SearcherService final : public v1::Searcher::Service {
     return Handle(context, "Explain", *request, *response);
   }
 
+  grpc::Status Complete(Context* context, const v1::CompleteRequest* request,
+                        v1::CompleteResponse* response) override {
+    return Handle(context, "Complete", *request, *response);
+  }
+
+  grpc::Status ListUsers(Context* context, const v1::ListUsersRequest* request,
+                         v1::ListUsersResponse* response) override {
+    return Handle(context, "ListUsers", *request, *response);
+  }
+
   grpc::Status GetSearcherStatus(Context* context, const v1::GetSearcherStatusRequest* request,
                                  v1::SearcherStatus* response) override {
     return gate_.Run(context, "GetSearcherStatus", Right::kRead,

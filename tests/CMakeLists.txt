@@ -18,7 +18,7 @@ function(wfsearch_test folder)
   add_executable(${folder}_test ${sources})
   target_link_libraries(${folder}_test PRIVATE wfsearch_test_support GTest::gmock_main ${ARGN})
   target_compile_options(${folder}_test PRIVATE -O0)
-  add_test(NAME ${folder} COMMAND ${folder}_test)
+  add_test(NAME ${folder} COMMAND ${folder}_test --gtest_brief=1)
 endfunction()
 
 wfsearch_test(common)

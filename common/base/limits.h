@@ -26,5 +26,7 @@ inline constexpr size_t kAlternatives = 64;
 inline constexpr size_t kFilterLabels = 10'000;
 inline constexpr size_t kPageSize = 10'000;
 inline constexpr size_t kTrees = 1000;
+inline constexpr size_t kNearMisses = 100;
+inline constexpr size_t kCompletions = 1000;
 
 }  // namespace wfsearch::limits

@@ -53,12 +53,12 @@ class KeyCollector {
     }
   }
 
- private:
   void Spelt(std::string_view word, bool whole) {
     keys_.push_back(kSpellingKey + std::string(word) + '\0' +
                     static_cast<char>((whole ? 'A' : 'a') + static_cast<int>(field_)));
   }
 
+ private:
   Field field_;
   std::vector<std::string>& keys_;
 };
@@ -94,7 +94,10 @@ KeywordKeys KeysOf(const Keyword& keyword) {
     result.words += std::ranges::count_if(chunk.parts, &Chunk::Part::separate);
   }
   result.words = std::max<size_t>(result.words, 1);
-  if (!all_letters.empty() && keyword.field != Field::kDescription) collect.Word(all_letters);
+  if (!all_letters.empty() && keyword.field != Field::kDescription) {
+    collect.Word(all_letters);
+    if (chunks.size() > 1) collect.Spelt(all_letters, false);
+  }
   if (!all_letters.empty() && keyword.field == Field::kTool)
     result.keys.push_back(kToolKey + all_letters);
   if (keyword.field == Field::kTitle || keyword.field == Field::kPath ||

@@ -180,6 +180,15 @@ Term ParseTerm(std::string_view typed) {
   return term;
 }
 
+Alternative ParsePrefix(std::string_view typed) {
+  if (typed.ends_with('*')) typed.remove_suffix(1);
+  // A field counts only with something after it.
+  Alternative start = ParseAlternative(std::string(typed) + "x");
+  start.text.pop_back();
+  if (!start.text.empty() && IsQuote(start.text.front())) start.text.erase(0, 1);
+  return start;
+}
+
 std::vector<Term> ParseQuery(std::string_view typed) {
   std::vector<Term> terms;
   const std::vector<std::string_view> words = Split(typed, kSpaces, true);

@@ -34,6 +34,8 @@ struct Term {
 
 // Nothing is a syntax error: what is not an operator is text.
 Term ParseTerm(std::string_view typed);
+// The start of a term, which may so far be only a field, or nothing.
+Alternative ParsePrefix(std::string_view typed);
 // Splits at spaces outside quotes, and joins terms around OR.
 std::vector<Term> ParseQuery(std::string_view typed);
 

@@ -45,6 +45,25 @@ class Iwc(harness.Case):
                           *self.searcher.where)
         self.assertEqual([len(ids(response)) for response in responses], [8, 36, 18])
 
+    def test_a_pasted_title_finds_its_workflow_and_nearly_always_first(self):
+        titles = [workflow["name"].strip() for workflow in self.workflows.values()]
+        responses = batch("search", titles, "-k", 200, *self.searcher.where)
+        first = 0
+        for path, response in zip(self.workflows, responses, strict=True):
+            self.assertIn(path, ids(response))
+            first += ids(response)[0] == path
+        print(f"{first} of {len(titles)} titles put their workflow first")
+        self.assertGreaterEqual(first, 0.95 * len(titles))
+
+    def test_a_miss_is_explained(self):
+        response = ask("search", "tool=megahit", "tool=metaspades", *self.searcher.where)
+        self.assertEqual(response["hits"], [])
+        self.assertEqual([miss["reason"] for miss in response["nearMisses"]],
+                         ["megahit needs Choose Assembler == MEGAHIT; "
+                          "metaspades needs Choose Assembler == metaSPAdes"])
+        unknown, = ask("search", "multiqx", *self.searcher.where)["unknownTerms"]
+        self.assertEqual(unknown["suggestions"][0]["text"], "multiqc")
+
 
 if __name__ == "__main__":
     harness.main(needs=IWC)

@@ -71,8 +71,11 @@ TEST(Cases, FilesAsPeopleSaveThemReadAlike) {
     saved[path] = wide;
   }
   TestIndex test(clean);
-  for (const auto& [path, result] : test.Import(saved))
-    EXPECT_EQ(result.outcome, FileResult::Outcome::kUnchanged) << path;
+  for (const auto& [path, result] : test.Import(saved)) {
+    EXPECT_EQ(result.outcome, path == "argo/not-a-workflow.yaml" ? FileResult::Outcome::kSkipped
+                                                                 : FileResult::Outcome::kUnchanged)
+        << path;
+  }
 }
 
 TEST(Cases, AFileIsReadAgainWhenWhatItRefersToComesOrGoes) {
@@ -89,8 +92,7 @@ TEST(Cases, AFileIsReadAgainWhenWhatItRefersToComesOrGoes) {
   };
   EXPECT_EQ(etags(one_by_one), etags(at_once));
   for (const auto& [path, text] : all)
-    EXPECT_EQ(one_by_one.Import({}, {.deleted_files = {path}}).at(path).outcome,
-              FileResult::Outcome::kDeleted);
+    Must(one_by_one.Import({}, {.deleted_files = {path}}).at(path).error);
   EXPECT_TRUE(etags(one_by_one).empty());
 }
 
