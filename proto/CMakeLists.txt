@@ -24,6 +24,6 @@ list(FILTER outputs EXCLUDE REGEX "grammar.grpc")
 add_library(wfsearch_api STATIC ${outputs})
 add_library(wfsearch::api ALIAS wfsearch_api)
 set_target_properties(wfsearch_api PROPERTIES EXPORT_NAME api POSITION_INDEPENDENT_CODE ON)
-target_include_directories(wfsearch_api SYSTEM PUBLIC
-                           $<BUILD_INTERFACE:${generated}> $<INSTALL_INTERFACE:include>)
+target_include_directories(wfsearch_api SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
+target_compile_features(wfsearch_api PUBLIC cxx_std_17)
 target_link_libraries(wfsearch_api PUBLIC gRPC::grpc++ protobuf::libprotobuf)
