@@ -21,6 +21,9 @@ Status RunList(const Options& options);
 Status RunShow(const Options& options);
 Status RunDelete(const Options& options);
 
+Status RunExport(const Options& options);
+Status RunRestore(const Options& options);
+
 // For a command that has already said what went wrong.
 inline Status Reported() { return {Code::kUnknown, ""}; }
 

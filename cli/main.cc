@@ -86,6 +86,7 @@ class CommandLine {
     command.add_option("--namespace", options_.space, "The namespace, if not the default")
         ->group("Where")
         ->transform(text_);
+    AddClientFlags(command, options_.client);
     command.add_flag("--json", options_.json, "Print the response as JSON, on one line");
     return command;
   }
@@ -219,6 +220,11 @@ class CommandLine {
   }
 
   void AddReading() {
+    Command("export", "Write all namespaces, or one, to standard output", kIndexer, RunExport);
+    Command("restore", "Read an export into empty namespaces", kIndexer, RunRestore)
+        .add_option("FILE", options_.id, "The export")
+        ->required()
+        ->transform(Unmark);
     AddScope(
         Command("list", "List the ids, titles and sources of what is stored", kIndexer, RunList));
     Command("show", "Print the grammar that a workflow became", kIndexer, RunShow)

@@ -21,7 +21,11 @@ endif()
 
 if(WFSEARCH_SANITIZE)
   # NDEBUG stays, since the layout of Abseil's and gRPC's classes depends on it.
-  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -DNDEBUG -D_GLIBCXX_ASSERTIONS")
+  set(CMAKE_CXX_FLAGS_RELEASE "-g1 -DNDEBUG -D_GLIBCXX_ASSERTIONS")
+  # Otherwise compiling takes longer than the tests do, and only the engine is optimized.
+  if(WFSEARCH_SANITIZE MATCHES fuzzer)
+    add_compile_options(-O1)
+  endif()
   add_compile_options(-fsanitize=${WFSEARCH_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${WFSEARCH_SANITIZE})

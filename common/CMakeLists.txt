@@ -9,5 +9,8 @@ wfsearch_library(wfsearch_common
     simdjson::simdjson spdlog::spdlog ${STEMMER} Threads::Threads)
 
 wfsearch_library(wfsearch_rpc
-  SOURCES rpc/client.cc rpc/gate.cc rpc/grammar_message.cc rpc/paging.cc rpc/server.cc
-  USES wfsearch_common wfsearch::api CLI11::CLI11)
+  SOURCES
+    rpc/client.cc rpc/gate.cc rpc/grammar_message.cc rpc/metrics.cc rpc/paging.cc rpc/server.cc
+    rpc/tokens.cc
+  USES wfsearch_common wfsearch::api CLI11::CLI11 gRPC::grpc++_reflection ${PROMETHEUS_PULL}
+       ${PROMETHEUS_CORE})

@@ -11,9 +11,9 @@ wfsearch_library(wfsearch_indexing
   SOURCES
     build/chances.cc build/compile.cc build/compiled.cc build/costs.cc build/keyword_scores.cc
     build/layout.cc build/merge.cc build/segment_writer.cc build/update.cc
-    catalog/catalog.cc catalog/sqlite.cc
+    catalog/catalog.cc catalog/postgres.cc catalog/sqlite.cc
     import/importer.cc indexer.cc publisher.cc
-  USES wfsearch_readers SQLite::SQLite3)
+  USES wfsearch_readers PostgreSQL::PostgreSQL SQLite::SQLite3)
 
 wfsearch_library(wfsearch_indexer_service
   SOURCES replication_service.cc service.cc

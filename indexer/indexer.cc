@@ -6,6 +6,8 @@
 #include "common/base/log.h"
 #include "common/base/repeat.h"
 #include "common/grammar/validate.h"
+#include "common/index/segment_watch.h"
+#include "indexer/catalog/postgres.h"
 
 namespace wfsearch {
 namespace {
@@ -20,10 +22,13 @@ Status CheckEtag(const std::optional<StoredGrammar>& old, const std::string& id,
 
 StatusOr<std::unique_ptr<Indexer>> Indexer::Open(const Options& options) {
   ASSIGN_OR_RETURN(std::unique_ptr<DirectoryLock> lock, DirectoryLock::Acquire(options.data));
-  ASSIGN_OR_RETURN(std::unique_ptr<Database> database, OpenSqlite(options.data / "catalog.sqlite"));
+  ASSIGN_OR_RETURN(std::unique_ptr<Database> database,
+                   options.catalog_url.empty() ? OpenSqlite(options.data / "catalog.sqlite")
+                                               : OpenPostgres(options.catalog_url));
   auto indexer = std::make_unique<Indexer>(std::move(lock), std::move(database), options.data);
   const Status status = indexer->publisher_.KeepWatch();
   if (!status.ok() && (options.catalog_url.empty() || !absl::IsUnavailable(status))) return status;
+  if (!status.ok()) Log(Level::kInfo, "not the writer yet", {{"cause", Message(status)}});
   return indexer;
 }
 
@@ -35,6 +40,14 @@ void Indexer::StartUpkeep() {
   using std::chrono::milliseconds;
   upkeep_.push_back(Repeat("writing to the catalog", milliseconds(500),
                            [this] { return publisher_.KeepWatch(); }));
+  upkeep_.push_back(Repeat("trusting the index", milliseconds(200),
+                           [this, watch = SegmentWatch(publisher_.directory())]() mutable {
+                             const SnapshotHolder::Pointer current = snapshots().Get();
+                             const std::optional<std::string> damaged =
+                                 current ? watch.FindDamage(*current) : std::nullopt;
+                             return damaged ? publisher_.OpenVerified(*damaged).status()
+                                            : OkStatus();
+                           }));
   upkeep_.push_back(Repeat("merging", milliseconds(100),
                            [this, merged = std::weak_ptr<const Snapshot>()]() mutable {
                              const SnapshotHolder::Pointer current = snapshots().Get();

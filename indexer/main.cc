@@ -5,13 +5,14 @@ namespace wfsearch {
 namespace {
 
 Status Run(const ServerOptions& server, const Indexer::Options& options) {
+  RETURN_IF_ERROR(CheckExposure(server));
   Gate gate;
   ASSIGN_OR_RETURN(const std::unique_ptr<Indexer> indexer, Indexer::Open(options));
   indexer->StartUpkeep();
   const auto service = MakeIndexerService(*indexer, gate);
   const auto replication = MakeReplicationService(*indexer, gate);
-  return Serve(server, gate, {service.get(), replication.get()},
-               [&] { return indexer->Current().ok(); });
+  return Serve(server, gate, "wfsearch.v1.Indexer", {service.get(), replication.get()},
+               indexer->snapshots());
 }
 
 }  // namespace
@@ -26,6 +27,9 @@ int main(int argc, char** argv) {
   app.add_option("--data", options.data, "Folder for the index and the SQLite catalog")
       ->type_name("DIR")
       ->required();
+  app.add_option("--catalog", options.catalog_url, "Keep the catalog in PostgreSQL")
+      ->type_name("postgresql://...");
+  wfsearch::AllowEnvironment(app);
   if (const std::optional<int> exit_status = wfsearch::ParseFlags(app, argc, argv))
     return *exit_status;
   return wfsearch::ExitStatus(wfsearch::Run(server, options));

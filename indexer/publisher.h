@@ -19,6 +19,7 @@ class Publisher {
 
   Publisher(Catalog& catalog, Path directory) : catalog_(catalog), store_(std::move(directory)) {}
 
+  const Path& directory() const { return store_.directory(); }
   // Null while this indexer is not the writer.
   const SnapshotHolder& snapshots() const { return snapshots_; }
 

@@ -70,7 +70,28 @@ void Describe(const FileResult& result, v1::FileResult& message) {
   for (const std::string& id : result.ids) message.add_ids(id);
 }
 
-StatusOr<ImportRequest> ReadImport(const Call& call,
+// An import's part of the memory that all imports in progress may hold.
+class Reservation {
+ public:
+  explicit Reservation(std::atomic<size_t>& all) : all_(all) {}
+  ~Reservation() { all_ -= bytes_; }
+
+  size_t bytes() const { return bytes_; }
+  Status Add(size_t bytes) {
+    constexpr size_t kMost = 2 * limits::kImportBytes;
+    bytes_ += bytes;
+    if ((all_ += bytes) <= kMost) return OkStatus();
+    return Error(Code::kResourceExhausted,
+                 "the imports in progress are past the limit of {} MiB; try again",
+                 kMost / limits::kMiB);
+  }
+
+ private:
+  std::atomic<size_t>& all_;
+  size_t bytes_ = 0;
+};
+
+StatusOr<ImportRequest> ReadImport(const Call& call, Reservation& held,
                                    grpc::ServerReader<v1::ImportFilesRequest>& reader) {
   v1::ImportFilesRequest message;
   if (!reader.Read(&message) || !message.has_header()) {
@@ -89,10 +110,9 @@ StatusOr<ImportRequest> ReadImport(const Call& call,
   if (header.has_labels())
     request.labels.emplace(header.labels().values().begin(), header.labels().values().end());
   message.clear_header();
-  size_t bytes = 0;
   do {
     if (message.has_header()) return Invalid("only the first message of an import has a header");
-    bytes += message.ByteSizeLong();
+    RETURN_IF_ERROR(held.Add(message.ByteSizeLong()));
     for (v1::File& file : *message.mutable_files()) {
       request.files.push_back({file.path(),
                                std::move(*file.mutable_content()),
@@ -100,7 +120,7 @@ StatusOr<ImportRequest> ReadImport(const Call& call,
     }
     request.deleted_files.insert(request.deleted_files.end(), message.deleted_paths().begin(),
                                  message.deleted_paths().end());
-    if (bytes > limits::kImportBytes ||
+    if (held.bytes() > limits::kImportBytes ||
         request.files.size() + request.deleted_files.size() > limits::kImportFiles) {
       return Error(Code::kResourceExhausted,
                    "the import is past the limit of {} MiB or {} files; send it in parts",
@@ -188,7 +208,8 @@ class IndexerService final : public v1::Indexer::Service {
   grpc::Status ImportFiles(Context* context, grpc::ServerReader<v1::ImportFilesRequest>* reader,
                            v1::ImportFilesResponse* response) override {
     return gate_.Run(context, "ImportFiles", Right::kWrite, [&](const Call& call) -> Status {
-      ASSIGN_OR_RETURN(ImportRequest request, ReadImport(call, *reader));
+      Reservation held(import_bytes_);
+      ASSIGN_OR_RETURN(ImportRequest request, ReadImport(call, held, *reader));
       ASSIGN_OR_RETURN(const Indexer::Written written, indexer_.Import(std::move(request)));
       response->set_generation(written.generation);
       for (const FileResult& result : written.files) Describe(result, *response->add_results());
@@ -300,6 +321,7 @@ class IndexerService final : public v1::Indexer::Service {
   Indexer& indexer_;
   Catalog& catalog_;
   Gate& gate_;
+  std::atomic<size_t> import_bytes_ = 0;
 };
 
 }  // namespace

@@ -15,3 +15,7 @@ wfsearch_library(wfsearch_searcher_service
 
 add_executable(wfsearch-searcher main.cc)
 target_link_libraries(wfsearch-searcher PRIVATE wfsearch_searcher_service)
+
+if(WFSEARCH_SANITIZE MATCHES address)
+  target_compile_options(wfsearch_engine PRIVATE -O1)
+endif()

@@ -6,7 +6,7 @@ namespace wfsearch {
 namespace {
 
 struct Options {
-  ServerOptions server{.listen = "127.0.0.1:7412"};
+  ServerOptions server{.listen = "127.0.0.1:7412", .most_message_bytes = 4 * limits::kMiB};
   ClientOptions client;
   std::string indexer = "127.0.0.1:7411";
   Path data;
@@ -14,6 +14,7 @@ struct Options {
 };
 
 Status Run(const Options& options) {
+  RETURN_IF_ERROR(CheckExposure(options.server));
   Gate gate;
   ASSIGN_OR_RETURN(const auto lock, DirectoryLock::Acquire(options.data));
   ASSIGN_OR_RETURN(Peers indexers, Peers::Dial(options.indexer, options.client));
@@ -21,8 +22,7 @@ Status Run(const Options& options) {
   RETURN_IF_ERROR(replica.Start());
   const auto service = MakeSearcherService(
       {replica.snapshots(), [&] { return replica.following(); }, options.work_budget}, gate);
-  return Serve(options.server, gate, {service.get()},
-               [&] { return replica.snapshots().Get() != nullptr; });
+  return Serve(options.server, gate, "wfsearch.v1.Searcher", {service.get()}, replica.snapshots());
 }
 
 }  // namespace
@@ -42,6 +42,8 @@ int main(int argc, char** argv) {
   app.add_option("--work-budget", options.work_budget, "Steps that one query may take")
       ->check(CLI::PositiveNumber)
       ->capture_default_str();
+  wfsearch::AllowEnvironment(app);
+  wfsearch::AddClientFlags(app, options.client);
   if (const std::optional<int> exit_status = wfsearch::ParseFlags(app, argc, argv))
     return *exit_status;
   return wfsearch::ExitStatus(wfsearch::Run(options));

@@ -3,26 +3,79 @@
 #include <absl/strings/str_split.h>
 #include <grpcpp/grpcpp.h>
 
-namespace wfsearch {
+#include <algorithm>
 
-StatusOr<Peers> Peers::Dial(const std::string& addresses, const ClientOptions& /*options*/) {
+#include "common/base/files.h"
+#include "common/text/unicode.h"
+
+namespace wfsearch {
+namespace {
+
+StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const ClientOptions& options) {
+  if (!options.tls && options.ca.empty() && options.cert.empty())
+    return grpc::InsecureChannelCredentials();
+  grpc::SslCredentialsOptions tls;
+  if (!options.ca.empty()) {
+    ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.ca));
+    if (tls.pem_root_certs.empty()) return Invalid("{} is empty", options.ca);
+  }
+  if (!options.cert.empty()) {
+    ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadFile(options.cert));
+    ASSIGN_OR_RETURN(tls.pem_private_key, ReadFile(options.key));
+  }
+  return grpc::SslCredentials(tls);
+}
+
+StatusOr<std::string> ReadToken(const std::string& file) {
+  ASSIGN_OR_RETURN(const std::string text, ReadFile(file));
+  const std::string_view token = Trim(text);
+  if (token.empty() || !std::ranges::all_of(token, [](char c) { return c > ' ' && c <= '~'; })) {
+    return Invalid("{} must hold one token, of printable ASCII, and nothing else", file);
+  }
+  return std::string(token);
+}
+
+grpc::ChannelArguments ArgumentsFor(const std::string& address) {
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
   // gRPC's own back-off grows to two minutes, far longer than a restart takes.
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
+  arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 1000);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10'000);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   // The services sit beside their callers, where a web proxy from the environment cannot reach.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  if (address.starts_with("dns:///")) {
+    arguments.SetServiceConfigJSON(
+        R"({"loadBalancingConfig": [{"round_robin": {}}], "healthCheckConfig": {"serviceName": ""}})");
+  }
+  return arguments;
+}
+
+}  // namespace
+
+StatusOr<Peers> Peers::Dial(const std::string& addresses, const ClientOptions& options) {
+  ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
   Peers peers;
+  if (!options.token_file.empty()) {
+    RETURN_IF_ERROR(ReadToken(options.token_file).status());
+    peers.token_file_ = options.token_file;
+  }
   for (const absl::string_view piece : absl::StrSplit(addresses, ',')) {
     const std::string address(piece);
     if (address.find(':') == std::string::npos) return Invalid("'{}' is not HOST:PORT", address);
-    peers.peers_.push_back({address, grpc::CreateCustomChannel(
-                                         address, grpc::InsecureChannelCredentials(), arguments)});
+    peers.peers_.push_back(
+        {address, grpc::CreateCustomChannel(address, credentials, ArgumentsFor(address))});
   }
   return peers;
 }
 
-void Peers::Prepare(grpc::ClientContext& /*context*/) const {}
+void Peers::Prepare(grpc::ClientContext& context) const {
+  if (token_file_.empty()) return;
+  // Read each time, so that it can be rotated. Without it, the server says what is missing.
+  if (const StatusOr<std::string> token = ReadToken(token_file_); token.ok())
+    context.AddMetadata("authorization", "Bearer " + *token);
+}
 
 }  // namespace wfsearch

@@ -15,7 +15,13 @@ class ClientContext;
 
 namespace wfsearch {
 
-struct ClientOptions {};
+struct ClientOptions {
+  std::string token_file;
+  bool tls = false;  // Implied by the next two.
+  std::string ca;
+  std::string cert;
+  std::string key;
+};
 
 // The copies of one service. Calls go to one of them until it fails.
 class Peers {
@@ -42,6 +48,7 @@ class Peers {
 
   std::vector<Peer> peers_;
   size_t current_ = 0;
+  std::string token_file_;
 };
 
 }  // namespace wfsearch

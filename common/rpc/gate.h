@@ -1,4 +1,4 @@
-// What every call passes through on its way to a handler.
+// What every call passes through on its way to a handler: tokens, a limit on calls, and metrics.
 
 #pragma once
 
@@ -8,6 +8,7 @@
 #include <string>
 
 #include "common/rpc/status.h"
+#include "common/rpc/tokens.h"
 
 namespace grpc {
 class ServerContext;
@@ -15,16 +16,11 @@ class ServerContext;
 
 namespace wfsearch {
 
-enum class Right : uint8_t { kRead, kWrite, kReplicate };
-
 class Gate {
  public:
   // One call in progress.
   class Call {
    public:
-    Call(const Gate& gate, grpc::ServerContext& context, Right right)
-        : gate_(gate), context_(context), right_(right) {}
-
     // Checks that the caller may use the namespace, and returns its full name.
     StatusOr<std::string> Enter(const std::string& space) const;
     // Not OK once the caller has given up or its deadline has passed.
@@ -32,18 +28,32 @@ class Gate {
     bool draining() const { return gate_.draining_; }
 
    private:
+    friend Gate;
+    Call(const Gate& gate, grpc::ServerContext& context) : gate_(gate), context_(context) {}
+    Status Authorize(Right right);
+
     const Gate& gate_;
     grpc::ServerContext& context_;
-    Right right_;
+    std::vector<std::shared_ptr<const Grant>> grants_;  // Those with the right that the call needs.
   };
+
+  // Call before serving. Until then, everyone is let in. `tokens` may be null.
+  void Guard(std::shared_ptr<const Tokens> tokens, int most_calls) {
+    tokens_ = std::move(tokens);
+    most_calls_ = most_calls;
+  }
 
   grpc::Status Run(grpc::ServerContext* context, const char* method, Right right,
                    absl::FunctionRef<Status(const Call&)> handler);
 
   // Tells calls that never end by themselves to end.
   void Drain() { draining_ = true; }
+  bool idle() const { return calls_ == 0; }
 
  private:
+  std::shared_ptr<const Tokens> tokens_;
+  int most_calls_ = INT32_MAX;
+  std::atomic<int> calls_ = 0;
   std::atomic<bool> draining_ = false;
 };
 

@@ -7,6 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "common/base/limits.h"
+#include "common/base/log.h"
+#include "common/index/snapshot.h"
 #include "common/rpc/gate.h"
 
 namespace grpc {
@@ -17,16 +20,29 @@ namespace wfsearch {
 
 struct ServerOptions {
   std::string listen;
+  size_t most_message_bytes = limits::kMessageBytes;
+  std::string metrics;
+  std::string probes;
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_client_ca;
+  std::string tokens;
+  bool allow_unauthenticated = false;
+  int most_calls = 256;
+  double drain_seconds = 0;
 };
 
 // Call first in main, before any thread starts: it leaves SIGTERM and SIGINT for Serve to take.
 void PrepareToServe();
 
+// Refuses to serve beyond loopback with nothing to keep callers out.
+Status CheckExposure(const ServerOptions& options);
+
+// Serves until SIGTERM or SIGINT, then drains. It is ready while `snapshots` has one.
+Status Serve(const ServerOptions& options, Gate& gate, const char* service_name,
+             const std::vector<grpc::Service*>& services, const SnapshotHolder& snapshots);
+
 // Logs a failure, and returns what main should.
 int ExitStatus(const Status& status);
-
-// Serves until SIGTERM or SIGINT, then finishes the calls in progress.
-Status Serve(const ServerOptions& options, Gate& gate, const std::vector<grpc::Service*>& services,
-             const std::function<bool()>& is_ready);
 
 }  // namespace wfsearch

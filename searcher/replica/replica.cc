@@ -3,6 +3,7 @@
 #include <grpcpp/channel.h>
 
 #include "common/base/repeat.h"
+#include "common/rpc/metrics.h"
 #include "common/rpc/status.h"
 #include "wfsearch/v1/replication.grpc.pb.h"
 
@@ -17,17 +18,37 @@ Status Replica::Start() {
   if (absl::IsDataLoss(cached.status()))
     Log(Level::kWarning, "the cache is damaged", {{"cause", Message(cached.status())}});
   cached_ = cached.value_or(nullptr);
-  thread_ = Repeat("following an indexer", std::chrono::milliseconds(100), [this] {
+  SetGauge("wfsearch_following", "1 if an indexer is in reach", 0);
+  watcher_ = Repeat("watching the cache", std::chrono::milliseconds(200),
+                    [this, watch = SegmentWatch(store_.directory())]() mutable {
+                      DropIfDamaged(watch);
+                      return OkStatus();
+                    });
+  follower_ = Repeat("following an indexer", std::chrono::milliseconds(100), [this] {
     Status status;
     for (size_t tried = 0; tried < indexers_.size() && !stop_.stop_requested(); ++tried) {
       status = Follow();
       following_ = false;
+      SetGauge("wfsearch_following", "1 if an indexer is in reach", 0);
       indexers_.TryNext();
     }
+    const std::lock_guard lock(mutex_);
     if (!snapshots_.Get()) snapshots_.Publish(cached_);
     return status;
   });
   return OkStatus();
+}
+
+void Replica::DropIfDamaged(SegmentWatch& watch) {
+  const SnapshotHolder::Pointer current = snapshots_.Get();
+  const std::optional<std::string> damaged = current ? watch.FindDamage(*current) : std::nullopt;
+  if (!damaged) return;
+  Log(Level::kWarning, "the cache is damaged", {{"segment", *damaged}});
+  const std::lock_guard lock(mutex_);
+  cached_ = nullptr;
+  snapshots_.Publish(nullptr);
+  // Starting over verifies every segment, and fetches the bad one again.
+  if (stream_ != nullptr) stream_->TryCancel();
 }
 
 Status Replica::Follow() {
@@ -36,6 +57,11 @@ Status Replica::Follow() {
   const std::stop_callback on_stop(stop_.get_token(), [&] { context.TryCancel(); });
   const auto stub = v1::Replication::NewStub(indexers_.channel());
   const auto stream = stub->WatchManifest(&context, {});
+  const auto expose = [&](grpc::ClientContext* stream_context) {
+    const std::lock_guard lock(mutex_);
+    stream_ = stream_context;
+  };
+  expose(&context);
   Status status;
   for (v1::WatchManifestResponse message; status.ok() && stream->Read(&message);) {
     if (message.format() != Segment::kFormat) {
@@ -49,15 +75,26 @@ Status Replica::Follow() {
     for (const auto& space : message.namespaces())
       manifest.segments[space.name()] = {space.segments().begin(), space.segments().end()};
     status = Apply(manifest);
+    const auto sent = std::chrono::seconds(message.send_time().seconds()) +
+                      std::chrono::nanoseconds(message.send_time().nanos());
+    const std::chrono::duration<double> lag =
+        std::chrono::system_clock::now().time_since_epoch() - sent;
+    if (status.ok())
+      SetGauge("wfsearch_replication_lag_seconds", "From the indexer's last manifest to serving it",
+               std::max(lag.count(), 0.0));
     // A segment that was merged away meanwhile is replaced in the next manifest.
     if (absl::IsNotFound(status)) status = OkStatus();
   }
+  expose(nullptr);
   if (!status.ok()) context.TryCancel();
   status.Update(FromGrpc(stream->Finish()));
   return status;
 }
 
 Status Replica::Apply(const Manifest& manifest) {
+  const std::lock_guard lock(mutex_);
+  SetGauge("wfsearch_indexer_generation", "The newest generation heard of",
+           static_cast<double>(manifest.generation));
   if (cached_ && cached_->catalog != manifest.catalog) {
     Log(Level::kWarning, "the indexer has another catalog, so the cached index is dropped");
     cached_ = nullptr;
@@ -68,6 +105,7 @@ Status Replica::Apply(const Manifest& manifest) {
   ASSIGN_OR_RETURN(cached_, store_.Open(manifest, cached_ ? *cached_ : none,
                                         [&](const std::string& name) { return Fetch(name); }));
   if (!following_.exchange(true)) {
+    SetGauge("wfsearch_following", "1 if an indexer is in reach", 1);
     Log(Level::kInfo, "following an indexer",
         {{"address", indexers_.address()}, {"generation", std::to_string(manifest.generation)}});
   }

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <thread>
 
+#include "common/index/segment_watch.h"
 #include "common/index/store.h"
 #include "common/rpc/client.h"
 
@@ -25,17 +26,21 @@ class Replica {
 
  private:
   Status Follow();
+  void DropIfDamaged(SegmentWatch& watch);
   Status Apply(const Manifest& manifest);
   Status Fetch(const std::string& name);
 
   SegmentStore store_;
   Peers indexers_;
   SnapshotHolder snapshots_;
+  std::mutex mutex_;  // For `stream_` and `cached_`.
+  grpc::ClientContext* stream_ = nullptr;
   // The last snapshot in the cache. It is served only once no indexer has said it is foreign.
   SnapshotHolder::Pointer cached_;
   std::atomic<bool> following_ = false;
   std::stop_source stop_;
-  std::jthread thread_;
+  std::jthread follower_;
+  std::jthread watcher_;
 };
 
 }  // namespace wfsearch

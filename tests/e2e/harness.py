@@ -19,6 +19,7 @@ BUILD = pathlib.Path(os.environ.get("WFSEARCH_BUILD", ROOT / "build"))
 BIN = BUILD / "bin"
 CASES = ROOT / "tests" / "cases"
 SHARED = ROOT.parent / "shared"
+SANITIZED = BUILD.name == "asan"
 SKIPPED = 77
 DIRECT = [("grpc.enable_http_proxy", 0), ("grpc.max_reconnect_backoff_ms", 200)]
 
@@ -29,6 +30,15 @@ def run(*arguments, expect=0, **options):
                           text=True, timeout=300, **options)
     assert expect in (None, done.returncode), (arguments, done.returncode, done.stderr)
     return done
+
+
+def fails(kind, *arguments):
+    """What a service says as it refuses to start."""
+    listen = [] if "--listen" in arguments else ["--listen", "127.0.0.1:0"]
+    done = subprocess.run([BIN / f"wfsearch-{kind}", *listen, *arguments], capture_output=True,
+                          text=True, timeout=60)
+    assert done.returncode in (1, 2), done.stderr
+    return done.stderr
 
 
 def ask(*arguments, **options):
