@@ -82,6 +82,8 @@ StatusOr<std::vector<std::unique_ptr<grpc::Server>>> StartAll(
   builder.SetMaxReceiveMessageSize(static_cast<int>(options.most_message_bytes));
   // Lets searchers ping, to notice an indexer that has vanished.
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);
+  // A client looks a name up again only when a connection ends, and so finds new searchers.
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS, 300'000);
   // With fewer idle threads than this, gRPC starts and ends one for nearly every call.
   builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 16);
   for (grpc::Service* service : services) builder.RegisterService(service);

@@ -79,6 +79,14 @@ class YamlReader {
                    tab ? ", such as a tab in indentation" : "");
   }
 
+  // For the copies that anchors and aliases make.
+  Status ChargeCopy(size_t weight, size_t depth) {
+    constexpr size_t kMostCopies = 200'000;
+    if ((copied_ += weight) <= kMostCopies) return Charge(weight, depth);
+    return Invalid("{}:{}: anchors and aliases expand to more values than the limit of {}", path_,
+                   line(), kMostCopies);
+  }
+
   // Text counts too, or a few aliases of one long string would pass.
   Status Charge(size_t weight, size_t depth) {
     deepest_ = std::max(deepest_, depth);
@@ -86,7 +94,7 @@ class YamlReader {
       return Invalid("{}:{}: nested deeper than the limit of {} levels", path_, line(),
                      limits::kNesting);
     if ((weight_ += weight) <= limits::kDocumentNodes) return OkStatus();
-    return Invalid("{}:{}: more values than the limit of {}, with aliases expanded", path_, line(),
+    return Invalid("{}:{}: more values than the limit of {}", path_, line(),
                    limits::kDocumentNodes);
   }
 
@@ -96,7 +104,7 @@ class YamlReader {
       if (anchor == anchors_.end())
         return Invalid("{}:{}: invalid YAML: the alias *{} has no finished anchor before it", path_,
                        line(), Text(event_.data.alias.anchor));
-      RETURN_IF_ERROR(Charge(anchor->second.weight, depth + anchor->second.height));
+      RETURN_IF_ERROR(ChargeCopy(anchor->second.weight, depth + anchor->second.height));
       value = anchor->second.value;
       return OkStatus();
     }
@@ -121,7 +129,7 @@ class YamlReader {
     }
     if (!anchor.empty()) {
       const size_t weight = weight_ - weight_before;
-      RETURN_IF_ERROR(Charge(weight, depth));
+      RETURN_IF_ERROR(ChargeCopy(weight, depth));
       anchors_.insert_or_assign(anchor, Anchor{value, weight, deepest_ - depth});
     }
     deepest_ = std::max(deepest_, deepest_before);
@@ -167,6 +175,7 @@ class YamlReader {
   yaml_event_t event_{};
   std::map<std::string, Anchor> anchors_;
   size_t weight_ = 0;
+  size_t copied_ = 0;
   size_t deepest_ = 0;
 };
 

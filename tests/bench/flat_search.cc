@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "common/text/keys.h"
 #include "indexer/import/bag_reader.h"
 #include "tests/support/temp_dir.h"
 
@@ -39,6 +40,21 @@ void BuildFlatIndex(const Path& folder, const Path& database) {
       return OkStatus();
     }));
   }
+  writer.commit();
+}
+
+void BuildFlatIndex(const Index& index, const Path& database) {
+  Xapian::WritableDatabase writer(database, Xapian::DB_CREATE_OR_OVERWRITE);
+  index.ForEachLive([&](DocRef ref) {
+    const Segment& segment = index.segment(ref);
+    if (segment.is_module(ref.doc)) return;
+    Xapian::Document document;
+    for (const uint32_t number : segment.keys_of(ref.doc)) {
+      const std::string key(segment.keys()[number]);
+      if (key.size() < 200 && (key[0] == kWordKey || key[0] == kToolKey)) document.add_term(key);
+    }
+    writer.add_document(document);
+  });
   writer.commit();
 }
 

@@ -7,12 +7,15 @@
 #include <string>
 #include <vector>
 
-#include "common/base/files.h"
+#include "common/index/index.h"
 
 namespace wfsearch::bench {
 
 // Reads the `.bag` files of `folder`, with wfsearch's own reader, into a committed database.
 void BuildFlatIndex(const Path& folder, const Path& database);
+
+// The same from an index, with the keys of each workflow as its words.
+void BuildFlatIndex(const Index& index, const Path& database);
 
 class FlatSearch {
  public:

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <chrono>
 #include <vector>
@@ -32,5 +34,15 @@ class Sample {
  private:
   std::vector<double> values_;
 };
+
+// The ratio of the medians, then each side's median and 99th percentile.
+inline std::string Compare(const Sample& one, const Sample& other) {
+  const auto number = [](double value) {
+    return value < 10 ? fmt::format("{:.2g}", value) : fmt::format("{:.0f}", value);
+  };
+  return fmt::format("**{}** ({}/{}; {}/{})", number(one.median() / other.median()),
+                     number(one.median()), number(one.p99()), number(other.median()),
+                     number(other.p99()));
+}
 
 }  // namespace wfsearch::bench

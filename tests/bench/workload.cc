@@ -4,29 +4,18 @@
 #include <iterator>
 #include <sstream>
 
-#include "common/base/limits.h"
 #include "indexer/import/bag_reader.h"
 #include "tests/bench/flat_search.h"
 
 namespace wfsearch::bench {
 
-void IndexFolder(Indexer& indexer, const Path& folder, std::string_view extension) {
-  const std::vector<Path> files = FilesOf(folder, extension);
-  for (auto file = files.begin(); file != files.end();) {
-    ImportRequest request{"default", "bench"};
-    for (size_t bytes = 0; file != files.end() && bytes < 64 * limits::kMiB; ++file) {
-      request.files.push_back({file->lexically_relative(folder), Must(ReadFile(*file))});
-      bytes += request.files.back().content.size();
-    }
-    for (const FileResult& result : Must(indexer.Import(std::move(request))).files)
-      Must(result.error);
-  }
-  Must(indexer.MergeNow());
-}
-
-Workload::Workload(Path folder) : folder_(std::move(folder)) {
+Workload::Workload(Path folder, std::string_view extension) : folder_(std::move(folder)) {
   const auto indexer = Must(Indexer::Open({data_.path()}));
-  IndexFolder(*indexer, folder_, ".bag");
+  ImportRequest request{"default", "bench"};
+  for (const Path& file : FilesOf(folder_, extension))
+    request.files.push_back({file.lexically_relative(folder_), Must(ReadFile(file))});
+  for (const FileResult& result : Must(indexer->Import(std::move(request))).files)
+    Must(result.error);
   snapshot_ = Must(indexer->Current());
 }
 

@@ -20,7 +20,10 @@ struct Line {
 
 class Workload {
  public:
-  explicit Workload(Path folder);
+  explicit Workload(Path folder, std::string_view extension = ".bag");
+  // For a folder that is already indexed.
+  Workload(Path folder, SnapshotHolder::Pointer snapshot)
+      : folder_(std::move(folder)), snapshot_(std::move(snapshot)) {}
 
   const Path& folder() const { return folder_; }
   const Index& index() const { return snapshot_->In("default"); }
@@ -34,8 +37,5 @@ class Workload {
   TempDir data_;
   SnapshotHolder::Pointer snapshot_;
 };
-
-// Imports every file with this extension, in parts as the client does, and merges.
-void IndexFolder(Indexer& indexer, const Path& folder, std::string_view extension);
 
 }  // namespace wfsearch::bench

@@ -35,7 +35,8 @@ TEST(Document, JsonHasLinesAndNamesItsFaults) {
 TEST(Document, LimitsAreNamed) {
   std::string bomb = "a0: &a0 [x, x]\n";
   for (int i = 1; i < 40; ++i) bomb += fmt::format("a{0}: &a{0} [*a{1}, *a{1}, *a{1}]\n", i, i - 1);
-  EXPECT_THAT(Message(ParseYaml("f", bomb).status()), HasSubstr("with aliases expanded"));
+  EXPECT_THAT(Message(ParseYaml("f", bomb).status()),
+              HasSubstr("aliases expand to more values than the limit"));
   std::string tower = "a0: &a0 x\n";
   for (int i = 1; i < 300; ++i) tower += fmt::format("a{0}: &a{0} [*a{1}]\n", i, i - 1);
   EXPECT_THAT(Message(ParseYaml("f", tower).status()), HasSubstr("nested deeper than the limit"));

@@ -1,0 +1,38 @@
+// An indexer and a searcher as real processes on loopback, and calls to them.
+
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "tests/support/temp_dir.h"
+
+namespace wfsearch::bench {
+
+// The calls are thread-safe, and throw if they fail.
+class Cluster {
+ public:
+  Cluster();
+  ~Cluster();
+
+  // With the real client. Returns when the searcher has it all.
+  void Index(const Path& folder);
+  // Until merges have ended and the searcher has their result.
+  void Settle();
+  Path cache() const { return data_.path() / "searcher/cache"; }
+
+  void CheckHealth();
+  void Search(const std::string& query, int trees = 0);
+  // Puts one small grammar, and returns when a search finds it.
+  void WriteAndFind(int number);
+
+  double PeakIndexerMegabytes() const;
+  double SearcherMegabytes() const;
+
+ private:
+  struct State;
+  TempDir data_;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace wfsearch::bench

@@ -1,0 +1,71 @@
+#include "tests/bench/special_cases.h"
+
+#include <random>
+
+#include "common/text/keys.h"
+#include "tests/bench/race.h"
+
+namespace wfsearch::bench {
+namespace {
+
+std::vector<Line> DrawQueries(const Index& index, char kind) {
+  std::mt19937 random(1);
+  std::vector<Line> queries;
+  index.ForEachLive([&](DocRef ref) {
+    const Segment& segment = index.segment(ref);
+    std::vector<std::string> terms;
+    for (const uint32_t number : segment.keys_of(ref.doc)) {
+      const std::string_view key = segment.keys()[number];
+      if (key[0] != kind || segment.is_module(ref.doc)) continue;
+      if (kind == kToolKey) terms.push_back("tool=" + std::string(key.substr(1)));
+      if (kind == kSpellingKey && ReadSpelling(key).whole)
+        terms.emplace_back(ReadSpelling(key).word);
+    }
+    if (terms.empty()) return;
+    Line& line = queries.emplace_back();
+    for (int i = 0; i < 3; ++i) line.text += terms[random() % terms.size()] + " ";
+    for (const QueryTerm& term : Must(PlanQuery(ParseQuery(line.text))))
+      line.words.push_back(term.lookups.back().key);
+  });
+  return queries;
+}
+
+}  // namespace
+
+void MeasureRealWorkflows(const Path& folder) {
+  const Workload workload(folder, ".ga");
+  const TempDir data;
+  BuildFlatIndex(workload.index(), data.path());
+  FlatSearch flat(data.path());
+  fmt::print("\n{} real workflows, 3 tools: {}\n", workload.index().workflows(),
+             Race(workload, flat, DrawQueries(workload.index(), kToolKey)).Text());
+  fmt::print("The same, 3 words: {}\n",
+             Race(workload, flat, DrawQueries(workload.index(), kSpellingKey)).Text());
+}
+
+void MeasureExclusiveWorkflows() {
+  constexpr int kWorkflows = 5000;
+  constexpr int kSwitches = 20;
+  std::string text;
+  for (int workflow = 0; workflow < kWorkflows; ++workflow) {
+    text += fmt::format("%grammar w{}\nS -> 'common'", workflow);
+    for (int i = 0; i < kSwitches; ++i) text += fmt::format(" C{}", i);
+    for (int i = 0; i < kSwitches; ++i)
+      text += fmt::format("\nC{0} -> 'left{0}' | 'right{0}' |", i);
+    text += "\n";
+  }
+  const TempDir folder;
+  const TempDir data;
+  Must(WriteFile(folder.path() / "all.bag", text));
+  BuildFlatIndex(folder.path(), data.path());
+  FlatSearch flat(data.path());
+  std::vector<Line> queries;
+  for (int i = 0; i < kSwitches; ++i) {
+    queries.push_back({fmt::format("common left{0} right{0}", i),
+                       {"common", fmt::format("left{}", i), fmt::format("right{}", i)}});
+  }
+  fmt::print("{} workflows that never run the terms together: {}\n", kWorkflows,
+             Race(Workload(folder.path()), flat, queries).Text());
+}
+
+}  // namespace wfsearch::bench

@@ -1,0 +1,16 @@
+// The two kinds of repository on which the threshold has least to go by.
+
+#pragma once
+
+#include "common/base/files.h"
+
+namespace wfsearch::bench {
+
+// Galaxy workflows, where nearly everything ties at 1 and relevance decides. Each query is three
+// tools, or three words, of one workflow.
+void MeasureRealWorkflows(const Path& folder);
+
+// Thousands of workflows that hold all the terms, but never in one run.
+void MeasureExclusiveWorkflows();
+
+}  // namespace wfsearch::bench
