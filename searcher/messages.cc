@@ -94,7 +94,7 @@ template <typename Message>
 void Summarize(const Index& index, DocRef ref, Message& message) {
   const Segment& segment = index.segment(ref);
   message.mutable_id()->assign(index.id(ref));
-  if (const std::string_view title = segment.outline(ref.doc).title(); !title.empty())
+  if (const std::string_view title = segment.titles()[ref.doc]; !title.empty())
     message.mutable_title()->assign(title);
   message.set_module(segment.is_module(ref.doc));
   for (const uint32_t label : segment.labels_of(ref.doc)) {

@@ -109,6 +109,8 @@ class Segment {
     kIsModule,
     kIdEnds,
     kIdBytes,
+    kTitleEnds,
+    kTitleBytes,
     kReuses,
     kImportEnds,
     kImportBytes,
@@ -146,6 +148,8 @@ class Segment {
 
   uint32_t size() const { return ids_.size(); }
   const StringTable<uint64_t>& ids() const { return ids_; }
+  // Also in each outline; the copy here lets a page of hits leave those on disk.
+  StringTable<uint64_t> titles() const { return {block_, kTitleEnds}; }
   // Ids of reused grammars that lie in older segments.
   StringTable<uint64_t> imports() const { return {block_, kImportEnds}; }
   // Ids that this segment removes from older ones.

@@ -173,6 +173,7 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
 
   Sections sections;
   Strings ids;
+  Strings titles;
   Dictionary imported;
   Dictionary labelled;
   std::vector<Segment::Doc> entries;
@@ -184,6 +185,7 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
     entry.level = Outline(doc.outline.data()).summary().level;
     entries.push_back(entry);
     ids.Add(doc.id);
+    titles.Add(Outline(doc.outline.data()).title());
     is_module.push_back(doc.is_module ? 1 : 0);
     for (const std::string& id : doc.reuses) {
       const auto place = std::ranges::lower_bound(docs, id, {}, &CompiledGrammar::id);
@@ -211,6 +213,7 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
     sections[ends + 1] = {strings.bytes};
   };
   set_strings(Segment::kIdEnds, ids);
+  set_strings(Segment::kTitleEnds, titles);
   set_strings(Segment::kImportEnds, imports);
   set_strings(Segment::kDeletedEnds, deleted);
   set_strings(Segment::kLabelEnds, labels);

@@ -1,5 +1,7 @@
 #include "searcher/explain/explain.h"
 
+#include <algorithm>
+
 #include "searcher/explain/enumerator.h"
 #include "searcher/explain/subsumption.h"
 
@@ -49,6 +51,38 @@ class Judge {
   int64_t allowance_;
 };
 
+// Follows each state's cheapest edge.
+uint32_t CheapestTree(const Region& region, const Forest& forest, TreeStore& store) {
+  constexpr uint32_t kNone = Forest::kNone;
+  std::vector<uint32_t> tree_of(forest.states.size(), kNone);
+  std::vector<uint32_t> subtrees;
+  for (std::vector<uint32_t> open = {forest.goal}; !open.empty();) {
+    const uint32_t number = open.back();
+    const Forest::State& state = forest.states[number];
+    if (tree_of[number] != kNone) {
+      open.pop_back();
+    } else if (region.view() == View::kFocused && state.terms == 0) {
+      tree_of[number] = store.Folded(state.variable, state.excess);
+    } else {
+      subtrees.clear();
+      const auto need = [&](uint32_t part) {
+        if (subtrees.emplace_back(tree_of[part]) == kNone) open.push_back(part);
+      };
+      for (uint32_t front = number; front != kNone;) {
+        const auto [left, right] = forest.edges[forest.states[front].best_edge].parts;
+        const bool is_front = left != kNone && forest.states[left].variable == kNone;
+        if (right != kNone) need(right);
+        if (left != kNone && !is_front) need(left);
+        front = is_front ? left : kNone;
+      }
+      if (std::ranges::find(subtrees, kNone) != subtrees.end()) continue;
+      std::ranges::reverse(subtrees);
+      tree_of[number] = store.Apply(region.rules()[forest.edges[state.best_edge].rule], subtrees);
+    }
+  }
+  return tree_of[forest.goal];
+}
+
 }  // namespace
 
 std::vector<Tree> Explain(const BoundQuery& query, DocRef ref, Mask terms, Cost cost, View view,
@@ -57,8 +91,17 @@ std::vector<Tree> Explain(const BoundQuery& query, DocRef ref, Mask terms, Cost 
   Cost slack = k == 1 ? 0 : 2 * kHalving;
   for (Cost bound = Add(cost, slack);;) {
     const Region region(query, ref, terms, view, bound, budget);
-    const Forest forest(region, budget);
+    Forest forest(region, budget);
     TreeStore store(region);
+    // The usual request, one tree for a hit, needs no enumeration unless that tree may recurse.
+    if (k == 1 && forest.goal != Forest::kNone) {
+      if (const uint32_t tree = CheapestTree(region, forest, store); !store[tree].may_recurse) {
+        std::vector<Tree> only;
+        only.push_back(store.Extract(tree, forest.states[forest.goal].inside));
+        return only;
+      }
+    }
+    forest.PrepareToEnumerate();
     Enumerator enumerator(region, forest, store, Judge(store, view, budget), budget);
     std::vector<Enumerator::Found> found;
     while (found.size() < k) {

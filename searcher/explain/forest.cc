@@ -18,10 +18,19 @@ class InsidePass {
       : region_(region), forest_(forest), budget_(budget) {}
 
   void Run() {
+    // Most forests are small, and then growing these costs more than filling them.
+    const size_t guess = 3 * region_.rules().size();
+    cells_.reserve(guess);
+    joins_.reserve(guess);
+    links_.reserve(guess);
+    states_.reserve(guess);
+    forest_.states.reserve(guess);
+    forest_.edges.reserve(guess);
     for (const Region::Variable& variable : region_.variables())
       cells_.push_back({variable.distance, variable.outside});
     for (uint32_t rule = 0; rule < region_.rules().size(); ++rule) Binarize(rule);
     std::vector<Graph::Edge> uses;
+    uses.reserve(2 * joins_.size());
     for (uint32_t number = 0; number < joins_.size(); ++number) {
       const Join& join = joins_[number];
       if (join.parts[0] == kNone) Offer(join, kNone, kNone);
@@ -116,6 +125,7 @@ class InsidePass {
     forest_.edges.emplace_back(edge).state = place->second;
     if (made.inside >= forest_.states[place->second].inside) return;
     if (completes) made.excess += region_.ExcessOf(rule);
+    made.best_edge = static_cast<uint32_t>(forest_.edges.size() - 1);
     forest_.states[place->second] = made;
     agenda_.emplace(made.inside, place->second);
   }
@@ -155,6 +165,9 @@ void FindOutsideCosts(Forest& forest) {
 Forest::Forest(const Region& region, Budget& budget) : cut(region.cut()) {
   if (budget.ok()) InsidePass(region, *this, budget).Run();
   if (!budget.ok()) goal = kNone;
+}
+
+void Forest::PrepareToEnumerate() {
   if (goal == kNone) return;
   std::vector<Graph::Edge> owned;
   owned.reserve(edges.size());

@@ -22,6 +22,7 @@ struct Forest {
     Cost inside = kNever;
     Cost outside = kNever;
     double excess = 0;  // Of its cheapest tree, as Region::ExcessOf.
+    uint32_t best_edge = kNone;
   };
 
   struct Edge {
@@ -32,6 +33,8 @@ struct Forest {
   };
 
   Forest(const Region& region, Budget& budget);
+  // Fills `edges_of` and the outside costs, which only an enumeration needs.
+  void PrepareToEnumerate();
 
   std::vector<State> states;
   std::vector<Edge> edges;

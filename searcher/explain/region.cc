@@ -8,6 +8,10 @@ namespace wfsearch {
 Region::Region(const BoundQuery& query, DocRef root, Mask goal, View view, Cost bound,
                Budget& budget)
     : query_(query), goal_(goal), view_(view), bound_(bound), budget_(budget) {
+  constexpr size_t kUsualSize = 64;
+  variables_.reserve(kUsualSize);
+  rules_.reserve(kUsualSize);
+  children_.reserve(2 * kUsualSize);
   Collect(root);
   if (budget.ok()) FindTerms();
 }
@@ -46,6 +50,8 @@ void Region::AddDoc(DocRef ref, uint32_t start) {
   const Cost offset = variables_[start].distance;
   variables_[start] = {number, skeleton.start(), offset};
   variable_of[skeleton.start()] = start;
+  const std::vector<Mask> direct =
+      DirectTerms(doc, bound_ == kMaxCost ? kMaxCost : bound_ - offset);
   std::vector<uint32_t> open = {skeleton.start()};
   const auto reach = [&](uint32_t node) {
     uint32_t& variable = variable_of[node];
@@ -70,30 +76,45 @@ void Region::AddDoc(DocRef ref, uint32_t start) {
     const uint32_t head = variable_of[node];
     for (uint32_t index = skeleton.node(node).first_rule; index < skeleton.rules_end(node);
          ++index) {
-      Rule rule{head, index, skeleton.rule(index).cost,
-                0,    false, static_cast<uint32_t>(children_.size()),
+      Rule rule{head,
+                index,
+                skeleton.rule(index).cost,
+                direct[index],
+                false,
+                static_cast<uint32_t>(children_.size()),
                 0};
       if (const Cost total = Add(variables_[head].distance, rule.cost); total > bound_) {
         cut_ = std::min(cut_, total);
         continue;
       }
-      for (const Symbol symbol : doc.outline.body(index)) {
-        if (symbol.kind() == Symbol::kKeyword) {
-          rule.direct |= TermsOf(doc, symbol.index());
-        } else if (symbol.index() >= skeleton.node_count()) {
-          rule.direct |= TermsOfAtom(doc, symbol.index());
-        }
-      }
+
       for (const uint32_t child : skeleton.children(index)) {
         rule.closes_cycle |= child >= node;
         if (const uint32_t variable = reach(child); variable != kNone)
           children_.push_back(variable);
       }
       rule.child_count = static_cast<uint32_t>(children_.size()) - rule.first_child;
-      budget_.Spend(10 * doc.outline.body(index).size());
+      budget_.Spend(20 + 10 * rule.child_count);
       rules_.push_back(rule);
     }
   }
+}
+
+// By rule. Read from the occurrences, of which those within the bound are few.
+std::vector<Mask> Region::DirectTerms(const Doc& doc, Cost bound) const {
+  using Occurrence = Skeleton::Occurrence;
+  std::vector<Mask> direct(doc.skeleton.rule_count());
+  budget_.Spend(direct.size());
+  ForEachTerm(goal_ & query_.HeldBy(doc.ref), [&](uint32_t term) {
+    for (const uint32_t offset :
+         query_.lists(doc.ref.segment)[term].OccurrencesOf(*query_.Find(doc.ref, term))) {
+      for (const Occurrence* at = doc.skeleton.occurrences(offset);
+           at->distance <= Occurrence::Coarse(bound); ++at) {
+        if ((at->place & Occurrence::kSlot) == 0) direct[at->place] |= Bit(term);
+      }
+    }
+  });
+  return direct;
 }
 
 void Region::FindTerms() {

@@ -72,6 +72,7 @@ class Region {
  private:
   void Collect(DocRef root);
   void AddDoc(DocRef ref, uint32_t start);
+  std::vector<Mask> DirectTerms(const Doc& doc, Cost bound) const;
   void FindTerms();
 
   const BoundQuery& query_;

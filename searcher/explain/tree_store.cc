@@ -152,6 +152,10 @@ Tree TreeStore::Extract(uint32_t root, Cost cost) const {
             .proven = nodes_[root].proven};
   std::vector<uint32_t> order = {root};
   std::vector<uint32_t> position(root + 1);
+  const size_t most = std::min<size_t>(root + 1, 256);
+  order.reserve(most);
+  tree.nodes.reserve(most);
+  tree.children.reserve(most);
   for (size_t next = 0; next < order.size(); ++next) {
     Tree::Node& node = tree.nodes.emplace_back(Describe(nodes_[order[next]], next == 0));
     node.first_child = static_cast<uint32_t>(tree.children.size());

@@ -32,7 +32,12 @@ class TreeStore {
     uint32_t child_count = 0;
   };
 
-  explicit TreeStore(const Region& region) : region_(region) {}
+  explicit TreeStore(const Region& region) : region_(region) {
+    constexpr size_t kUsualSize = 64;
+    nodes_.reserve(kUsualSize);
+    children_.reserve(kUsualSize);
+    leaves_.reserve(kUsualSize / 2);
+  }
 
   const Node& operator[](uint32_t tree) const { return nodes_[tree]; }
   std::span<const uint32_t> ChildrenOf(uint32_t tree) const {

@@ -134,9 +134,8 @@ std::pair<size_t, size_t> Extent(const Tree& tree, uint32_t node = 0) {
 }
 
 // Returns how many of the engine's trees were within reach of brute force.
-int CompareTrees(World& world, const Grammar& flat, const Ids& words, View view) {
-  constexpr size_t kWanted = 6;
-  const std::vector<Tree> trees = world.test.Explain(flat.id, Joined(words), kWanted, view);
+int CompareTrees(World& world, const Grammar& flat, const Ids& words, View view, size_t k) {
+  const std::vector<Tree> trees = world.test.Explain(flat.id, Joined(words), k, view);
   if (trees.empty()) {
     EXPECT_FALSE(world.test.Matches(flat.id, Joined(words)));
     return 0;
@@ -158,7 +157,7 @@ int CompareTrees(World& world, const Grammar& flat, const Ids& words, View view)
       wanted.erase(text);
       ++compared;
     }
-    const double last = trees.size() < kWanted ? 0 : std::exp2(trees.back().log2_probability);
+    const double last = trees.size() < k ? 0 : std::exp2(trees.back().log2_probability);
     for (const auto& [text, probability] : wanted)
       EXPECT_LE(probability, last * (1 + 1e-9)) << "missing " << text;
     return compared;
@@ -177,8 +176,9 @@ TEST(Reference, TreesAgreeInBothViews) {
       const Ids words =
           world.random.Terms(wide ? 4 + world.random.Below(5) : 1 + world.random.Below(3));
       SCOPED_TRACE(fmt::format("seed {}, {}\n{}", seed, Joined(words), ToBagNotation(flat)));
-      for (const View view : {View::kFull, View::kFocused})
-        compared += CompareTrees(world, flat, words, view);
+      for (const View view : {View::kFull, View::kFocused}) {
+        for (const size_t k : {1, 6}) compared += CompareTrees(world, flat, words, view, k);
+      }
       if (HasFailure()) return;
     }
   }
