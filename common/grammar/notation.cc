@@ -64,7 +64,7 @@ std::string ToBagNotation(const Grammar& grammar) {
           break;
       }
     }
-    if (weighted[rule.head]) text += fmt::format(" [{}]", rule.probability);
+    if (weighted[rule.head]) text += fmt::format(" [{:.14g}]", rule.probability);
     text += Comment(grammar, rule) + "\n";
   }
   return text;

@@ -1,6 +1,8 @@
 #include "searcher/suggest/near_miss.h"
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 #include "searcher/explain/explain.h"
 #include "searcher/match/set_solver.h"
@@ -32,19 +34,21 @@ std::vector<NearMiss::Condition> ChoicesFor(const Tree& tree) {
   return conditions.empty() ? rules : conditions;
 }
 
-// Keeps what differs: the end of the way that all the terms share, and a little beyond.
+// Leaves out what all the terms need alike, unless that is all one of them has.
 void KeepDifferences(std::vector<NearMiss::Need>& needs) {
-  size_t shared = 0;
-  const auto is_shared = [&](const NearMiss::Need& need) {
-    return shared + 1 < need.conditions.size() &&
-           need.conditions[shared].text == needs.front().conditions[shared].text;
-  };
-  while (std::ranges::all_of(needs, is_shared)) ++shared;
+  std::map<std::string, std::set<uint32_t>> needed_by;
+  for (const NearMiss::Need& need : needs) {
+    for (const NearMiss::Condition& condition : need.conditions)
+      needed_by[condition.text].insert(need.term);
+  }
   for (NearMiss::Need& need : needs) {
     constexpr size_t kMostConditions = 6;
-    need.conditions.erase(need.conditions.begin(),
-                          need.conditions.begin() + static_cast<ptrdiff_t>(shared));
-    const bool are_rules = need.conditions.front().text.starts_with("rule r");
+    const NearMiss::Condition innermost = need.conditions.back();
+    std::erase_if(need.conditions, [&](const NearMiss::Condition& condition) {
+      return needed_by[condition.text].size() == needs.size();
+    });
+    if (need.conditions.empty()) need.conditions.push_back(innermost);
+    const bool are_rules = innermost.text.starts_with("rule r");
     need.conditions.resize(std::min(need.conditions.size(), are_rules ? 1 : kMostConditions));
   }
 }
