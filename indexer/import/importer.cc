@@ -36,6 +36,7 @@ struct Entry {
   std::vector<StoredGrammar> old_grammars;
 
   Status refusal;
+  bool just_refused = false;  // Its reading is still in use, and is dropped in the next round.
   bool frozen = false;  // Even its stored version fails now, so its grammars stay as they are.
   std::optional<Reading> reading;
   std::vector<std::string> warnings;
@@ -120,9 +121,10 @@ class Importer {
 
   void Refuse(const std::string& path, const Status& cause) {
     Entry& entry = entries_.at(path);
+    if (std::exchange(entry.just_refused, true)) return;
     if (!entry.Accepted()) entry.frozen = true;
     entry.refusal.Update(cause);
-    entry.reading.reset();
+
     relink_ |= IsLinked(path);
     refused_more_ = true;
   }
@@ -141,6 +143,7 @@ class Importer {
   Status Read() {
     std::vector<const StoredFile*> files;
     for (auto& [path, entry] : entries_) {
+      if (std::exchange(entry.just_refused, false)) entry.reading.reset();
       ASSIGN_OR_RETURN(const StoredFile* file, VersionToRead(path, entry));
       if (file != nullptr) files.push_back(file);
     }
