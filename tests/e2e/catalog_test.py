@@ -89,7 +89,7 @@ class Suite:
         dice = random.Random(2)
         folder = self.folder / "in"
         folder.mkdir()
-        for step in range(1, 61):
+        for step in range(1, 21 if harness.SANITIZED else 61):
             # A file reuses only files before it, so what is on disk is always valid.
             number = dice.randrange(12)
             path = folder / f"{number:02}.bag"

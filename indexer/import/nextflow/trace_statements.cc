@@ -1,3 +1,4 @@
+#include <ranges>
 #include <utility>
 
 #include "common/base/limits.h"
@@ -78,8 +79,8 @@ void Tracer::Emit(flow::Node node, const Node& where) {
 }
 
 Binding* Tracer::Find(const std::string& name) {
-  for (auto scope = frame_.scopes.rbegin(); scope != frame_.scopes.rend(); ++scope) {
-    if (const auto found = scope->find(name); found != scope->end()) return &found->second;
+  for (Scope& scope : std::views::reverse(frame_.scopes)) {
+    if (const auto found = scope.find(name); found != scope.end()) return &found->second;
   }
   Scope& globals = globals_[frame_.module];
   const auto found = globals.find(name);
