@@ -119,7 +119,7 @@ include { LOST } from './missing'
 workflow { validate(); FIRST(); SUB(); LOST() })"},
       {"lib/tools-1.2.nf", kProcesses},
       {"sub/main.nf", "include { D } from \"$moduleDir/d\"\nworkflow SUB { take: x\nmain: D(x) }"},
-      {"sub/d/main.nf", "process D {\ncontainer \"${ x == 'y' ? 'quay.io/dtool:1' : 'b/c' }\"\n}"},
+      {"sub/d/main.nf", "process D {\ncontainer \"${ x == 'y' ? 'example/dtool:1' : 'b/c' }\"\n}"},
       {"sub/d/meta.yml", "description: Counts zebras\nkeywords: [savanna]\n"}});
   EXPECT_TRUE(index.Matches("main.nf", "tool=A tool=D tool=LOST zebras tag:savanna dtool"));
   for (const char* query : {"tool=FIRST", "tool=B", "tool=validate"})

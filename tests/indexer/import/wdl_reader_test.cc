@@ -121,7 +121,7 @@ TEST(WdlReader, ResolvesImports) {
 TEST(WdlReader, ReadsCommandsAndMetadata) {
   TestIndex index(Texts{{"w.wdl", R"(version 1.2
     task A {
-      input { env String image = "quay.io/kallisto" }
+      input { env String image = "example/kallisto" }
       command <<< } ${x ~{if true then ">>>" else "}"} \>>> call D >>>
       requirements { container: image }
       hints { inputs: input { a.b: hints { c: 1 } } }
