@@ -19,27 +19,19 @@ using IndexerStub = v1::Indexer::Stub;
 template <typename Response>
 Status PrintStatus(const Options& options, const StatusOr<Response>& response,
                    std::string_view more = "") {
-  RETURN_IF_ERROR(response.status());
-  if (options.json) {
-    PrintJson(*response);
-  } else {
-    PrintLine(fmt::format("generation {}: {} and {} in {}{}", response->generation(),
-                          Counted(response->workflow_count(), "workflow"),
-                          Counted(response->module_count(), "module"),
-                          Counted(response->segment_count(), "segment"), more));
-  }
-  return OkStatus();
+  return PrintResponse(response, options.json, [&](const Response& status) {
+    PrintLine(fmt::format("generation {}: {} and {} in {}{}", status.generation(),
+                          Counted(status.workflow_count(), "workflow"),
+                          Counted(status.module_count(), "module"),
+                          Counted(status.segment_count(), "segment"), more));
+  });
 }
 
 template <typename Response>
 Status PrintDeleted(const Options& options, const StatusOr<Response>& response) {
-  RETURN_IF_ERROR(response.status());
-  if (options.json) {
-    PrintJson(*response);
-  } else {
-    PrintLine(fmt::format("deleted (generation {})", response->generation()));
-  }
-  return OkStatus();
+  return PrintResponse(response, options.json, [](const Response& deleted) {
+    PrintLine(fmt::format("deleted (generation {})", deleted.generation()));
+  });
 }
 
 }  // namespace

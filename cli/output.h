@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "common/base/status.h"
+
 namespace google::protobuf {
 class Message;
 }
@@ -21,6 +23,18 @@ std::string Styled(std::string_view text, Style style = Style::kPlain);
 
 void PrintLine(std::string_view line);
 void PrintJson(const google::protobuf::Message& message);
+// Prints a response as JSON, or else with `for_people`. A failed call is passed on.
+template <typename Response, typename ForPeople>
+Status PrintResponse(const StatusOr<Response>& response, bool json, const ForPeople& for_people) {
+  RETURN_IF_ERROR(response.status());
+  if (json) {
+    PrintJson(*response);
+  } else {
+    for_people(*response);
+  }
+  return OkStatus();
+}
+
 void PrintProblem(std::string_view kind, std::string_view message);
 
 // "1 file", "2 files".

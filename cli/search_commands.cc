@@ -130,17 +130,11 @@ Status RunSearch(const Options& options) {
 
 Status RunMatch(const Options& options) {
   ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
-  return ForEachQuery(options, RequestFor<v1::MatchRequest>(options),
-                      [&](const v1::MatchRequest& request) -> Status {
-                        ASSIGN_OR_RETURN(const v1::MatchResponse all,
-                                         connection.AllPages(&Stub::Match, request));
-                        if (options.json) {
-                          PrintJson(all);
-                        } else {
-                          PrintSummaries(all.hits());
-                        }
-                        return OkStatus();
-                      });
+  const auto ask = [&](const v1::MatchRequest& request) {
+    return PrintResponse(connection.AllPages(&Stub::Match, request), options.json,
+                         [](const v1::MatchResponse& all) { PrintSummaries(all.hits()); });
+  };
+  return ForEachQuery(options, RequestFor<v1::MatchRequest>(options), ask);
 }
 
 Status RunExplain(const Options& options) {
@@ -166,16 +160,7 @@ Status RunComplete(const Options& options) {
   auto request = RequestFor<v1::CompleteRequest>(options);
   request.set_prefix(options.id);
   request.set_max_completions(options.k);
-  ASSIGN_OR_RETURN(const v1::CompleteResponse response, connection.Call(&Stub::Complete, request));
-  if (options.json) {
-    PrintJson(response);
-    return OkStatus();
-  }
-  for (const v1::Suggestion& completion : response.completions()) {
-    PrintLine(Styled(completion.text()) + "\t" +
-              Styled(std::to_string(completion.workflow_count()), Style::kFaint));
-  }
-  return OkStatus();
+  return PrintResponse(connection.Call(&Stub::Complete, request), options.json, PrintCompletions);
 }
 
 Status RunUsedBy(const Options& options) {
@@ -183,17 +168,7 @@ Status RunUsedBy(const Options& options) {
   auto request = RequestFor<v1::ListUsersRequest>(options);
   request.set_id(options.id);
   request.set_page_size(INT32_MAX);
-  ASSIGN_OR_RETURN(const v1::ListUsersResponse all, connection.AllPages(&Stub::ListUsers, request));
-  if (options.json) {
-    PrintJson(all);
-    return OkStatus();
-  }
-  for (const auto& user : all.users()) {
-    PrintLine(Styled(user.workflow().id()) + "\t" +
-              Styled(user.workflow().title(), Style::kStrong) + "\t" +
-              Styled(user.direct() ? "directly" : "through others", Style::kFaint));
-  }
-  return OkStatus();
+  return PrintResponse(connection.AllPages(&Stub::ListUsers, request), options.json, PrintUsers);
 }
 
 }  // namespace wfsearch::cli

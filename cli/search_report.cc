@@ -63,6 +63,21 @@ void PrintExplanation(const v1::ExplainResponse& response) {
   if (response.trees().empty()) PrintLine("No run of it has all of that.");
 }
 
+void PrintCompletions(const v1::CompleteResponse& response) {
+  for (const v1::Suggestion& completion : response.completions()) {
+    PrintLine(Styled(completion.text()) + "\t" +
+              Styled(std::to_string(completion.workflow_count()), Style::kFaint));
+  }
+}
+
+void PrintUsers(const v1::ListUsersResponse& response) {
+  for (const auto& user : response.users()) {
+    PrintLine(Styled(user.workflow().id()) + "\t" +
+              Styled(user.workflow().title(), Style::kStrong) + "\t" +
+              Styled(user.direct() ? "directly" : "through others", Style::kFaint));
+  }
+}
+
 void PrintSummaries(const google::protobuf::RepeatedPtrField<v1::Summary>& summaries) {
   for (const v1::Summary& summary : summaries) {
     PrintLine(Styled(summary.id()) +
