@@ -8,7 +8,7 @@
 #include "common/base/bytes.h"
 #include "common/base/files.h"
 #include "common/base/limits.h"
-#include "indexer/import/readers.h"
+#include "indexer/sources/readers.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
 
 namespace wfsearch::cli {

@@ -10,7 +10,7 @@
 #include "cli/draw.h"
 #include "cli/output.h"
 #include "cli/search_report.h"
-#include "indexer/import/encoding.h"
+#include "indexer/languages/documents/encoding.h"
 #include "wfsearch/v1/searcher.grpc.pb.h"
 
 namespace wfsearch::cli {

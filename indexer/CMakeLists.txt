@@ -1,18 +1,20 @@
-file(GLOB languages CONFIGURE_DEPENDS import/*/*.cc)
+file(GLOB flow CONFIGURE_DEPENDS flow/*.cc)
+wfsearch_library(wfsearch_flow SOURCES ${flow} USES wfsearch_common PkgConfig::RE2)
+
+file(GLOB analysis CONFIGURE_DEPENDS analysis/*.cc)
+wfsearch_library(wfsearch_analysis SOURCES ${analysis} USES wfsearch_flow)
+
+file(GLOB languages CONFIGURE_DEPENDS languages/*/*.cc)
 wfsearch_library(wfsearch_readers
-  SOURCES
-    import/bag_reader.cc import/branches.cc import/conditions.cc import/encoding.cc import/guard.cc
-    import/json.cc import/lowering.cc import/readers.cc import/residual.cc import/source_tree.cc
-    import/yaml.cc catalog/records.cc
-    ${languages}
-  USES wfsearch_common PkgConfig::YAML)
+  SOURCES sources/readers.cc sources/source_tree.cc catalog/records.cc ${languages}
+  USES wfsearch_analysis PkgConfig::YAML)
 
 wfsearch_library(wfsearch_indexing
   SOURCES
     build/chances.cc build/compile.cc build/compiled.cc build/costs.cc build/keyword_scores.cc
     build/layout.cc build/merge.cc build/segment_writer.cc build/update.cc
     catalog/catalog.cc catalog/postgres.cc catalog/sqlite.cc
-    import/importer.cc indexer.cc publisher.cc
+    sources/importer.cc indexer.cc publisher.cc
   USES wfsearch_readers PostgreSQL::PostgreSQL SQLite::SQLite3)
 
 wfsearch_library(wfsearch_indexer_service

@@ -8,7 +8,7 @@
 #include <thread>
 #include <vector>
 
-#include "indexer/import/importer.h"
+#include "indexer/sources/importer.h"
 #include "indexer/publisher.h"
 
 namespace wfsearch {

@@ -2,6 +2,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <string_view>
@@ -18,9 +19,14 @@ class GrammarBuilder {
     return Intern(Symbol::kVariable, variables_, name, grammar_.variables,
                   [&] { return Variable{.name = std::string(name), .line = line}; });
   }
-  Symbol KeywordOf(Field field, std::string_view text) {
-    return Intern(Symbol::kKeyword, keywords_[static_cast<size_t>(field)], text, grammar_.keywords,
-                  [&] { return Keyword{field, std::string(text)}; });
+  // The least depth is kept.
+  Symbol KeywordOf(Field field, std::string_view text, uint8_t depth = 0) {
+    const Symbol symbol =
+        Intern(Symbol::kKeyword, keywords_[static_cast<size_t>(field)], text, grammar_.keywords,
+               [&] { return Keyword{field, std::string(text), depth}; });
+    uint8_t& least = grammar_.keywords[symbol.index()].depth;
+    least = std::min(least, depth);
+    return symbol;
   }
   Symbol ReuseOf(std::string_view id) {
     return Intern(Symbol::kReuse, reuses_, id, grammar_.reuses, [&] { return std::string(id); });

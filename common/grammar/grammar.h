@@ -24,6 +24,8 @@ enum class Field : uint8_t {
 struct Keyword {
   Field field = Field::kLiteral;
   std::string text;
+  // How many calls deep the part lies that it was copied from. It is as relevant as if reused.
+  uint8_t depth = 0;
   friend auto operator<=>(const Keyword&, const Keyword&) = default;
 };
 
@@ -51,6 +53,24 @@ struct Variable {
   uint32_t line = 0;
 };
 
+// One thing that a user does for a rule to be taken. The numbers are stored, and equal the API's.
+struct Setting {
+  enum class Kind : uint8_t {
+    kValue = 1,      // Set it to `value`.
+    kCondition = 2,  // Set it so that the condition in `value` holds.
+    kAdd = 3,        // It is a list, or a text with separators: put `value` in it.
+    kRemove = 4,     // Take `value` out of it.
+    // Change it from its default, `value`, as the settings of the rules below say.
+    kChange = 5,
+    kScope = 6,  // The settings below this rule are named NAME.SETTING.
+  };
+
+  Kind kind = Kind::kValue;
+  std::string name;  // The entry's own, as its engine takes it.
+  std::string value;
+  friend bool operator==(const Setting&, const Setting&) = default;
+};
+
 struct Rule {
   uint32_t head = 0;
   std::vector<Symbol> body;
@@ -59,6 +79,7 @@ struct Rule {
   std::string condition;   // When this rule is taken, in the workflow's own terms.
   uint32_t number = 0;     // The N of its name, rN. 0 means its place in the grammar.
   uint32_t line = 0;       // For error messages only; not stored.
+  std::vector<Setting> settings;
 
   double Weight() const { return weight > 0 ? weight : probability; }
 };
@@ -76,6 +97,10 @@ struct Grammar {
   std::vector<Keyword> keywords;
   std::vector<std::string> reuses;  // Ids of other grammars.
   std::vector<Rule> rules;
+  // The reuses that its own steps call, in rising order; empty if that is all of them. They differ
+  // when a part is copied into the rules: it is then still among the reuses, though no rule has it,
+  // and so is whatever it calls.
+  std::vector<uint32_t> calls;
 
   // The paper's measure: one for each rule and each symbol of a body.
   size_t Size() const {

@@ -6,7 +6,7 @@
 #include <unordered_map>
 
 #include "common/text/keys.h"
-#include "indexer/import/bag_reader.h"
+#include "indexer/languages/bag/reader.h"
 #include "tests/support/temp_dir.h"
 
 namespace wfsearch::bench {

@@ -4,7 +4,7 @@
 #include <iterator>
 #include <sstream>
 
-#include "indexer/import/bag_reader.h"
+#include "indexer/languages/bag/reader.h"
 #include "tests/bench/flat_search.h"
 
 namespace wfsearch::bench {

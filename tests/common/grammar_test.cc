@@ -2,7 +2,7 @@
 #include "common/grammar/codec.h"
 #include "common/grammar/notation.h"
 #include "common/grammar/validate.h"
-#include "indexer/import/bag_reader.h"
+#include "indexer/languages/bag/reader.h"
 #include "tests/support/test_index.h"
 
 namespace wfsearch {

@@ -5,7 +5,7 @@
 
 #include "common/grammar/codec.h"
 #include "common/text/unicode.h"
-#include "indexer/import/readers.h"
+#include "indexer/sources/readers.h"
 #include "tests/fuzz/source_files.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

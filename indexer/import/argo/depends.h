@@ -10,7 +10,7 @@
 
 #include "common/base/status.h"
 #include "indexer/import/argo/conditions.h"
-#include "indexer/import/document.h"
+#include "indexer/languages/documents/document.h"
 #include "indexer/import/guard.h"
 
 namespace wfsearch::argo {

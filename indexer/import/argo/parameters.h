@@ -8,7 +8,7 @@
 
 #include "indexer/import/argo/conditions.h"
 #include "indexer/import/argo/resources.h"
-#include "indexer/import/document.h"
+#include "indexer/languages/documents/document.h"
 
 namespace wfsearch::argo {
 

@@ -10,9 +10,9 @@
 #include <tuple>
 #include <vector>
 
-#include "indexer/import/document.h"
+#include "indexer/languages/documents/document.h"
 #include "indexer/import/flow.h"
-#include "indexer/import/source_tree.h"
+#include "indexer/sources/source_tree.h"
 
 namespace wfsearch::argo {
 

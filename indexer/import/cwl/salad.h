@@ -9,9 +9,9 @@
 #include <string_view>
 #include <vector>
 
-#include "indexer/import/document.h"
+#include "indexer/languages/documents/document.h"
 #include "indexer/import/flow.h"
-#include "indexer/import/source_tree.h"
+#include "indexer/sources/source_tree.h"
 
 namespace wfsearch::cwl {
 

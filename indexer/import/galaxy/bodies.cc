@@ -8,7 +8,7 @@
 #include "common/text/unicode.h"
 #include "indexer/import/galaxy/trace.h"
 #include "indexer/import/galaxy/when.h"
-#include "indexer/import/source_tree.h"
+#include "indexer/sources/source_tree.h"
 
 namespace wfsearch::galaxy {
 namespace {

@@ -5,7 +5,7 @@
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
 #include "indexer/import/galaxy/native.h"
-#include "indexer/import/source_tree.h"
+#include "indexer/sources/source_tree.h"
 
 namespace wfsearch::galaxy {
 namespace {

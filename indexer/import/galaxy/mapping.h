@@ -10,7 +10,7 @@
 #include <string>
 #include <string_view>
 
-#include "indexer/import/document.h"
+#include "indexer/languages/documents/document.h"
 
 namespace wfsearch::galaxy {
 

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "indexer/import/document.h"
+#include "indexer/languages/documents/document.h"
 #include "indexer/import/flow.h"
 #include "indexer/import/galaxy/mapping.h"
 

@@ -10,7 +10,7 @@
 
 #include "indexer/import/guard.h"
 #include "indexer/import/nextflow/syntax.h"
-#include "indexer/import/source_tree.h"
+#include "indexer/sources/source_tree.h"
 
 namespace wfsearch::nextflow {
 

@@ -1,7 +1,7 @@
 #include "indexer/import/nextflow/reader.h"
 
 #include "common/text/unicode.h"
-#include "indexer/import/document.h"
+#include "indexer/languages/documents/document.h"
 #include "indexer/import/nextflow/project.h"
 #include "indexer/import/nextflow/tracer.h"
 

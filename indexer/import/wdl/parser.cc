@@ -1,6 +1,6 @@
 #include "indexer/import/wdl/parser.h"
 
-#include "indexer/import/source_tree.h"
+#include "indexer/sources/source_tree.h"
 #include "indexer/import/wdl/cursor.h"
 #include "indexer/import/wdl/expression_parser.h"
 

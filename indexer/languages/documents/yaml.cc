@@ -1,0 +1,193 @@
+#include <yaml.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "common/base/limits.h"
+#include "common/text/unicode.h"
+#include "indexer/languages/documents/document.h"
+
+namespace wfsearch {
+namespace {
+
+std::string Text(const yaml_char_t* text) {
+  return text == nullptr ? "" : reinterpret_cast<const char*>(text);
+}
+
+// By the core schema of YAML 1.2, so "no" and "on" are strings.
+void ResolvePlain(Value& value) {
+  const std::string& text = value.text;
+  if (text.empty() || text == "~" || text == "null" || text == "Null" || text == "NULL") {
+    value = {.line = value.line};
+  } else if (text == "true" || text == "True" || text == "TRUE" || text == "false" ||
+             text == "False" || text == "FALSE") {
+    value.type = Value::Type::kBoolean;
+    value.text = AsciiLower(text);
+  } else if (text.find_first_not_of("+-.0123456789eE") == std::string::npos) {
+    char* end = nullptr;
+    std::strtod(text.c_str(), &end);
+    if (*end == 0) value.type = Value::Type::kNumber;
+  }
+}
+
+// Builds values from libyaml's events, so that limits apply before anything is expanded.
+class YamlReader {
+ public:
+  YamlReader(std::string_view path, std::string_view text) : path_(path), text_(text) {
+    yaml_parser_initialize(&parser_);
+    yaml_parser_set_input_string(
+        &parser_, reinterpret_cast<const unsigned char*>(text.empty() ? "" : text.data()),
+        text.size());
+  }
+  YamlReader(const YamlReader&) = delete;
+  YamlReader& operator=(const YamlReader&) = delete;
+  ~YamlReader() {
+    yaml_event_delete(&event_);
+    yaml_parser_delete(&parser_);
+  }
+
+  StatusOr<std::vector<Value>> Read() {
+    std::vector<Value> documents;
+    while (event_.type != YAML_STREAM_END_EVENT) {
+      RETURN_IF_ERROR(Next());
+      if (event_.type != YAML_DOCUMENT_START_EVENT) continue;
+      RETURN_IF_ERROR(Next());
+      RETURN_IF_ERROR(ReadValue(documents.emplace_back(), 0));
+    }
+    return documents;
+  }
+
+ private:
+  struct Anchor {
+    Value value;
+    size_t weight;
+    size_t height;
+  };
+
+  uint32_t line() const { return static_cast<uint32_t>(event_.start_mark.line + 1); }
+
+  Status Next() {
+    yaml_event_delete(&event_);
+    if (yaml_parser_parse(&parser_, &event_) != 0) return OkStatus();
+    const size_t line = parser_.error == YAML_READER_ERROR
+                            ? std::ranges::count(text_.substr(0, parser_.problem_offset), '\n')
+                            : parser_.problem_mark.line;
+    const std::string problem = parser_.problem == nullptr ? "out of memory" : parser_.problem;
+    const bool tab = problem.find("cannot start any token") != std::string::npos;
+    return Invalid("{}:{}: invalid YAML: {}{}", path_, line + 1, problem,
+                   tab ? ", such as a tab in indentation" : "");
+  }
+
+  // For the copies that anchors and aliases make.
+  Status ChargeCopy(size_t weight, size_t depth) {
+    constexpr size_t kMostCopies = 200'000;
+    if ((copied_ += weight) <= kMostCopies) return Charge(weight, depth);
+    return Invalid("{}:{}: anchors and aliases expand to more values than the limit of {}", path_,
+                   line(), kMostCopies);
+  }
+
+  // Text counts too, or a few aliases of one long string would pass.
+  Status Charge(size_t weight, size_t depth) {
+    deepest_ = std::max(deepest_, depth);
+    if (depth > limits::kNesting)
+      return Invalid("{}:{}: nested deeper than the limit of {} levels", path_, line(),
+                     limits::kNesting);
+    if ((weight_ += weight) <= limits::kDocumentNodes) return OkStatus();
+    return Invalid("{}:{}: more values than the limit of {}", path_, line(),
+                   limits::kDocumentNodes);
+  }
+
+  Status ReadValue(Value& value, size_t depth) {
+    if (event_.type == YAML_ALIAS_EVENT) {
+      const auto anchor = anchors_.find(Text(event_.data.alias.anchor));
+      if (anchor == anchors_.end())
+        return Invalid("{}:{}: invalid YAML: the alias *{} has no finished anchor before it", path_,
+                       line(), Text(event_.data.alias.anchor));
+      RETURN_IF_ERROR(ChargeCopy(anchor->second.weight, depth + anchor->second.height));
+      value = anchor->second.value;
+      return OkStatus();
+    }
+    const size_t weight_before = weight_;
+    const size_t deepest_before = std::exchange(deepest_, 0);
+    RETURN_IF_ERROR(Charge(1, depth));
+    value.line = line();
+    std::string anchor;
+    if (event_.type == YAML_SCALAR_EVENT) {
+      const auto& scalar = event_.data.scalar;
+      anchor = Text(scalar.anchor);
+      value.type = Value::Type::kString;
+      value.text.assign(reinterpret_cast<const char*>(scalar.value), scalar.length);
+      if (scalar.plain_implicit != 0 && scalar.style == YAML_PLAIN_SCALAR_STYLE)
+        ResolvePlain(value);
+      RETURN_IF_ERROR(Charge(scalar.length / 64, depth));
+    } else {
+      const bool is_map = event_.type == YAML_MAPPING_START_EVENT;
+      anchor = Text(is_map ? event_.data.mapping_start.anchor : event_.data.sequence_start.anchor);
+      value.type = is_map ? Value::Type::kMap : Value::Type::kList;
+      RETURN_IF_ERROR(ReadItems(value, depth + 1));
+    }
+    if (!anchor.empty()) {
+      const size_t weight = weight_ - weight_before;
+      RETURN_IF_ERROR(ChargeCopy(weight, depth));
+      anchors_.insert_or_assign(anchor, Anchor{value, weight, deepest_ - depth});
+    }
+    deepest_ = std::max(deepest_, deepest_before);
+    return OkStatus();
+  }
+
+  Status ReadItems(Value& parent, size_t depth) {
+    std::vector<Value> merged;
+    for (;;) {
+      RETURN_IF_ERROR(Next());
+      if (event_.type == YAML_MAPPING_END_EVENT || event_.type == YAML_SEQUENCE_END_EVENT) break;
+      Value key;
+      if (parent.is_map()) {
+        RETURN_IF_ERROR(ReadValue(key, depth));
+        RETURN_IF_ERROR(Next());
+      }
+      Value item;
+      RETURN_IF_ERROR(ReadValue(item, depth));
+      if (key.text == "<<" && item.is_map()) {
+        merged.push_back(std::move(item));
+      } else if (key.text == "<<" && item.is_list()) {
+        std::ranges::move(item.items, std::back_inserter(merged));
+      } else {
+        item.key = std::move(key.text);
+        if (parent.is_map()) item.line = key.line;
+        parent.items.push_back(std::move(item));
+      }
+    }
+    if (merged.empty()) return OkStatus();
+    std::set<std::string> keys;
+    for (const Value& item : parent.items) keys.insert(item.key);
+    for (Value& map : merged) {
+      for (Value& item : map.items) {
+        if (keys.insert(item.key).second) parent.items.push_back(std::move(item));
+      }
+    }
+    return OkStatus();
+  }
+
+  std::string_view path_;
+  std::string_view text_;
+  yaml_parser_t parser_{};
+  yaml_event_t event_{};
+  std::map<std::string, Anchor> anchors_;
+  size_t weight_ = 0;
+  size_t copied_ = 0;
+  size_t deepest_ = 0;
+};
+
+}  // namespace
+
+StatusOr<std::vector<Value>> ParseYaml(std::string_view path, std::string_view text) {
+  // JSON is YAML, but libyaml refuses some of it: tabs, and escaped surrogate pairs.
+  if (Trim(text).starts_with('{')) {
+    if (StatusOr<Value> json = ParseJson(path, text); json.ok())
+      return std::vector<Value>{*std::move(json)};
+  }
+  return YamlReader(path, text).Read();
+}
+
+}  // namespace wfsearch

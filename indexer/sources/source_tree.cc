@@ -1,0 +1,78 @@
+#include "indexer/sources/source_tree.h"
+
+#include <filesystem>
+
+#include "common/text/unicode.h"
+#include "indexer/languages/documents/encoding.h"
+
+namespace wfsearch {
+
+void Dependencies::Add(const Dependencies& other) {
+  paths.insert(other.paths.begin(), other.paths.end());
+  searches.insert(other.searches.begin(), other.searches.end());
+}
+
+void SourceTree::Add(const std::string& path, std::string_view bytes) {
+  texts_.insert_or_assign(path, DecodeText(path, bytes));
+}
+
+bool SourceTree::Has(const std::string& path) const {
+  asked_.paths.insert(path);
+  return texts_.contains(path);
+}
+
+const StatusOr<std::string>& SourceTree::Read(const std::string& path) const {
+  static const StatusOr<std::string> kMissing = Error(Code::kNotFound, "there is no such file");
+  return Has(path) ? texts_.at(path) : kMissing;
+}
+
+bool SourceTree::Mentions(const std::string& path, std::string_view marker) const {
+  const StatusOr<std::string>& text = Read(path);
+  return text.ok() && text->find(marker) != std::string::npos;
+}
+
+std::vector<std::string> SourceTree::Search(const std::string& marker) const {
+  asked_.searches.insert(marker);
+  std::vector<std::string> paths;
+  for (const auto& [path, text] : texts_) {
+    const std::string extension = Extension(path);
+    if ((extension == ".yaml" || extension == ".yml" || extension == ".json") && text.ok() &&
+        text->find(marker) != std::string::npos)
+      paths.push_back(path);
+  }
+  return paths;
+}
+
+Dependencies SourceTree::Track(const std::function<void()>& work) const {
+  Dependencies outer = std::exchange(asked_, {});
+  work();
+  Dependencies inner = std::exchange(asked_, std::move(outer));
+  asked_.Add(inner);
+  return inner;
+}
+
+void SourceTree::DependOn(const Dependencies& dependencies) const { asked_.Add(dependencies); }
+
+std::optional<std::string> ResolvePath(std::string_view from, std::string_view reference) {
+  if (reference.empty() || reference.starts_with('/') ||
+      reference.find("://") != std::string_view::npos)
+    return std::nullopt;
+  std::string path =
+      (std::filesystem::path(from).parent_path() / reference).lexically_normal().string();
+  if (path == ".." || path.starts_with("../")) return std::nullopt;
+  if (path.ends_with('/')) path.pop_back();
+  return path == "." ? "" : path;
+}
+
+std::string_view FileName(std::string_view path) { return path.substr(path.rfind('/') + 1); }
+
+std::string_view FileStem(std::string_view path) {
+  const std::string_view name = FileName(path);
+  return name.substr(0, name.rfind('.'));
+}
+
+std::string Extension(std::string_view path) {
+  return AsciiLower(FileName(path).substr(FileStem(path).size()));
+}
+
+}  // namespace wfsearch

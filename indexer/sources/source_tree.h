@@ -1,0 +1,88 @@
+// The files that readers can see. They come from the request and the catalog: a reader never opens
+// a file or a URL.
+//
+// The tree notes every question that a reader asks of it, also about files that are missing. That
+// is how the indexer knows what to read again when one file changes.
+
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "common/base/status.h"
+
+namespace wfsearch {
+
+// What something was made from.
+struct Dependencies {
+  void Add(const Dependencies& other);
+
+  std::set<std::string> paths;
+  std::set<std::string> searches;  // Markers given to SourceTree::Search.
+};
+
+// For one thread at a time.
+class SourceTree {
+ public:
+  void Add(const std::string& path, std::string_view bytes);
+
+  // Paths are relative, with forward slashes and no "." or "..".
+  bool Has(const std::string& path) const;
+  // The file as DecodeText gives it, or NOT_FOUND. It lasts as long as the tree.
+  const StatusOr<std::string>& Read(const std::string& path) const;
+  // Whether the file exists and its text has `marker`.
+  bool Mentions(const std::string& path, std::string_view marker) const;
+  // The YAML and JSON files whose text has `marker`, sorted.
+  std::vector<std::string> Search(const std::string& marker) const;
+
+  // Does `work`, and returns what that asked about. It counts for any work around it too.
+  Dependencies Track(const std::function<void()>& work) const;
+  void DependOn(const Dependencies& dependencies) const;
+
+ private:
+  std::map<std::string, StatusOr<std::string>> texts_;
+  mutable Dependencies asked_;
+};
+
+// Whatever a reader remembers from one file to the next must be kept in one of these, so that each
+// user of a value depends on what it was made from.
+template <typename Key, typename Value>
+class SourceCache {
+ public:
+  explicit SourceCache(const SourceTree& tree) : tree_(tree) {}
+
+  // `fill(Value&)` is called the first time. If it comes round to the same key, it gets the value
+  // as it is so far. Values never move.
+  template <typename Fill>
+  Value& Get(const Key& key, const Fill& fill) {
+    const auto [place, added] = entries_.try_emplace(key);
+    auto& [value, dependencies] = place->second;
+    if (added) {
+      dependencies = tree_.Track([&] { fill(place->second.first); });
+    } else {
+      tree_.DependOn(dependencies);
+    }
+    return value;
+  }
+
+ private:
+  const SourceTree& tree_;
+  std::map<Key, std::pair<Value, Dependencies>> entries_;
+};
+
+// Where `reference` points when written in the file `from`. Nothing for a URL, an absolute path,
+// or one that leaves the tree.
+std::optional<std::string> ResolvePath(std::string_view from, std::string_view reference);
+
+// For "a/b.c.WDL" these give "b.c.WDL", "b.c" and ".wdl".
+std::string_view FileName(std::string_view path);
+std::string_view FileStem(std::string_view path);
+std::string Extension(std::string_view path);
+
+}  // namespace wfsearch
