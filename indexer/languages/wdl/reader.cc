@@ -1,8 +1,192 @@
 #include "indexer/languages/wdl/reader.h"
 
-namespace wfsearch {
+#include <algorithm>
+#include <map>
+#include <utility>
+#include <vector>
 
-// Not yet ported from indexer/import.
-std::unique_ptr<Reader> MakeWdlReader(const SourceTree&, flow::Terms&) { return nullptr; }
+#include "common/base/limits.h"
+#include "indexer/languages/wdl/library.h"
+#include "indexer/languages/wdl/variables.h"
+
+namespace wfsearch {
+namespace wdl {
+namespace {
+
+// The strings that a task's image is made of, through the defaults of its declarations.
+void AddImages(const Document& document, const Definition& task, std::vector<Keyword>& keywords) {
+  using Kind = Expression::Kind;
+  std::map<std::string_view, ExpressionId> unvisited;
+  for (const Declaration& declaration : task.blocks.front().declarations) {
+    if (declaration.value) unvisited.emplace(declaration.name, *declaration.value);
+  }
+  std::vector<std::pair<ExpressionId, bool>> open;  // With whether it lies in a string.
+  open.reserve(task.images.size());
+  for (const ExpressionId image : task.images) open.emplace_back(image, false);
+  while (!open.empty()) {
+    const auto [id, in_string] = open.back();
+    open.pop_back();
+    const Expression& expression = document.expressions[id];
+    const bool is_string = expression.kind == Kind::kString || expression.kind == Kind::kTemplate ||
+                           expression.kind == Kind::kInexact;
+    if (is_string && !in_string) keywords.push_back({Field::kImage, expression.word});
+    if (expression.kind == Kind::kName) {
+      if (const auto entry = unvisited.extract(expression.word))
+        open.emplace_back(entry.mapped(), false);
+    }
+    const size_t conditions = expression.kind == Kind::kIf && !in_string ? 1 : 0;
+    for (size_t i = conditions; i < expression.operands.size(); ++i)
+      open.emplace_back(expression.operands[i], in_string || is_string);
+  }
+}
+
+void Warn(const Source& source, uint32_t line, std::string_view cause, flow::File& file) {
+  file.warnings.push_back(fmt::format("{}:{}: {}", source.path, line, cause));
+}
+
+class UnitBuilder {
+ public:
+  UnitBuilder(Context& context, const Source& source, const Definition& definition,
+              flow::File& file)
+      : context_(context),
+        source_(source),
+        definition_(definition),
+        file_(file),
+        variables_(context, source, definition) {}
+
+  flow::Unit Run() {
+    const std::string name(definition_.name);
+    flow::Unit unit{.id = UnitId(source_, definition_),
+                    .title = name,
+                    .line = definition_.line,
+                    .is_module = definition_.is_task,
+                    .keywords = {{definition_.is_task ? Field::kTool : Field::kTitle, name}}};
+    unit.keywords.insert(unit.keywords.end(), definition_.keywords.begin(),
+                         definition_.keywords.end());
+    variables_.Declare(unit);
+    if (definition_.is_task) {
+      AddImages(source_.document, definition_, unit.keywords);
+    } else {
+      unit.body = Contents(0);
+    }
+    return unit;
+  }
+
+ private:
+  std::vector<flow::Statement> Contents(BlockId id) {
+    std::vector<flow::Statement> statements;
+    for (const Call& call : definition_.blocks[id].calls)
+      statements.push_back(flow::Statement::Of(CallOf(call, id), call.line));
+    for (const BlockId inner : definition_.blocks[id].blocks) {
+      const Block& block = definition_.blocks[inner];
+      std::vector<flow::Statement> body = Contents(inner);
+      if (body.empty()) continue;
+      statements.push_back(
+          block.kind == Block::Kind::kScatter
+              ? flow::Statement::Loop(block.line, std::move(body))
+              : flow::Statement::If(variables_.Enters(inner), block.line, std::move(body)));
+    }
+    std::ranges::stable_sort(statements, {}, &flow::Statement::line);
+    return statements;
+  }
+
+  flow::Call CallOf(const Call& call, BlockId block) {
+    flow::Call result{.number = call.number,
+                      .label = std::string(call.name),
+                      .tool = std::string(call.target.back()),
+                      .open = true};
+    const StatusOr<const Callee*> found = context_.library.Resolve(source_, call);
+    if (!found.ok()) Warn(source_, call.line, Message(found.status()), file_);
+    const Callee* callee = found.value_or(nullptr);
+    if (callee != nullptr) {
+      result.file = callee->source->path;
+      result.unit = callee->id;
+    }
+    for (const Call::Input& input : call.inputs)
+      result.arguments.push_back({std::string(input.name), ArgumentOf(input, callee, block)});
+    return result;
+  }
+
+  flow::Term ArgumentOf(const Call::Input& input, const Callee* callee, BlockId block) {
+    const std::string_view text = source_.document.expressions[input.value].text;
+    Expressions expressions = variables_.In(block, text);
+    if (callee == nullptr || !callee->inputs.contains(input.name))
+      return expressions.Translate(input.value).term;
+    const Declaration& declaration = *callee->inputs.at(input.name);
+    const Source& home = *callee->source;
+    const Type type = context_.library.Resolve(home, declaration.type);
+    if (!declaration.value) return expressions.TranslateAs(input.value, type).term;
+
+    // None gives the default to an input that is not optional. By the specification an optional
+    // one stays None, but Cromwell, which reads nothing after 1.1, may give it the default too.
+    const Value given = expressions.TranslateAs(input.value, type, /*or_none=*/true);
+    if (!given.type.optional || (type.optional && home.document.version == Version::kSince12))
+      return given.term;
+    flow::Terms& terms = context_.terms;
+    Site site = variables_.SiteOf(block, input.name);
+    site.files_may_vanish = home.document.version == Version::kSince12;
+    flow::Term fallback =
+        Expressions(context_, home, nullptr, 0, site).TranslateAs(*declaration.value, type).term;
+    if (type.optional) {
+      const flow::Term is_replaced =
+          terms.Unknown(fmt::format("the engine replaces None for {}", input.name), 0,
+                        {flow::Domain::Type::kBoolean, /*nullable=*/false});
+      fallback = terms.Select(is_replaced, fallback, terms.Null());
+    }
+    return terms.OrElse(given.term, fallback);
+  }
+
+  Context& context_;
+  const Source& source_;
+  const Definition& definition_;
+  flow::File& file_;
+  Variables variables_;
+};
+
+class WdlReader final : public Reader {
+ public:
+  WdlReader(const SourceTree& tree, flow::Terms& terms) : library_(tree), terms_(terms) {}
+
+  std::optional<flow::File> Read(const std::string& path) override {
+    const Source& source = library_.Load(path);
+    if (!source.is_wdl) return std::nullopt;
+    const Document& document = source.document;
+    flow::File file{.language = "wdl",
+                    .dialect = flow::Dialect::kFunctions,
+                    .status = source.status,
+                    .warnings = document.warnings};
+    if (!file.status.ok()) return file;
+    for (const Import& import : document.imports) {
+      const Status status = library_.Follow(source, import).status();
+      if (!status.ok()) Warn(source, import.line, Message(status), file);
+    }
+    Context context{library_, terms_};
+    for (const auto* definitions : {&document.workflows, &document.tasks}) {
+      for (const Definition& definition : *definitions)
+        file.units.push_back(UnitBuilder(context, source, definition, file).Run());
+    }
+    if (context.too_deep_line) {
+      Warn(source, *context.too_deep_line,
+           fmt::format("an expression goes deeper than the limit of {}; the rest of it is treated "
+                       "as unknown",
+                       limits::kNesting),
+           file);
+    }
+    if (file.units.empty() && document.types.empty() && file.warnings.empty())
+      Warn(source, 1, "the file has no task or workflow", file);
+    return file;
+  }
+
+ private:
+  Library library_;
+  flow::Terms& terms_;
+};
+
+}  // namespace
+}  // namespace wdl
+
+std::unique_ptr<Reader> MakeWdlReader(const SourceTree& tree, flow::Terms& terms) {
+  return std::make_unique<wdl::WdlReader>(tree, terms);
+}
 
 }  // namespace wfsearch

@@ -1,8 +1,8 @@
-#include "indexer/import/wdl/parser.h"
+#include "indexer/languages/wdl/parser.h"
 
 #include "indexer/sources/source_tree.h"
-#include "indexer/import/wdl/cursor.h"
-#include "indexer/import/wdl/expression_parser.h"
+#include "indexer/languages/wdl/cursor.h"
+#include "indexer/languages/wdl/expression_parser.h"
 
 namespace wfsearch::wdl {
 namespace {
@@ -26,9 +26,10 @@ class Parser {
 
   StatusOr<Document> Run() {
     if (cursor_.Take("version")) {
-      document_.is_draft2 = false;
       if (cursor_.AtEnd()) return cursor_.Expected("a version");
-      cursor_.Next();
+      const Token& number = cursor_.Next();
+      const bool is_early = number.Is("1.0") || number.Is("1.1") || number.Is("draft");
+      document_.version = is_early ? Version::kBefore12 : Version::kSince12;
       while (cursor_.Take("-")) cursor_.Next();  // As in draft-3.
     }
     while (!cursor_.AtEnd()) {
@@ -45,7 +46,7 @@ class Parser {
     if (cursor_.Peek().Is("struct") || cursor_.Peek().Is("enum")) return ParseTypeDefinition();
     // Draft-2 allows declarations here.
     const Status stray = cursor_.Expected("an import, struct, enum, task or workflow");
-    if (!document_.is_draft2) return stray;
+    if (document_.version != Version::kDraft2) return stray;
     const StatusOr<Declaration> declaration = ParseDeclaration();
     return declaration.ok() && declaration->value ? OkStatus() : stray;
   }
@@ -69,17 +70,41 @@ class Parser {
   }
 
   Status ParseTypeDefinition() {
-    const bool is_enum = cursor_.Next().Is("enum");
-    ASSIGN_OR_RETURN(const std::string_view name, cursor_.Name());
-    if (is_enum) document_.enums.push_back(name);
-    if (cursor_.Peek().Is("[")) cursor_.Skip();
-    if (!cursor_.Peek().Is("{")) return cursor_.Expected("'{'");
-    cursor_.Skip();
+    TypeDefinition type{.is_enum = cursor_.Next().Is("enum")};
+    ASSIGN_OR_RETURN(type.name, cursor_.Name());
+    TypeName values;
+    if (cursor_.Take("[")) {
+      ASSIGN_OR_RETURN(values, ParseType());
+      RETURN_IF_ERROR(cursor_.Expect("]"));
+    }
+    const size_t warnings = document_.warnings.size();
+    RETURN_IF_ERROR(Braces([&]() -> Status {
+      if (cursor_.Peek(1).Is("{")) {  // Its own `meta`.
+        cursor_.Next();
+        cursor_.Skip();
+        return OkStatus();
+      }
+      ASSIGN_OR_RETURN(Declaration member, type.is_enum ? ParseChoice(values) : ParseDeclaration());
+      type.members.push_back(std::move(member));
+      return OkStatus();
+    }));
+    // A choice that was lost would seem impossible.
+    if (document_.warnings.size() == warnings) document_.types.push_back(std::move(type));
     return OkStatus();
   }
 
+  StatusOr<Declaration> ParseChoice(const TypeName& values) {
+    Declaration choice{.type = {values.word}};
+    ASSIGN_OR_RETURN(choice.name, cursor_.Name());
+    if (cursor_.Take("=")) {
+      ASSIGN_OR_RETURN(choice.value, ParseExpression(cursor_, document_));
+    }
+    return choice;
+  }
+
   Status ParseDefinition(std::vector<Definition>& definitions) {
-    definition_ = {.line = cursor_.Next().line};
+    definition_ = {.line = cursor_.Peek().line};
+    definition_.is_task = cursor_.Next().Is("task");
     definition_.blocks.emplace_back();
     ASSIGN_OR_RETURN(definition_.name, cursor_.Name());
     RETURN_IF_ERROR(Braces([&] { return Statement(0); }));
@@ -129,6 +154,7 @@ class Parser {
     if (word.Is("if")) return ParseConditional(block);
     if (word.Is("else") || word.Is("while")) return ParseStrayBlock(block);
     if (cursor_.Peek(1).kind == Token::Kind::kCommand) {
+      definition_.has_command = true;
       cursor_.MoveTo(cursor_.position() + 2);
       return OkStatus();
     }
@@ -142,11 +168,15 @@ class Parser {
       definition_.has_input_section = true;
       return Braces([&] { return Declare(0, /*in_input_section=*/true); });
     }
+    if (cursor_.Take("output")) {
+      const BlockId outputs = AddBlock(0, {.kind = Block::Kind::kOutputs, .line = name.line});
+      return Braces([&] { return Output(outputs); });
+    }
     if (cursor_.Take("runtime") || cursor_.Take("requirements"))
       return Braces([&] { return Requirement(); });
     if (cursor_.Take("meta") || cursor_.Take("parameter_meta")) {
       Meta(name.Is("parameter_meta"));
-    } else if (cursor_.Take("output") || cursor_.Take("hints")) {
+    } else if (cursor_.Take("hints")) {
       cursor_.Skip();
     } else {
       return cursor_.Expected("a section");
@@ -154,10 +184,22 @@ class Parser {
     return OkStatus();
   }
 
+  // Draft-2 may just name a call's outputs, as `call.name`, `call.*` or `call`.
+  Status Output(BlockId outputs) {
+    const Token& second = cursor_.Peek(1);
+    const bool declares = second.Is("[") || second.Is("?") || cursor_.Peek(2).Is("=");
+    if (declares || !cursor_.Peek().is_name()) return Declare(outputs, /*in_input_section=*/false);
+    cursor_.Next();
+    while (cursor_.Take(".") && !cursor_.Take("*")) {
+      RETURN_IF_ERROR(cursor_.Name().status());
+    }
+    return OkStatus();
+  }
+
   Status Requirement() {
     ASSIGN_OR_RETURN(const std::string_view key, cursor_.Name());
     RETURN_IF_ERROR(cursor_.Expect(":"));
-    ASSIGN_OR_RETURN(const ExpressionId value, ParseExpression(cursor_, document_.expressions));
+    ASSIGN_OR_RETURN(const ExpressionId value, ParseExpression(cursor_, document_));
     if (key == "docker" || key == "container") definition_.images.push_back(value);
     return OkStatus();
   }
@@ -181,15 +223,27 @@ class Parser {
     }
   }
 
+  // The lexer has bounded the nesting of brackets.
+  StatusOr<TypeName> ParseType() {
+    TypeName type;
+    ASSIGN_OR_RETURN(type.word, cursor_.Name());
+    if (cursor_.Take("[")) {
+      do {
+        ASSIGN_OR_RETURN(type.parameters.emplace_back(), ParseType());
+      } while (cursor_.Take(","));
+      RETURN_IF_ERROR(cursor_.Expect("]"));
+    }
+    cursor_.Take("+");
+    type.optional = cursor_.Take("?");
+    return type;
+  }
+
   StatusOr<Declaration> ParseDeclaration() {
     Declaration declaration;
     if (cursor_.Peek(2).is_name() || cursor_.Peek(2).Is("?") || cursor_.Peek(2).Is("["))
       cursor_.Take("env");
     if (!cursor_.Peek().is_name()) return cursor_.Expected("a statement");
-    declaration.type = cursor_.Next().text;
-    if (cursor_.Peek().Is("[")) cursor_.Skip();
-    cursor_.Take("+");
-    declaration.optional = cursor_.Take("?");
+    ASSIGN_OR_RETURN(declaration.type, ParseType());
     // A stray word must not swallow the statement after it.
     if (cursor_.Peek().Is("call") || cursor_.Peek(1).Is("(") || cursor_.Peek(1).Is("{"))
       return cursor_.Expected("a name");
@@ -197,7 +251,7 @@ class Parser {
     if (cursor_.Take("=")) {
       if (cursor_.Peek().Is("call") && cursor_.StartsLine())
         return cursor_.Expected("an expression");
-      ASSIGN_OR_RETURN(declaration.value, ParseExpression(cursor_, document_.expressions));
+      ASSIGN_OR_RETURN(declaration.value, ParseExpression(cursor_, document_));
       if (!cursor_.Peek().is_name() && !cursor_.Peek().Is("}") && !cursor_.Peek().Is(",") &&
           !cursor_.Peek().Is(";")) {
         return cursor_.Expected("the end of the declaration");
@@ -209,12 +263,12 @@ class Parser {
   Status Declare(BlockId block, bool in_input_section) {
     ASSIGN_OR_RETURN(Declaration declaration, ParseDeclaration());
     declaration.in_input_section = in_input_section;
-    definition_.blocks[block].declarations.push_back(declaration);
+    definition_.blocks[block].declarations.push_back(std::move(declaration));
     return OkStatus();
   }
 
   Status ParseCall(BlockId block) {
-    Call call{.line = cursor_.Next().line};
+    Call call{.line = cursor_.Next().line, .number = definition_.calls++};
     do {
       ASSIGN_OR_RETURN(call.name, cursor_.Name());
       call.target.push_back(call.name);
@@ -227,24 +281,48 @@ class Parser {
     while (cursor_.Take("after")) {
       RETURN_IF_ERROR(cursor_.Name().status());
     }
-    if (cursor_.Peek().Is("{")) cursor_.Skip();
+    if (!cursor_.Peek().Is("{")) return OkStatus();
+    return Braces([&] { return CallInput(added); });
+  }
+
+  // `name = value`, or since 1.1 `name` alone.
+  Status CallInput(Call& call) {
+    if (cursor_.Peek(1).Is(":") && cursor_.Take("input")) return cursor_.Expect(":");
+    const size_t start = cursor_.position();
+    do {
+      RETURN_IF_ERROR(cursor_.Name().status());
+    } while (cursor_.Take("."));
+    Call::Input input{.name = cursor_.TextSince(start)};
+    if (cursor_.Take("=")) {
+      ASSIGN_OR_RETURN(input.value, ParseExpression(cursor_, document_));
+    } else {
+      input.value = Leaf(Expression::Kind::kName, start);
+    }
+    if (!cursor_.Peek().is_name() && !cursor_.Peek().Is(",") && !cursor_.Peek().Is("}"))
+      return cursor_.Expected("',' or '}'");
+    call.inputs.push_back(input);
     return OkStatus();
   }
 
-  // Parses the braces at the cursor as the contents of `block`.
-  StatusOr<BlockId> ParseBlock(BlockId parent, Block block) {
+  BlockId AddBlock(BlockId parent, Block block) {
     const auto id = static_cast<BlockId>(definition_.blocks.size());
     block.parent = parent;
     block.loops = definition_.blocks[parent].loops + (block.kind == Block::Kind::kScatter ? 1 : 0);
     definition_.blocks[parent].blocks.push_back(id);
     definition_.blocks.push_back(std::move(block));
+    return id;
+  }
+
+  // Parses the braces at the cursor as the contents of `block`.
+  StatusOr<BlockId> ParseBlock(BlockId parent, Block block) {
+    const BlockId id = AddBlock(parent, std::move(block));
     RETURN_IF_ERROR(Braces([&] { return Statement(id); }));
     return id;
   }
 
-  ExpressionId Unknown(size_t start) {
-    document_.expressions.push_back(
-        {.text = cursor_.TextSince(start), .line = cursor_.LineOf(start)});
+  ExpressionId Leaf(Expression::Kind kind, size_t start) {
+    const std::string_view text = cursor_.TextSince(start);
+    document_.expressions.push_back({kind, std::string(text), {}, text, cursor_.LineOf(start)});
     return static_cast<ExpressionId>(document_.expressions.size() - 1);
   }
 
@@ -258,7 +336,7 @@ class Parser {
         ASSIGN_OR_RETURN(block.item, cursor_.Name());
         RETURN_IF_ERROR(cursor_.Expect("in"));
       }
-      ASSIGN_OR_RETURN(block.expression, ParseExpression(cursor_, document_.expressions));
+      ASSIGN_OR_RETURN(block.expression, ParseExpression(cursor_, document_));
       RETURN_IF_ERROR(cursor_.Expect(")"));
       return cursor_.Peek().Is("{") ? OkStatus() : cursor_.Expected("'{'");
     };
@@ -266,7 +344,7 @@ class Parser {
     if (status.ok()) return status;
     cursor_.MoveTo(start);
     SkipToBrace();
-    block.expression = Unknown(cursor_.position() > start ? start : start - 1);
+    block.expression = Leaf(Expression::Kind::kUnknown, cursor_.position() > start ? start : start - 1);
     return Tolerate(status);
   }
 
@@ -308,11 +386,19 @@ class Parser {
   Definition definition_;  // The one being parsed.
 };
 
+StatusOr<Document> ParseWith(std::string_view path, std::string_view text, CommandBraces braces) {
+  ASSIGN_OR_RETURN(const std::vector<Token> tokens, Tokenize(path, text, braces));
+  return Parser(Cursor(path, tokens)).Run();
+}
+
 }  // namespace
 
 StatusOr<Document> Parse(std::string_view path, std::string_view text) {
-  ASSIGN_OR_RETURN(const std::vector<Token> tokens, Tokenize(path, text));
-  return Parser(Cursor(path, tokens)).Run();
+  StatusOr<Document> strict = ParseWith(path, text, CommandBraces::kFirstEnds);
+  if (strict.ok() && strict->warnings.empty()) return strict;
+  StatusOr<Document> lenient = ParseWith(path, text, CommandBraces::kMayPair);
+  const bool is_worse = strict.ok() && (!lenient.ok() || lenient->warnings.size() > strict->warnings.size());
+  return is_worse ? std::move(strict) : std::move(lenient);
 }
 
 }  // namespace wfsearch::wdl

@@ -8,13 +8,13 @@
 
 #include "common/base/status.h"
 #include "common/text/unicode.h"
-#include "indexer/import/wdl/lexer.h"
+#include "indexer/languages/wdl/lexer.h"
 
 namespace wfsearch::wdl {
 
 class Cursor {
  public:
-  Cursor(std::string_view path, std::span<const Token> tokens) : path_(path), tokens_(tokens) {}
+  Cursor(std::string_view path, std::span<const Token> tokens, std::string_view whole = "the file") : path_(path), tokens_(tokens), whole_(whole) {}
 
   std::string_view path() const { return path_; }
   size_t position() const { return at_; }
@@ -46,7 +46,7 @@ class Cursor {
     return Next().text;
   }
   Status Expected(std::string_view what) const {
-    if (AtEnd()) return Invalid("{}:{}: expected {}, but the file ends", path_, Peek().line, what);
+    if (AtEnd()) return Invalid("{}:{}: expected {}, but {} ends", path_, Peek().line, what, whole_);
     return Invalid("{}:{}: expected {}, found '{}'", path_, Peek().line, what,
                    Printable(Shorten(Peek().text, 40)));
   }
@@ -60,6 +60,7 @@ class Cursor {
  private:
   std::string_view path_;
   std::span<const Token> tokens_;
+  std::string_view whole_;
   size_t at_ = 0;
 };
 

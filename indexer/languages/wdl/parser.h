@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "common/base/status.h"
-#include "indexer/import/wdl/syntax.h"
+#include "indexer/languages/wdl/syntax.h"
 
 namespace wfsearch::wdl {
 

@@ -1,4 +1,4 @@
-#include "indexer/import/wdl/expression_parser.h"
+#include "indexer/languages/wdl/expression_parser.h"
 
 #include "common/base/limits.h"
 
@@ -22,8 +22,8 @@ int Precedence(const Token& token) {
 
 class ExpressionParser {
  public:
-  ExpressionParser(Cursor& cursor, std::vector<Expression>& expressions)
-      : cursor_(cursor), expressions_(expressions) {}
+  ExpressionParser(Cursor& cursor, Document& document, size_t depth)
+      : cursor_(cursor), document_(document), depth_(depth) {}
 
   // Takes the operators that bind tighter than `floor`.
   Parsed Binary(int floor = 0) {
@@ -39,9 +39,9 @@ class ExpressionParser {
 
  private:
   ExpressionId Add(size_t start, Kind kind, std::string_view word, Operands operands = {}) {
-    expressions_.push_back({kind, std::string(word), std::move(operands), cursor_.TextSince(start),
-                            cursor_.LineOf(start)});
-    return static_cast<ExpressionId>(expressions_.size() - 1);
+    document_.expressions.push_back({kind, std::string(word), std::move(operands),
+                                     cursor_.TextSince(start), cursor_.LineOf(start)});
+    return static_cast<ExpressionId>(document_.expressions.size() - 1);
   }
 
   // All unbounded recursion passes through here.
@@ -85,10 +85,10 @@ class ExpressionParser {
     const size_t start = cursor_.position();
     if (cursor_.Take("if")) return Conditional(start);
     if (cursor_.Take("[")) return List(start, Kind::kArray, "[", "]");
-    if (cursor_.Take("{")) return List(start, Kind::kCompound, "{", "}");
+    if (cursor_.Take("{")) return List(start, Kind::kMap, "{", "}");
     if (cursor_.Take("(")) {
       ASSIGN_OR_RETURN(Operands items, Items(")"));
-      return items.size() == 1 ? items[0] : Add(start, Kind::kCompound, "(", std::move(items));
+      return items.size() == 1 ? items[0] : Add(start, Kind::kPair, "(", std::move(items));
     }
     if (cursor_.Peek().is_string()) return String(start);
     if (cursor_.Peek().kind == Token::Kind::kNumber)
@@ -109,16 +109,53 @@ class ExpressionParser {
     return Add(start, Kind::kIf, "if", {condition, yes, no});
   }
 
-  ExpressionId String(size_t start) {
+  Parsed String(size_t start) {
     const Token& token = cursor_.Next();
-    if (token.exact) return Add(start, Kind::kString, token.value);
-    Operands names;
-    names.reserve(token.names.size());
-    for (const std::string_view name : token.names) {
-      names.push_back(Add(start, Kind::kName, name));
-      expressions_.back().text = name;
+    const std::string_view value = token.value;
+    if (token.exact && token.placeholders.empty()) return Add(start, Kind::kString, value);
+    Operands parts;
+    size_t done = 0;
+    const auto add_text = [&](size_t end) {
+      if (end > done) parts.push_back(Add(start, Kind::kString, value.substr(done, end - done)));
+      done = end + 1;
+    };
+    for (const Placeholder& placeholder : token.placeholders) {
+      add_text(placeholder.offset);
+      const Parsed part = Inside(placeholder);
+      if (part.status().code() == Code::kOutOfRange) return part;
+      if (!part.ok()) document_.warnings.push_back(Message(part.status()));
+      parts.push_back(part.ok() ? *part : Add(start, Kind::kUnknown, ""));
     }
-    return Add(start, Kind::kTemplate, token.value, std::move(names));
+    add_text(value.size());
+    return Add(start, token.exact ? Kind::kTemplate : Kind::kInexact, value, std::move(parts));
+  }
+
+  Parsed Inside(const Placeholder& placeholder) {
+    if (document_.expressions.size() > limits::kDocumentNodes) {
+      return Error(Code::kOutOfRange, "{}:{}: more tokens than the limit of {}", cursor_.path(),
+                   placeholder.line, limits::kDocumentNodes);
+    }
+    ASSIGN_OR_RETURN(const std::vector<Token> tokens,
+                     Tokenize(cursor_.path(), placeholder, document_.version != Version::kDraft2));
+    Cursor cursor(cursor_.path(), tokens, "the placeholder");
+    return ExpressionParser(cursor, document_, depth_ + 1).OptionsAndValue();
+  }
+
+  Parsed OptionsAndValue() {
+    Operands operands(1);
+    while (cursor_.Peek().is_name() && cursor_.Peek(1).Is("=")) {
+      const size_t start = cursor_.position();
+      const std::string_view option = cursor_.Next().text;
+      cursor_.Next();
+      // In `sep="," [a, b]` the array is not an index.
+      const size_t value_start = cursor_.position();
+      ASSIGN_OR_RETURN(const ExpressionId value,
+                       cursor_.Peek().is_string() ? String(value_start) : Nested());
+      operands.push_back(Add(start, Kind::kOption, option, {value}));
+    }
+    ASSIGN_OR_RETURN(operands[0], Binary());
+    if (!cursor_.AtEnd()) return cursor_.Expected("the end of the placeholder");
+    return Add(0, Kind::kPlaceholder, "", std::move(operands));
   }
 
   // A map's keys and values alternate.
@@ -144,24 +181,25 @@ class ExpressionParser {
       if (!cursor_.Peek().is_name() && !cursor_.Peek().is_string())
         return cursor_.Expected("a member's name");
       const size_t key = cursor_.position();
-      members.push_back(Add(key, Kind::kString, cursor_.Next().text));
+      const Token& name = cursor_.Next();
+      members.push_back(Add(key, Kind::kString, name.is_string() ? name.value : name.text));
       RETURN_IF_ERROR(cursor_.Expect(":"));
       ASSIGN_OR_RETURN(const ExpressionId value, Binary());
       members.push_back(value);
       cursor_.Take(",");
     }
-    return Add(start, Kind::kCompound, type, std::move(members));
+    return Add(start, Kind::kStruct, type, std::move(members));
   }
 
   Cursor& cursor_;
-  std::vector<Expression>& expressions_;
-  size_t depth_ = 0;
+  Document& document_;
+  size_t depth_;
 };
 
 }  // namespace
 
-StatusOr<ExpressionId> ParseExpression(Cursor& cursor, std::vector<Expression>& expressions) {
-  return ExpressionParser(cursor, expressions).Binary();
+StatusOr<ExpressionId> ParseExpression(Cursor& cursor, Document& document) {
+  return ExpressionParser(cursor, document, 0).Binary();
 }
 
 }  // namespace wfsearch::wdl

@@ -1,4 +1,4 @@
-#include "indexer/import/wdl/lexer.h"
+#include "indexer/languages/wdl/lexer.h"
 
 #include <algorithm>
 #include <initializer_list>
@@ -18,7 +18,10 @@ bool IsOneOf(std::string_view word, std::initializer_list<std::string_view> word
 
 class Lexer {
  public:
-  Lexer(std::string_view path, std::string_view text) : path_(path), text_(text) {}
+  Lexer(std::string_view path, std::string_view text, CommandBraces braces)
+      : path_(path), text_(text), braces_(braces) {}
+  Lexer(std::string_view path, const Placeholder& placeholder, bool versioned)
+      : path_(path), text_(placeholder.text), line_(placeholder.line), versioned_(versioned) {}
 
   StatusOr<std::vector<Token>> Run() {
     for (SkipBlanks(); !AtEnd(); SkipBlanks()) {
@@ -31,6 +34,7 @@ class Lexer {
       RETURN_IF_ERROR(Scan(token));
       token.text = text_.substr(start, at_ - start);
       RETURN_IF_ERROR(PairBracket(token));
+      if (tokens_.empty() && token.Is("version")) versioned_ = true;
       tokens_.push_back(std::move(token));
     }
     if (!open_.empty()) {
@@ -89,15 +93,14 @@ class Lexer {
 
   // Whether the last token is `keyword`, heading a section of a task, workflow or struct.
   bool Follows(std::string_view keyword) const {
-    return open_.size() == 1 && tokens_.back().Is(keyword) &&
+    return open_.size() == 1 && tokens_.size() > 1 && tokens_.back().Is(keyword) &&
            !IsOneOf(tokens_[tokens_.size() - 2].text, {"call", "as", "after", "."});
   }
 
   // Draft-2, which has no version line, knows only ${}. Later, <<< >>> leaves that to the shell.
   bool SeesPlaceholder(bool heredoc) const {
     if (Peek(1) != '{' || in_meta_) return false;
-    const bool versioned = !tokens_.empty() && tokens_.front().Is("version");
-    return Peek() == '~' ? versioned : Peek() == '$' && !(heredoc && versioned);
+    return Peek() == '~' ? versioned_ : Peek() == '$' && !(heredoc && versioned_);
   }
 
   Status Scan(Token& token) {
@@ -177,39 +180,26 @@ class Lexer {
   Status ScanPlaceholder(Token& token, size_t depth) {
     if (depth > limits::kNesting) return TooDeep();
     const uint32_t line = line_;
-    const size_t length = token.value.size();
     Advance(2);
+    const size_t start = at_;
     for (size_t braces = 1; braces > 0;) {
       if (AtEnd()) return Unclosed(line, "a placeholder");
       if (SeesString()) {
-        RETURN_IF_ERROR(ScanString(token, depth));
+        Token inner;
+        RETURN_IF_ERROR(ScanString(inner, depth));
       } else if (IsSpace(Peek())) {
         SkipBlanks();
-      } else if (IsLetter(Peek()) || IsDigit(Peek())) {
-        ScanPlaceholderWord(token);
       } else {
         if (Peek() == '{') ++braces;
         if (Peek() == '}') --braces;
         Advance();
       }
     }
-    token.exact = false;
-    token.value.resize(length);
+    token.placeholders.push_back({token.value.size(), text_.substr(start, at_ - 1 - start), line});
     token.value += ' ';
     return OkStatus();
   }
 
-  void ScanPlaceholderWord(Token& token) {
-    const bool member = text_[at_ - 1] == '.';
-    const std::string_view word = TakeWord();
-    const bool option = Peek() == '=' && Peek(1) != '=';
-    if (member || option || IsDigit(word.front()) || Peek() == '(') return;
-    if (!IsOneOf(word, {"if", "then", "else", "true", "false", "None"}))
-      token.names.push_back(word);
-  }
-
-  // By the specification the first '}' outside a placeholder ends the command, whatever '{' came
-  // before. Scripts with paired braces are written too, so after a '{' it depends on what follows.
   Status ScanBraceCommand() {
     const uint32_t line = line_;
     Advance();
@@ -221,7 +211,7 @@ class Lexer {
         if (braces == 0 || TaskGoesOn()) return OkStatus();
         --braces;
       } else {
-        if (Peek() == '{') ++braces;
+        if (Peek() == '{' && braces_ == CommandBraces::kMayPair) ++braces;
         Advance(Peek() == '\\' ? 2 : 1);
       }
     }
@@ -231,7 +221,7 @@ class Lexer {
   // Whether WDL comes next, rather than more shell.
   bool TaskGoesOn() const {
     constexpr size_t kLookAhead = 4096;
-    Lexer ahead(path_, text_.substr(at_, kLookAhead));
+    Lexer ahead(path_, text_.substr(at_, kLookAhead), braces_);
     ahead.SkipBlanks();
     const bool task_ends = ahead.Take("}");
     ahead.SkipBlanks();
@@ -245,8 +235,13 @@ class Lexer {
       return IsOneOf(
           word, {"input", "output", "runtime", "requirements", "hints", "meta", "parameter_meta"});
     }
-    return IsOneOf(word, {"Boolean", "Int", "Float", "String", "File", "Directory", "Array", "Map",
-                          "Pair", "Object"});
+    if (IsOneOf(word, {"Boolean", "Int", "Float", "String", "File", "Directory", "Array", "Map",
+                          "Pair", "Object"}))
+      return true;
+    // A declaration of a struct's type. The shell has no space before its '='.
+    ahead.Take("?");
+    ahead.SkipBlanks();
+    return !word.empty() && !ahead.TakeWord().empty() && ahead.Sees(" = ");
   }
 
   Status PairBracket(const Token& token) {
@@ -272,8 +267,10 @@ class Lexer {
 
   std::string_view path_;
   std::string_view text_;
+  CommandBraces braces_ = CommandBraces::kFirstEnds;
   size_t at_ = 0;
   uint32_t line_ = 1;
+  bool versioned_ = false;
   bool in_meta_ = false;  // Strings have no placeholders there.
   std::vector<Token> tokens_;
   std::vector<uint32_t> open_;
@@ -281,8 +278,12 @@ class Lexer {
 
 }  // namespace
 
-StatusOr<std::vector<Token>> Tokenize(std::string_view path, std::string_view text) {
-  return Lexer(path, text).Run();
+StatusOr<std::vector<Token>> Tokenize(std::string_view path, std::string_view text, CommandBraces braces) {
+  return Lexer(path, text, braces).Run();
+}
+
+StatusOr<std::vector<Token>> Tokenize(std::string_view path, const Placeholder& placeholder, bool versioned) {
+  return Lexer(path, placeholder, versioned).Run();
 }
 
 }  // namespace wfsearch::wdl

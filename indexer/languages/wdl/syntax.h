@@ -1,5 +1,5 @@
-// What is kept of a WDL file. Views point into its text. Nodes refer to each other by index, so no
-// input makes a destructor recurse.
+// What is kept of a WDL file. Views point into its text. Expressions and blocks refer to each
+// other by index, so no input makes a destructor recurse far.
 
 #pragma once
 
@@ -22,14 +22,19 @@ struct Expression {
     kName,     // Also true, false and None.
     kNumber,
     kString,
-    kTemplate,  // A string whose value is not known. Operands: the variables in its placeholders.
+    kTemplate,     // Operands: its texts and placeholders, in order.
+    kPlaceholder,  // Operands: its expression, then its options.
+    kOption,       // word=operand
+    kInexact,      // A string with escapes or indentation left in. Operands: as of a template.
     kMember,    // operand.word
     kUnary,
     kBinary,  // Also indexing, with the word "[".
     kIf,
     kFunction,
     kArray,
-    kCompound,  // A pair, map, object or struct.
+    kPair,
+    kMap,     // Keys and values alternate.
+    kStruct,  // Likewise. The word is its type, or "object".
   };
 
   Kind kind = Kind::kUnknown;
@@ -39,23 +44,42 @@ struct Expression {
   uint32_t line = 0;
 };
 
+struct TypeName {
+  std::string_view word;
+  bool optional = false;
+  std::vector<TypeName> parameters;
+};
+
 struct Declaration {
   std::string_view name;
-  std::string_view type;  // Its first word.
-  bool optional = false;
+  TypeName type;
   bool in_input_section = false;
   std::optional<ExpressionId> value;
 };
 
+// A struct or an enum. An enum's choices have the type of its values, if it states one.
+struct TypeDefinition {
+  std::string_view name;
+  bool is_enum = false;
+  std::vector<Declaration> members;
+};
+
 struct Call {
+  struct Input {
+    std::string_view name;
+    ExpressionId value = 0;
+  };
+
   std::vector<std::string_view> target;  // Namespaces, then a task or workflow.
   std::string_view name;                 // The alias, or else the target's name.
   uint32_t line = 0;
+  uint32_t number = 0;
+  std::vector<Input> inputs;
 };
 
-// The body of a task or workflow, a scatter, or one arm of a conditional.
+// The body of a task or workflow, its outputs, a scatter, or one arm of a conditional.
 struct Block {
-  enum class Kind : uint8_t { kBody, kScatter, kArm };
+  enum class Kind : uint8_t { kBody, kOutputs, kScatter, kArm };
 
   Kind kind = Kind::kBody;
   uint32_t line = 0;
@@ -73,6 +97,9 @@ struct Block {
 struct Definition {
   std::string_view name;
   uint32_t line = 0;
+  bool is_task = false;
+  bool has_command = false;
+  uint32_t calls = 0;
   bool has_input_section = false;
   std::vector<Block> blocks;      // The first is the body. A parent precedes its children.
   std::vector<Keyword> keywords;  // From `meta` and `parameter_meta`.
@@ -91,10 +118,13 @@ struct Import {
   std::vector<Alias> aliases;
 };
 
+// Only the versions between which a meaning changes are told apart.
+enum class Version : uint8_t { kDraft2, kBefore12, kSince12 };
+
 struct Document {
-  bool is_draft2 = true;
+  Version version = Version::kDraft2;
   std::vector<Import> imports;
-  std::vector<std::string_view> enums;
+  std::vector<TypeDefinition> types;
   std::vector<Definition> tasks;
   std::vector<Definition> workflows;
   std::vector<Expression> expressions;

@@ -11,6 +11,12 @@
 
 namespace wfsearch::wdl {
 
+struct Placeholder {
+  size_t offset = 0;  // Of the space that stands for it in the string's value.
+  std::string_view text;
+  uint32_t line = 0;
+};
+
 struct Token {
   enum class Kind : uint8_t { kEnd, kName, kNumber, kString, kCommand, kSymbol };
 
@@ -22,15 +28,21 @@ struct Token {
   std::string_view text;  // As written, with any quotes.
   uint32_t line = 0;
   uint32_t last = 0;  // The index of the bracket that closes this one; otherwise its own.
-  // Of a string: its text without placeholders, whether that is exactly its value, and the
-  // variables that its placeholders use.
+  // Of a string: its text, with a space for each placeholder, and whether the rest is exact.
   std::string value;
   bool exact = true;
-  std::vector<std::string_view> names;
+  std::vector<Placeholder> placeholders;
 };
+
+// By the specification the first '}' outside a placeholder ends a command, whatever '{' came
+// before. Scripts with paired braces are written too.
+enum class CommandBraces : uint8_t { kFirstEnds, kMayPair };
 
 // The tokens point into `text` and end with kEnd. Their brackets are balanced, and nested no deeper
 // than limits::kNesting.
-StatusOr<std::vector<Token>> Tokenize(std::string_view path, std::string_view text);
+StatusOr<std::vector<Token>> Tokenize(std::string_view path, std::string_view text,
+                                      CommandBraces braces);
+StatusOr<std::vector<Token>> Tokenize(std::string_view path, const Placeholder& placeholder,
+                                      bool versioned);
 
 }  // namespace wfsearch::wdl
