@@ -102,6 +102,7 @@ StatusOr<std::map<std::string, Contents>> ReadExport(const std::string& path) {
       Contents::Entry& entry = contents.grammars[record.grammar().id()];
       entry.etag = std::exchange(*record.mutable_grammar()->mutable_etag(), "");
       entry.message = record.grammar().SerializeAsString();
+      entry.reuses.assign(record.grammar().calls().begin(), record.grammar().calls().end());
       for (const v1::Rule& rule : record.grammar().rules()) {
         for (const v1::Symbol& symbol : rule.body()) {
           if (symbol.has_grammar()) entry.reuses.push_back(symbol.grammar());

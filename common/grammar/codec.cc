@@ -4,19 +4,34 @@ namespace wfsearch {
 namespace {
 
 // Most rules are certain and plain, so their optional parts are flagged.
-enum RuleParts : uint8_t { kProbability = 1, kWeight = 2, kCondition = 4, kNumber = 8 };
+enum RuleParts : uint8_t {
+  kProbability = 1,
+  kWeight = 2,
+  kCondition = 4,
+  kNumber = 8,
+  kSettings = 16
+};
+enum GrammarFlags : uint8_t { kModule = 1, kCalls = 2 };
+// A keyword's depth lies above its field, in one number.
+constexpr int kDepthShift = 8;
 
 void WriteRule(const Rule& rule, uint32_t previous_number, ByteWriter& out) {
-  const unsigned parts = (rule.probability != 1 ? kProbability : 0) |
-                         (rule.weight != 0 ? kWeight : 0) |
-                         (rule.condition.empty() ? 0 : kCondition) |
-                         (rule.number != previous_number + 1 ? kNumber : 0);
+  const unsigned parts =
+      (rule.probability != 1 ? kProbability : 0) | (rule.weight != 0 ? kWeight : 0) |
+      (rule.condition.empty() ? 0 : kCondition) |
+      (rule.number != previous_number + 1 ? kNumber : 0) | (rule.settings.empty() ? 0 : kSettings);
   out.Number(parts);
   out.Number(rule.head);
   if (parts & kProbability) out.Real(rule.probability);
   if (parts & kWeight) out.Real(rule.weight);
   if (parts & kCondition) out.Text(rule.condition);
   if (parts & kNumber) out.Number(rule.number);
+  if (parts & kSettings) out.Number(rule.settings.size());
+  for (const Setting& setting : rule.settings) {
+    out.Number(static_cast<uint64_t>(setting.kind));
+    out.Text(setting.name);
+    out.Text(setting.value);
+  }
   out.Number(rule.body.size());
   for (const Symbol symbol : rule.body) out.Number(symbol.bits());
 }
@@ -28,6 +43,12 @@ void ReadRule(ByteReader& in, uint32_t previous_number, Rule& rule) {
   if (parts & kWeight) rule.weight = in.Real();
   if (parts & kCondition) rule.condition = in.Text();
   rule.number = parts & kNumber ? in.Number32() : previous_number + 1;
+  if (parts & kSettings) rule.settings.resize(in.Count());
+  for (Setting& setting : rule.settings) {
+    setting.kind = static_cast<Setting::Kind>(in.Number() & UINT8_MAX);
+    setting.name = in.Text();
+    setting.value = in.Text();
+  }
   const size_t size = in.Count();
   rule.body.reserve(size);
   for (size_t i = 0; i < size; ++i) rule.body.push_back(Symbol::FromBits(in.Number32()));
@@ -41,7 +62,10 @@ bool IndexesFit(const Grammar& grammar) {
   for (const Rule& rule : grammar.rules) {
     fit &= rule.head < grammar.variables.size();
     for (const Symbol symbol : rule.body) fit &= symbol.index() < sizes[symbol.kind()];
+    for (const Setting& setting : rule.settings)
+      fit &= setting.kind >= Setting::Kind::kValue && setting.kind <= Setting::Kind::kScope;
   }
+  for (const uint32_t call : grammar.calls) fit &= call < grammar.reuses.size();
   return fit;
 }
 
@@ -70,7 +94,7 @@ std::string EncodeGrammar(const Grammar& grammar) {
   out.Text(grammar.id);
   out.Text(grammar.title);
   out.Text(grammar.file);
-  out.Number(grammar.is_module ? 1 : 0);
+  out.Number((grammar.is_module ? kModule : 0) | (grammar.calls.empty() ? 0 : kCalls));
   out.Text(EncodeLabels(grammar.labels));
   out.Number(grammar.start);
   out.Number(grammar.variables.size());
@@ -82,11 +106,13 @@ std::string EncodeGrammar(const Grammar& grammar) {
   }
   out.Number(grammar.keywords.size());
   for (const Keyword& keyword : grammar.keywords) {
-    out.Number(static_cast<uint64_t>(keyword.field));
+    out.Number(static_cast<uint64_t>(keyword.field) | uint64_t{keyword.depth} << kDepthShift);
     out.Text(keyword.text);
   }
   out.Number(grammar.reuses.size());
   for (const std::string& id : grammar.reuses) out.Text(id);
+  if (!grammar.calls.empty()) out.Number(grammar.calls.size());
+  for (const uint32_t call : grammar.calls) out.Number(call);
   out.Number(grammar.rules.size());
   uint32_t number = 0;
   for (const Rule& rule : grammar.rules) WriteRule(rule, std::exchange(number, rule.number), out);
@@ -99,7 +125,8 @@ StatusOr<Grammar> DecodeGrammar(std::string_view bytes) {
   grammar.id = in.Text();
   grammar.title = in.Text();
   grammar.file = in.Text();
-  grammar.is_module = in.Number() != 0;
+  const uint64_t flags = in.Number();
+  grammar.is_module = (flags & kModule) != 0;
   grammar.labels = DecodeLabels(in.Text());
   grammar.start = in.Number32();
   grammar.variables.resize(in.Count());
@@ -111,11 +138,15 @@ StatusOr<Grammar> DecodeGrammar(std::string_view bytes) {
   }
   grammar.keywords.resize(in.Count());
   for (Keyword& keyword : grammar.keywords) {
-    keyword.field = static_cast<Field>(in.Number() & UINT8_MAX);
+    const uint64_t number = in.Number();
+    keyword.field = static_cast<Field>(number & UINT8_MAX);
+    keyword.depth = static_cast<uint8_t>(number >> kDepthShift);
     keyword.text = in.Text();
   }
   grammar.reuses.resize(in.Count());
   for (std::string& id : grammar.reuses) id = in.Text();
+  if (flags & kCalls) grammar.calls.resize(in.Count());
+  for (uint32_t& call : grammar.calls) call = in.Number32();
   grammar.rules.resize(in.Count());
   uint32_t number = 0;
   for (Rule& rule : grammar.rules) {

@@ -24,6 +24,24 @@ std::string Id(const std::string& id) {
              : Quoted(id, '"');
 }
 
+std::string Described(const Setting& setting) {
+  switch (setting.kind) {
+    case Setting::Kind::kValue:
+      return fmt::format("set {} to {}", setting.name, setting.value);
+    case Setting::Kind::kCondition:
+      return fmt::format("set {} so that {}", setting.name, setting.value);
+    case Setting::Kind::kAdd:
+      return fmt::format("add {} to {}", setting.value, setting.name);
+    case Setting::Kind::kRemove:
+      return fmt::format("remove {} from {}", setting.value, setting.name);
+    case Setting::Kind::kChange:
+      return fmt::format("change {}", setting.name);
+    case Setting::Kind::kScope:
+      return fmt::format("settings of {}", setting.name);
+  }
+  return "";
+}
+
 std::string Comment(const Grammar& grammar, const Rule& rule) {
   const Variable& head = grammar.variables[rule.head];
   std::string comment;
@@ -32,6 +50,7 @@ std::string Comment(const Grammar& grammar, const Rule& rule) {
                            head.file.empty() ? grammar.file : head.file, head.line);
   }
   if (!rule.condition.empty()) comment += " when " + rule.condition;
+  for (const Setting& setting : rule.settings) comment += " (" + Described(setting) + ")";
   if (rule.Weight() != rule.probability) comment += fmt::format(" (weight {:g})", rule.weight);
   return comment.empty() ? "" : "  #" + Printable(comment);
 }
@@ -44,6 +63,7 @@ std::string ToBagNotation(const Grammar& grammar) {
   if (!grammar.rules.empty() && grammar.rules.front().head != grammar.start) {
     text += "%start " + Printable(grammar.variables[grammar.start].name) + "\n";
   }
+  for (const uint32_t call : grammar.calls) text += "# calls @" + Id(grammar.reuses[call]) + "\n";
   std::vector<bool> weighted(grammar.variables.size());
   for (const Rule& rule : grammar.rules) {
     if (rule.probability != 0 && rule.probability != 1) weighted[rule.head] = true;

@@ -124,7 +124,15 @@ void DropUnreachable(Grammar& grammar, const Graph& rules_of, std::vector<std::s
   }
   Compact(grammar.variables, variables);
   Compact(grammar.keywords, indexes[Symbol::kKeyword]);
+  bool rules_have_all_calls = true;
+  for (const uint32_t call : grammar.calls)
+    rules_have_all_calls &= std::exchange(indexes[Symbol::kReuse][call], 0) != kDropped;
   Compact(grammar.reuses, indexes[Symbol::kReuse]);
+  for (uint32_t& call : grammar.calls) call = indexes[Symbol::kReuse][call];
+  std::ranges::sort(grammar.calls);
+  grammar.calls.erase(std::ranges::unique(grammar.calls).begin(), grammar.calls.end());
+  // If a call is in no rule, only this list keeps it through a second normalization.
+  if (rules_have_all_calls && grammar.calls.size() == grammar.reuses.size()) grammar.calls.clear();
   grammar.start = variables[grammar.start];
   std::erase_if(grammar.rules, [&](const Rule& rule) { return variables[rule.head] == kDropped; });
   for (Rule& rule : grammar.rules) {
@@ -163,7 +171,7 @@ Status Normalize(Grammar& grammar, std::vector<std::string>& warnings) {
   named.Update(CheckLabels(grammar.labels));
   if (!named.ok()) return Invalid("{}{}", Place(grammar, 0), Message(named));
   if (grammar.rules.empty()) return Invalid("{}there are no rules", Place(grammar, 0));
-  if (grammar.Size() > limits::kGrammarSize) {
+  if (grammar.Size() + grammar.calls.size() > limits::kGrammarSize) {
     return Invalid("{}more rules and symbols than the limit of {}", Place(grammar, 0),
                    limits::kGrammarSize);
   }

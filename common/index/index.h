@@ -52,7 +52,7 @@ class Index {
       return links_[ref.segment]->imports[target & ~Segment::kImported];
     return {ref.segment, target};
   }
-  // The live docs that reuse `ref` directly.
+  // The live docs that have a slot for `ref`.
   std::vector<DocRef> Users(DocRef ref) const;
 
   template <typename Visit>

@@ -5,6 +5,7 @@
 // variables in the order of their symbol classes, the start last. Rules are grouped by head in the
 // same order. Keywords are not in bodies; each key lists its occurrences instead. A variable with
 // one rule of only keywords (an *atom*) has no node: its keywords occur in the rules that use it.
+// A part that was copied into the rules keeps a slot that no rule has, and no key occurs there.
 
 #pragma once
 
@@ -24,7 +25,8 @@ class Skeleton {
     uint32_t first_rule;
     uint32_t first_use;
     uint32_t class_end;  // One past the last node of its symbol class.
-    uint32_t unused = 0;
+    // 1 for a slot that is reused only through a part that was copied into the rules.
+    uint32_t is_indirect = 0;
   };
 
   struct Rule {

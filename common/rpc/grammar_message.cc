@@ -1,5 +1,7 @@
 #include "common/rpc/grammar_message.h"
 
+#include <algorithm>
+
 #include "common/grammar/builder.h"
 
 namespace wfsearch {
@@ -11,7 +13,18 @@ StatusOr<Symbol> ReadSymbol(const v1::Symbol& symbol, GrammarBuilder& builder) {
   const v1::Keyword& keyword = symbol.keyword();
   if (keyword.text().empty()) return Invalid("a symbol is empty");
   if (!v1::Field_IsValid(keyword.field())) return Invalid("a keyword has an unknown field");
-  return builder.KeywordOf(static_cast<Field>(keyword.field()), keyword.text());
+  if (keyword.depth() < 0 || keyword.depth() > UINT8_MAX)
+    return Invalid("a keyword has the depth {}, but depths lie in [0, 255]", keyword.depth());
+  return builder.KeywordOf(static_cast<Field>(keyword.field()), keyword.text(),
+                           static_cast<uint8_t>(keyword.depth()));
+}
+
+StatusOr<Setting> ReadSetting(const v1::RuleSetting& setting) {
+  if (setting.name().empty()) return Invalid("a setting has no name");
+  if (setting.kind() == v1::RuleSetting::KIND_UNSPECIFIED ||
+      !v1::RuleSetting::Kind_IsValid(setting.kind()))
+    return Invalid("a setting has no kind, or an unknown one");
+  return Setting{static_cast<Setting::Kind>(setting.kind()), setting.name(), setting.value()};
 }
 
 Status ReadRule(const v1::Rule& message, GrammarBuilder& builder) {
@@ -30,6 +43,9 @@ Status ReadRule(const v1::Rule& message, GrammarBuilder& builder) {
   for (const v1::Symbol& symbol : message.body()) {
     ASSIGN_OR_RETURN(const Symbol read, ReadSymbol(symbol, builder));
     rule.body.push_back(read);
+  }
+  for (const v1::RuleSetting& setting : message.settings()) {
+    ASSIGN_OR_RETURN(rule.settings.emplace_back(), ReadSetting(setting));
   }
   builder.grammar().rules.push_back(std::move(rule));
   return OkStatus();
@@ -56,6 +72,10 @@ StatusOr<Grammar> FromMessage(const v1::Grammar& message) {
                      Message(status));
     }
   }
+  for (const std::string& id : message.calls()) {
+    if (id.empty()) return Invalid("grammar '{}': one of its calls is empty", grammar.id);
+    grammar.calls.push_back(builder.ReuseOf(id).index());
+  }
   if (!message.start().empty()) {
     grammar.start = builder.VariableNamed(message.start()).index();
   } else if (!grammar.rules.empty()) {
@@ -79,6 +99,9 @@ void ToMessage(const Grammar& grammar, bool with_rules, v1::Grammar& message) {
     out.set_file(variable.file);
     out.set_line(static_cast<int32_t>(variable.line));
   }
+  for (const uint32_t call : grammar.calls) message.add_calls(grammar.reuses[call]);
+  // A message keeps no order of reuses, so this gives the same list after a round trip.
+  std::sort(message.mutable_calls()->begin(), message.mutable_calls()->end());
   for (const Rule& rule : grammar.rules) {
     v1::Rule& out = *message.add_rules();
     out.set_head(grammar.variables[rule.head].name);
@@ -86,6 +109,12 @@ void ToMessage(const Grammar& grammar, bool with_rules, v1::Grammar& message) {
     if (rule.weight > 0) out.set_weight(rule.weight);
     out.set_condition(rule.condition);
     out.set_number(static_cast<int32_t>(rule.number));
+    for (const Setting& setting : rule.settings) {
+      v1::RuleSetting& item = *out.add_settings();
+      item.set_kind(static_cast<v1::RuleSetting::Kind>(setting.kind));
+      item.set_name(setting.name);
+      item.set_value(setting.value);
+    }
     for (const Symbol symbol : rule.body) {
       v1::Symbol& item = *out.add_body();
       switch (symbol.kind()) {
@@ -99,6 +128,7 @@ void ToMessage(const Grammar& grammar, bool with_rules, v1::Grammar& message) {
           item.mutable_keyword()->set_text(grammar.keywords[symbol.index()].text);
           item.mutable_keyword()->set_field(
               static_cast<v1::Field>(grammar.keywords[symbol.index()].field));
+          item.mutable_keyword()->set_depth(grammar.keywords[symbol.index()].depth);
           break;
       }
     }

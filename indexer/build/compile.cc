@@ -17,7 +17,7 @@ std::string WriteSkeleton(const Layout& layout, const Costs& costs, const Keywor
   nodes.reserve(layout.node_count + 1);
   for (uint32_t node = 0; node < layout.node_count; ++node) {
     nodes.push_back({costs.distance[node], layout.first_rule[node], layout.uses.first()[node],
-                     layout.class_end[node]});
+                     layout.class_end[node], node < layout.slots && layout.is_indirect[node]});
   }
   nodes.push_back({0, layout.rule_count, layout.uses.first().back(), 0});
   std::vector<Skeleton::Rule> rules;

@@ -40,6 +40,18 @@ Graph RulesOfTerminals(const Grammar& grammar, const Layout& layout) {
   return {grammar.keywords.size(), edges};
 }
 
+Relevance::Sizes SizesOf(const Grammar& grammar, const Layout& layout) {
+  double own = 0;
+  double copied = 0;
+  double copies = 0;
+  for (const Keyword& keyword : grammar.keywords) ++(keyword.depth == 0 ? own : copied);
+  for (uint32_t slot = 0; slot < layout.slots; ++slot) {
+    ++(layout.is_indirect[slot] ? copied : own);
+    if (!layout.InRules(slot)) ++copies;
+  }
+  return {std::max(own, 1.0), std::max(copied / std::max(copies, 1.0), 1.0)};
+}
+
 Status TooMany() {
   return Invalid("it holds more words than the limit of {}, counting what it reuses",
                  limits::kGrammarKeys);
@@ -60,6 +72,7 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
     if (holders.size() > limits::kGrammarKeys) return TooMany();
   }
   for (uint32_t slot = 0; slot < reused.size(); ++slot) {
+    if (!layout.InRules(slot)) continue;
     for (const KeyScore& score : reused[slot]->keys)
       holders.push_back({score.key, slot, &score.posting});
     if (holders.size() > limits::kGrammarKeys) return TooMany();
@@ -67,6 +80,7 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
   std::ranges::stable_sort(holders, {}, &Holder::key);
 
   const Graph rules_of = RulesOfTerminals(grammar, layout);
+  const Relevance::Sizes sizes = SizesOf(grammar, layout);
   KeywordScores scores;
   std::vector<Graph::Edge> terminals;
   std::vector<uint64_t> found;
@@ -74,7 +88,7 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
     const std::string_view key = holder->key;
     Posting posting{.cost = kNever,
                     .occurrences = static_cast<uint32_t>(scores.occurrences.size())};
-    Relevance relevance;
+    Relevance relevance(sizes);
     found.clear();
     const auto occurs = [&](uint32_t place, Cost cost, bool on_best_tree) {
       found.push_back(uint64_t{Occurrence::Coarse(cost)} << 32 | place);
@@ -84,12 +98,12 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
     for (; holder != holders.end() && holder->key == key; ++holder) {
       const uint32_t index = holder->index;
       if (holder->reused != nullptr) {
-        relevance.AddReused(holder->reused->relevance);
+        relevance.AddReused(holder->reused->relevance, layout.is_indirect[index]);
         occurs(Occurrence::kSlot | index, Add(costs.distance[index], holder->reused->cost),
                costs.on_best_tree[index] && holder->reused->on_best_tree);
         continue;
       }
-      relevance.AddOwn(grammar.keywords[index].field, own[index].words);
+      relevance.AddKeyword(grammar.keywords[index], own[index].words);
       terminals.emplace_back(scores.keys.size(), index);
       for (const uint32_t rule : rules_of[index]) {
         const uint32_t head = layout.heads[rule];
@@ -97,8 +111,7 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
                costs.on_best_tree[head] && costs.best_rule[head] == rule);
       }
     }
-    if (key != kAnythingKey)
-      posting.relevance = relevance.Value(grammar.keywords.size() + reused.size());
+    if (key != kAnythingKey) posting.relevance = relevance.Value();
     std::ranges::sort(found);
     found.erase(std::ranges::unique(found).begin(), found.end());
     for (const uint64_t packed : found) {

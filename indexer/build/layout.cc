@@ -40,6 +40,8 @@ Layout::Layout(const Grammar& grammar) : slots(static_cast<uint32_t>(grammar.reu
     }
   };
 
+  is_indirect.assign(slots, !grammar.calls.empty());
+  for (const uint32_t call : grammar.calls) is_indirect[call] = false;
   first_rule.resize(slots);
   for (uint32_t slot = 0; slot < slots; ++slot) class_end.push_back(slot + 1);
   std::vector<uint32_t> atoms;

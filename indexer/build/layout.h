@@ -19,7 +19,10 @@ struct Layout {
     return symbol.kind() == Symbol::kReuse ? symbol.index() : node_of[symbol.index()];
   }
 
+  bool InRules(uint32_t slot) const { return !uses[slot].empty(); }
+
   uint32_t slots = 0;
+  std::vector<bool> is_indirect;     // By slot: the grammar's own steps do not call it.
   uint32_t node_count = 0;           // Slots and variables, without atoms.
   uint32_t rule_count = 0;           // Without those of atoms.
   std::vector<uint32_t> node_of;     // By variable.

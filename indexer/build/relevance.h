@@ -15,24 +15,38 @@ namespace wfsearch {
 
 class Relevance {
  public:
-  // The key is one of `words` in a keyword of the grammar itself.
-  void AddOwn(Field field, size_t words) {
-    if (field != Field::kLiteral) Add(TierOf(field), kShallowest, 1.0 / static_cast<double>(words));
+  // How many keywords and calls a grammar has, and about how many each part copied into it had.
+  struct Sizes {
+    double own = 1;
+    double copied = 1;
+  };
+
+  explicit Relevance(Sizes sizes) : sizes_(sizes) {}
+
+  // The key is one of `words` in a keyword of the grammar's rules.
+  void AddKeyword(const Keyword& keyword, size_t words) {
+    if (keyword.field == Field::kLiteral) return;
+    const int tier = TierOf(keyword.field);
+    const double share = 1.0 / static_cast<double>(words);
+    if (keyword.depth == 0) {
+      Add(tier, kShallowest, share);
+    } else {
+      AddBelow(tier, kShallowest, tier >= kTag ? share : share / sizes_.copied, keyword.depth);
+    }
   }
 
-  void AddReused(uint16_t relevance) {
+  void AddReused(uint16_t relevance, bool is_indirect) {
     if (relevance == 0) return;
-    // The title of a part says no more about the whole than the name of a tool does.
-    const int shallowness = relevance >> kFocusBits & kShallowest;
-    Add(std::min<int>(relevance >> kTierShift, kTool), std::max(shallowness - 1, 0),
-        std::exp2(((relevance & kFullFocus) - kFullFocus) / kStepsPerHalving));
+    AddBelow(relevance >> kTierShift, relevance >> kFocusBits & kShallowest,
+             std::exp2(((relevance & kFullFocus) - kFullFocus) / kStepsPerHalving),
+             is_indirect ? 2 : 1);
   }
 
-  // `parts` counts the grammar's keywords and reuses. Literal keywords all give 0.
-  uint16_t Value(size_t parts) const {
+  // Literal keywords all give 0.
+  uint16_t Value() const {
     if (rank_ == 0) return 0;
     const bool names_it = rank_ >> kTierShift >= kTag;
-    const double share = names_it ? most_ : sum_ / static_cast<double>(parts);
+    const double share = names_it ? most_ : sum_ / sizes_.own;
     const int focus =
         kFullFocus + static_cast<int>(std::lround(kStepsPerHalving * std::log2(share)));
     return static_cast<uint16_t>(rank_ | std::clamp(focus, 0, kFullFocus));
@@ -61,6 +75,13 @@ class Relevance {
     }
   }
 
+  // As a part `depth` calls down has it.
+  void AddBelow(int tier, int shallowness, double share, int depth) {
+    // The title of a part says no more about the whole than the name of a tool does.
+    Add(std::min<int>(tier, kTool), std::max(shallowness - depth, 0),
+        share / std::pow(sizes_.copied, std::min(depth - 1, kShallowest)));
+  }
+
   void Add(int tier, int shallowness, double share) {
     const int rank = tier << kTierShift | shallowness << kFocusBits;
     if (rank > rank_) most_ = 0;
@@ -69,6 +90,7 @@ class Relevance {
     sum_ += share;
   }
 
+  Sizes sizes_;
   int rank_ = 0;
   double most_ = 0;
   double sum_ = 0;

@@ -4,6 +4,15 @@
 #include <set>
 
 namespace wfsearch {
+namespace {
+
+bool Calls(const Index& index, DocRef user, DocRef part) {
+  uint32_t slot = 0;
+  while (index.Reused(user, slot) != part) ++slot;
+  return index.segment(user).skeleton(user.doc).node(slot).is_indirect == 0;
+}
+
+}  // namespace
 
 StatusOr<std::vector<User>> FindUsers(const Index& index, std::string_view id, const Filter& filter,
                                       Scope scope, Budget& budget) {
@@ -12,7 +21,8 @@ StatusOr<std::vector<User>> FindUsers(const Index& index, std::string_view id, c
   std::set<DocRef> seen;
   for (size_t next = 0; next < users.size() && budget.Spend(200); ++next) {
     for (const DocRef user : index.Users(users[next].ref)) {
-      if (seen.insert(user).second) users.push_back({user, next == 0});
+      if (seen.insert(user).second)
+        users.push_back({user, next == 0 && Calls(index, user, users.front().ref)});
     }
   }
   RETURN_IF_ERROR(budget.status());

@@ -50,5 +50,42 @@ TEST(Codec, RoundTripsAndRefusesEveryTruncation) {
     EXPECT_FALSE(DecodeGrammar(bytes.substr(0, size)).ok());
 }
 
+TEST(Normalize, KeepsWhatIsCalledThoughNoRuleHasIt) {
+  std::vector<std::string> warnings;
+  Grammar grammar = Read("S -> @tool\n", warnings);
+  grammar.reuses = {"tool", "idle", "part"};
+  grammar.calls = {2};
+  Must(Normalize(grammar, warnings));
+  EXPECT_THAT(grammar.reuses, ElementsAre("tool", "part"));
+  EXPECT_THAT(grammar.calls, ElementsAre(1));
+
+  grammar.calls = {1, 0};
+  for (int round = 0; round < 2; ++round) Must(Normalize(grammar, warnings));
+  EXPECT_THAT(grammar.reuses, ElementsAre("tool", "part"));
+
+  grammar.calls = {0};
+  Must(Normalize(grammar, warnings));
+  EXPECT_THAT(grammar.reuses, ElementsAre("tool"));
+  EXPECT_TRUE(grammar.calls.empty());
+}
+
+TEST(Codec, KeepsSettingsDepthsAndCalls) {
+  std::vector<std::string> warnings;
+  Grammar grammar = Read("S -> 'x' @tool\n", warnings);
+  grammar.is_module = true;
+  grammar.keywords[0].depth = 200;
+  grammar.reuses.emplace_back("part");
+  grammar.calls = {1};
+  grammar.rules[0].settings = {{Setting::Kind::kAdd, "tools", "vep"}};
+  const std::string bytes = EncodeGrammar(grammar);
+  const Grammar decoded = Must(DecodeGrammar(bytes));
+  EXPECT_TRUE(decoded.is_module);
+  EXPECT_EQ(decoded.keywords, grammar.keywords);
+  EXPECT_EQ(ToBagNotation(decoded),
+            "%grammar g.bag\n# calls @part\nS -> 'x' @tool  # (add vep to tools)\n");
+  for (size_t size = 0; size < bytes.size(); ++size)
+    EXPECT_FALSE(DecodeGrammar(bytes.substr(0, size)).ok());
+}
+
 }  // namespace
 }  // namespace wfsearch

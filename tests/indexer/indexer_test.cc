@@ -1,4 +1,5 @@
 #include "common/base/bytes.h"
+#include "searcher/match/users.h"
 #include "tests/support/test_index.h"
 
 namespace wfsearch {
@@ -83,6 +84,59 @@ TEST(Indexer, RebuildsALostIndexFromTheCatalog) {
   test.Reopen();
   EXPECT_THAT(test.Match("x y"), ElementsAre("top"));
   EXPECT_EQ(Generation(test), 1);
+}
+
+// "top" calls "part", which is copied into it, and which calls "tool".
+void PutCopiedPart(TestIndex& test) {
+  Grammar top = Reusing("top", "x", {"tool"});
+  top.reuses.emplace_back("part");
+  top.calls = {1};
+  Grammar part = Reusing("part", "left-out", {"tool"});
+  part.rules[0].probability = 0.25;
+  part.rules.push_back({0, {{Symbol::kVariable, 0}, {Symbol::kVariable, 0}}, 0.75});
+  test.Put({top, part, Reusing("tool", "y")});
+}
+
+TEST(Indexer, ACalledPartThatNoRuleHasAddsNothing) {
+  TestIndex test;
+  PutCopiedPart(test);
+  EXPECT_THAT(test.Match("left-out"), ElementsAre("part"));
+  EXPECT_EQ(test.Score("top", "x y"), 1);
+  EXPECT_EQ(test.Score("top", "x y", Ranking::kProbability), 1);
+  EXPECT_EQ(Canonical(test.Explain("top", "x y", 5).at(0)), "r1('x' r1('y'))");
+  EXPECT_EQ(test.Explain("top", "x y", 5, View::kFocused).size(), 1);
+}
+
+TEST(Indexer, OnlyCallsMakeDirectUsers) {
+  TestIndex test;
+  PutCopiedPart(test);
+  const auto users_of = [&](const std::string& id) {
+    const Index& index = test.index();
+    Budget budget;
+    Ids ids;
+    for (const User& user : Must(FindUsers(index, id, {}, Scope::kAll, budget)))
+      ids.push_back(std::string(index.id(user.ref)) + (user.direct ? "" : " indirectly"));
+    return ids;
+  };
+  EXPECT_THAT(users_of("part"), ElementsAre("top"));
+  EXPECT_THAT(users_of("tool"), ElementsAre("part", "top indirectly"));
+  EXPECT_THAT(Message(test.indexer().Write("default", {}, {{"part"}}).status()),
+              HasSubstr("reused by 'top'"));
+}
+
+TEST(Indexer, ACopiedKeywordIsAsRelevantAsAReusedOne) {
+  const auto holding = [](const std::string& id, Field field, uint8_t depth) {
+    Grammar grammar = Reusing(id, "salmon");
+    grammar.keywords[0].field = field;
+    grammar.keywords[0].depth = depth;
+    return grammar;
+  };
+  TestIndex test;
+  test.Put({holding("a-copied-twice", Field::kTitle, 2), holding("b-copied", Field::kTitle, 1),
+            Reusing("c-reusing", "other", {"e-title"}), holding("d-tool", Field::kTool, 0),
+            holding("e-title", Field::kTitle, 0), holding("f-label", Field::kLabel, 0)});
+  EXPECT_THAT(test.Search("salmon"), ElementsAre("e-title", "d-tool", "b-copied", "c-reusing",
+                                                 "a-copied-twice", "f-label"));
 }
 
 TEST(Import, ABadFileStopsOnlyItselfAndWhatNeedsIt) {
