@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/grammar/grammar.h"
+#include "indexer/analysis/limits.h"
 #include "indexer/flow/program.h"
 
 namespace wfsearch::analysis {
@@ -17,6 +18,7 @@ namespace wfsearch::analysis {
 // to `files`. A file's grammars do not depend on which others are wanted.
 std::map<std::string, std::vector<Grammar>> Analyze(flow::Files& files,
                                                     std::span<const std::string> wanted,
-                                                    const std::string& prefix);
+                                                    const std::string& prefix,
+ const Limits& limits = {});
 
 }  // namespace wfsearch::analysis

@@ -1,0 +1,106 @@
+#include "indexer/analysis/plan.h"
+
+#include <algorithm>
+
+#include "indexer/analysis/conditions.h"
+#include "indexer/analysis/simplify.h"
+#include "indexer/analysis/wording.h"
+
+namespace wfsearch::analysis {
+namespace {
+
+constexpr double kDefaultChance = 0.9;
+constexpr double kChangeWeight = 0.5;
+constexpr double kLoopChance = 0.5;
+constexpr double kLoopWeight = 0.5;
+
+Plan::Choice Weigh(Diagram::Choice choice, const Variables& variables, flow::Dialect dialect) {
+  const Variable& variable = variables[choice.number];
+  const auto count = static_cast<double>(choice.arms.size());
+  // Validation may have ruled out the default.
+  const bool has_usual = choice.arms[0].cases[0] == variable.usual;
+  Plan::Choice weighed{.place = variable.subject.place};
+  for (Diagram::Arm& arm : choice.arms) {
+    const bool is_usual = arm.cases[0] == variable.usual;
+    const double share = is_usual ? kDefaultChance : (1 - kDefaultChance) / (count - 1);
+    weighed.arms.push_back(
+        {.items = std::move(arm.items),
+         .probability = has_usual ? share : 1 / count,
+         .weight = is_usual || variable.usual == Variable::kNoDefault ? 1 : kChangeWeight,
+         .condition = ConditionOf(variables, choice.number, arm.cases, dialect),
+         .settings = SettingsOf(variables, choice.number, arm.cases, dialect)});
+  }
+  return weighed;
+}
+
+void AddChoices(Diagram& diagram, const Variables& variables, const std::vector<Place>& loops,
+                flow::Dialect dialect, Plan& plan) {
+  for (Diagram::Choice& choice : diagram.choices) {
+    const Diagram::Items& body = choice.arms[0].items;
+    if (choice.kind == Diagram::Choice::Kind::kVariable) {
+      plan.choices.push_back(Weigh(std::move(choice), variables, dialect));
+    } else if (choice.kind == Diagram::Choice::Kind::kOptional) {
+      plan.choices.push_back({.arms = {{body, 0.5, 1, "a long condition"}, {{}, 0.5}}});
+    } else {
+      Plan::Arm again{body, kLoopChance, kLoopWeight};
+      again.items.push_back({false, static_cast<uint32_t>(plan.choices.size())});
+      plan.choices.push_back(
+          {true, loops[choice.number], {{body, 1 - kLoopChance}, std::move(again)}});
+    }
+  }
+}
+
+}  // namespace
+
+Plan MakePlan(const CallGraph& graph, const std::vector<Summary>& summaries, uint32_t unit,
+              const Limits& limits) {
+  if (graph[unit].sites.empty()) return {};
+  flow::Terms terms;
+  Expansion expansion = Expand(graph, summaries, unit, limits, terms);
+  Plan plan{.steps = std::move(expansion.steps), .retreated = expansion.retreated};
+
+  // Those of the steps, then those of the checks.
+  std::vector<flow::Term> tests;
+  Simplifier simplifier(terms);
+  for (const Expansion::Guard& guard : expansion.guards)
+    tests.push_back(simplifier.Condition(guard.runs));
+  for (const flow::Term failure : expansion.failures)
+    tests.push_back(terms.Not(simplifier.Condition(failure)));
+
+  Variables variables(tests, expansion.subjects, terms);
+  Formulas formulas;
+  Conditions conditions(variables, formulas, terms);
+  std::vector<GuardedStep> steps;
+  Checks checks;
+  for (const flow::Term test : tests) {
+    const Formulas::Id formula = conditions.FormulaOf(test);
+    if (steps.size() < plan.steps.size()) {
+      steps.push_back({formula, expansion.guards[steps.size()].loop});
+    } else {
+      checks.push_back(formula);
+    }
+  }
+
+  std::vector<bool> bears(variables.size());
+  for (const GuardedStep& step : steps) {
+    for (const uint32_t variable : formulas.VariablesOf(step.runs)) bears[variable] = true;
+  }
+  checks = Project(
+      checks,
+      [&](uint32_t number) {
+        const Variable& variable = variables[number];
+        return variable.loop() != 0 || (!bears[number] && variable.subject.setting.empty());
+      },
+      formulas, plan.retreated);
+  plan.never_passes = std::erase(checks, Formulas::kFalse) > 0;
+  FindRequiredInputs(checks, variables, formulas);
+
+  Diagram diagram = BuildDiagram(steps, checks, variables, formulas, limits);
+  plan.items = std::move(diagram.items);
+  plan.retreated |= conditions.retreated() || diagram.retreated;
+  plan.never_passes |= diagram.never_passes;
+  AddChoices(diagram, variables, expansion.loops, graph[unit].dialect, plan);
+  return plan;
+}
+
+}  // namespace wfsearch::analysis
