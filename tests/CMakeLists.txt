@@ -2,15 +2,15 @@ find_package(GTest CONFIG REQUIRED)
 find_package(xapian CONFIG REQUIRED)
 
 wfsearch_library(wfsearch_test_support
-  SOURCES support/test_index.cc
+  SOURCES support/random_programs.cc support/test_index.cc
   USES wfsearch_indexing wfsearch_engine GTest::gmock)
 target_compile_definitions(wfsearch_test_support PUBLIC WFSEARCH_ROOT="${PROJECT_SOURCE_DIR}")
 
 wfsearch_library(wfsearch_reference
   SOURCES
-    reference/baseline.cc reference/repository.cc reference/score.cc reference/top_k.cc
-    reference/trees.cc
-  USES wfsearch_common)
+    reference/baseline.cc reference/repository.cc reference/runs.cc reference/score.cc
+    reference/top_k.cc reference/trees.cc
+  USES wfsearch_flow)
 
 # One program for each folder. Tests are built without optimization, which halves the build.
 function(wfsearch_test folder)
@@ -23,7 +23,7 @@ function(wfsearch_test folder)
 endfunction()
 
 wfsearch_test(common)
-wfsearch_test(indexer)
+wfsearch_test(indexer wfsearch_reference)
 wfsearch_test(searcher wfsearch_reference)
 
 # End-to-end tests drive the real programs, through the client and through Python's gRPC.
