@@ -20,8 +20,8 @@ constexpr size_t kLongestText = 100;
 
 Box BoxOf(const Node& node, Detail detail) {
   if (node.has_keyword()) {
-    static constexpr std::array<const char*, 8> kFields = {"",      "title",       "tag",  "tool",
-                                                           "label", "description", "path", "image"};
+    static constexpr std::array<const char*, 9> kFields = {
+        "", "title", "tag", "tool", "label", "description", "path", "image", "shown name"};
     return {node.matched_terms().empty() ? Box::Kind::kKeyword : Box::Kind::kMatch,
             Shorten(node.keyword(), kLongestText),
             v1::Field_IsValid(node.field()) ? kFields.at(node.field()) : ""};

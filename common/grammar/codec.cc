@@ -58,7 +58,7 @@ bool IndexesFit(const Grammar& grammar) {
   const size_t sizes[] = {grammar.variables.size(), grammar.keywords.size(), grammar.reuses.size(),
                           0};
   bool fit = grammar.start < grammar.variables.size();
-  for (const Keyword& keyword : grammar.keywords) fit &= keyword.field <= Field::kImage;
+  for (const Keyword& keyword : grammar.keywords) fit &= keyword.field <= Field::kShownName;
   for (const Rule& rule : grammar.rules) {
     fit &= rule.head < grammar.variables.size();
     for (const Symbol symbol : rule.body) fit &= symbol.index() < sizes[symbol.kind()];

@@ -19,6 +19,7 @@ enum class Field : uint8_t {
   kDescription = 5,
   kPath = 6,
   kImage = 7,
+  kShownName = 8,  // What an editor calls a tool: found by `tool:`, but not by `tool=`.
 };
 
 struct Keyword {

@@ -80,7 +80,8 @@ KeywordKeys KeysOf(const Keyword& keyword) {
 
   const std::vector<Chunk> chunks = SplitChunks(DecodeEntities(keyword.text));
   KeywordKeys result{.words = 0};
-  KeyCollector collect(keyword.field, result.keys);
+  KeyCollector collect(keyword.field == Field::kShownName ? Field::kTool : keyword.field,
+                       result.keys);
   std::string all_letters;
   for (size_t i = 0; i < chunks.size(); ++i) {
     const Chunk& chunk = chunks[i];
