@@ -14,7 +14,8 @@ namespace wfsearch::wdl {
 
 class Cursor {
  public:
-  Cursor(std::string_view path, std::span<const Token> tokens, std::string_view whole = "the file") : path_(path), tokens_(tokens), whole_(whole) {}
+  Cursor(std::string_view path, std::span<const Token> tokens, std::string_view whole = "the file")
+      : path_(path), tokens_(tokens), whole_(whole) {}
 
   std::string_view path() const { return path_; }
   size_t position() const { return at_; }
@@ -46,7 +47,8 @@ class Cursor {
     return Next().text;
   }
   Status Expected(std::string_view what) const {
-    if (AtEnd()) return Invalid("{}:{}: expected {}, but {} ends", path_, Peek().line, what, whole_);
+    if (AtEnd())
+      return Invalid("{}:{}: expected {}, but {} ends", path_, Peek().line, what, whole_);
     return Invalid("{}:{}: expected {}, found '{}'", path_, Peek().line, what,
                    Printable(Shorten(Peek().text, 40)));
   }

@@ -63,8 +63,9 @@ Value Expressions::TranslateAs(ExpressionId id, const Type& type, bool or_none) 
   }
   const Value value = Translate(id);
   // What is unknown in a declaration goes by the declaration's name.
-  Value result = Operations(context_.terms, site_)
-                     .Convert(value, type.Optional(type.optional || (or_none && value.type.optional)));
+  Value result =
+      Operations(context_.terms, site_)
+          .Convert(value, type.Optional(type.optional || (or_none && value.type.optional)));
   if (or_none) result.type.optional = value.type.optional;
   return result;
 }
@@ -143,7 +144,7 @@ Value Expressions::Name(const Expression& name) {
   std::optional<Value> value = names_ ? names_->Variable(name.word, block_) : std::nullopt;
   if (value) return *std::move(value);
   if (name.word == "None") return {terms.Null(), Type::Of(Kind::kNone).Optional()};
-  return On(name).Unknown();
+  return names_ ? names_->Undeclared(name.word, block_) : On(name).Unknown();
 }
 
 Value Expressions::Number(const Expression& number) {
@@ -186,8 +187,6 @@ Value Expressions::Member(const Expression& member) {
       const Type type = context_.library.Resolve(source_, TypeName{holder.word});
       if (type.Is(Kind::kEnum) && FindMember(type, member.word) != nullptr)
         return {terms.Text(member.word), type};
-      // The choice of an enum from a missing file is at least the same each time.
-      if (names_ != nullptr) return On(member).Opaque("choice", {{Value{terms.Text(member.text)}}}, {});
     }
   }
   const Value whole = Translate(member.operands[0]);
@@ -289,8 +288,9 @@ Value Expressions::ValueOfChoice(const Expression& call, const Value& choice) {
     const Term name = terms.Text(member.name);
     const Value value = member.value ? In(*choice.type.source).Translate(*member.value)
                                      : Value{name, Type::Of(Kind::kString)};
-    result = result.term == nullptr ? value
-                                    : On(call).Choose(terms.Equal(choice.term, name), value, result);
+    result = result.term == nullptr
+                 ? value
+                 : On(call).Choose(terms.Equal(choice.term, name), value, result);
   }
   return result;
 }

@@ -33,6 +33,8 @@ class Names {
   // Nothing if there is no such call.
   virtual std::optional<Value> Output(std::string_view call, std::string_view name,
                                       BlockId from) = 0;
+  // Unknown, but the same for each use in one block.
+  virtual Value Undeclared(std::string_view name, BlockId from) = 0;
 };
 
 // For the expressions of one block. Each is to be translated once, as unknowns are new each time.

@@ -36,7 +36,8 @@ std::optional<Type> PureResult(std::string_view name, std::span<const Value> ope
   if (name == "values") return Type::ArrayOf(first.Part(1));
   if (name == "zip" || name == "cross")
     return Type::ArrayOf(Type::Of(Kind::kPair, {first.Part(0), last.Part(0)}));
-  if (name == "as_pairs") return Type::ArrayOf(Type::Of(Kind::kPair, {first.Part(0), first.Part(1)}));
+  if (name == "as_pairs")
+    return Type::ArrayOf(Type::Of(Kind::kPair, {first.Part(0), first.Part(1)}));
   if (name == "as_map") return Type::Of(Kind::kMap, {first.Part(0).Part(0), first.Part(0).Part(1)});
   if (name == "min" || name == "max" || name == "unzip" || name == "collect_by_key")
     return Type::Of(Kind::kAny);

@@ -236,7 +236,7 @@ class Lexer {
           word, {"input", "output", "runtime", "requirements", "hints", "meta", "parameter_meta"});
     }
     if (IsOneOf(word, {"Boolean", "Int", "Float", "String", "File", "Directory", "Array", "Map",
-                          "Pair", "Object"}))
+                       "Pair", "Object"}))
       return true;
     // A declaration of a struct's type. The shell has no space before its '='.
     ahead.Take("?");
@@ -278,11 +278,13 @@ class Lexer {
 
 }  // namespace
 
-StatusOr<std::vector<Token>> Tokenize(std::string_view path, std::string_view text, CommandBraces braces) {
+StatusOr<std::vector<Token>> Tokenize(std::string_view path, std::string_view text,
+                                      CommandBraces braces) {
   return Lexer(path, text, braces).Run();
 }
 
-StatusOr<std::vector<Token>> Tokenize(std::string_view path, const Placeholder& placeholder, bool versioned) {
+StatusOr<std::vector<Token>> Tokenize(std::string_view path, const Placeholder& placeholder,
+                                      bool versioned) {
   return Lexer(path, placeholder, versioned).Run();
 }
 

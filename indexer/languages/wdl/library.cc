@@ -17,9 +17,8 @@ using Kind = Type::Kind;
 std::string Quoted(std::string_view text) { return "'" + Printable(Shorten(text, 200)) + "'"; }
 
 bool OpensLikeWdl(const std::string& text) {
-  static const RE2 kOpening(
-      R"(^(?:\s|#[^\n]*\n)*(?:version\s+(?:\d+\.\d+|development|draft-\d)\s|)"
-      R"(import\s+["']|(?:task|workflow)\s+\w+\s*\{))");
+  static const RE2 kOpening(R"(^(?:\s|#[^\n]*\n)*(?:version\s+(?:\d+\.\d+|development|draft-\d)\s|)"
+                            R"(import\s+["']|(?:task|workflow)\s+\w+\s*\{))");
   return RE2::PartialMatch(text, kOpening);
 }
 

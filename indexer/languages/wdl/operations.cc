@@ -29,7 +29,8 @@ std::string Shown(std::string_view source) {
 // Engines may compare values of different types by their texts.
 bool MaySpellAValue(Term term) {
   return term->kind != TermKind::kText || term->text == "true" || term->text == "false" ||
-         (!term->text.empty() && term->text.find_first_not_of("+-.eE0123456789") == std::string::npos);
+         (!term->text.empty() &&
+          term->text.find_first_not_of("+-.eE0123456789") == std::string::npos);
 }
 
 bool ComparesPlainly(const Value& left, const Value& right) {
@@ -88,12 +89,18 @@ Term Operations::NotNull(const Value& value) const {
 
 Value Operations::Convert(const Value& value, const Type& type) const {
   const bool is_flag = value.type.Is(Kind::kAny) && type.Is(Kind::kBoolean);
-  Value result = Keeps(value.type, type) || is_flag
+  // In a task, even a File need not exist.
+  const bool is_checked = site_.in_task && MayVanish(type);
+  Value result = (Keeps(value.type, type) || is_flag) && !is_checked
                      ? Typed(type.optional ? NotNull(value) : value.term, type)
                      : Typed(Recast(value, type), type);
   if (value.type.Is(Kind::kArray) && type.Is(Kind::kArray))
     result.length = Keeps(value.type, type) ? value.length : Length(value);
   return result;
+}
+
+bool Operations::MayVanish(const Type& type) const {
+  return site_.files_may_vanish && type.Is(Kind::kFile) && type.optional;
 }
 
 Term Operations::Recast(const Value& value, const Type& type) const {
@@ -106,9 +113,10 @@ Term Operations::Recast(const Value& value, const Type& type) const {
   if (type.is_number() && value.type.Is(Kind::kString))
     return unless_none(terms_.Pure(Operator::kNumber, {value.term}));
   // A path may be made absolute, so a File is not the text that it was made from.
-  if (type.Is(Kind::kFile) && type.optional && site_.files_may_vanish)
-    return terms_.Select(IsDefined(value), Unknown(type).term, terms_.Null());
-  return Blurred(value, type).term;
+  if (MayVanish(type)) return terms_.Select(IsDefined(value), Unknown(type).term, terms_.Null());
+  const Term blurred = Blurred(value, type).term;
+  if (!value.type.Is(Kind::kArray) || !type.Is(Kind::kArray)) return blurred;
+  return terms_.Select(terms_.Equal(Length(value), terms_.Number(0)), terms_.List({}), blurred);
 }
 
 Term Operations::Text(const Value& value) const {
@@ -172,15 +180,16 @@ Value Operations::Add(const Value& left, const Value& right) const {
   const bool joins = left.type.Is(Kind::kString) ||
                      (right.type.is_text() && !left.type.Is(Kind::kAny) && !left.type.is_text());
   if (!joins && !left.type.is_text())
-    return Opaque("add", {{left, right}}, Type().Optional(left.type.optional || right.type.optional));
+    return Opaque("add", {{left, right}},
+                  Type().Optional(left.type.optional || right.type.optional));
   const Value sum = joins ? Value{terms_.Pure(Operator::kAdd, {Text(left), Text(right)}), text}
                           : Opaque("add", {{left, right}}, text);
   const Term both = terms_.And(IsDefined(left), IsDefined(right));
   if (both->IsTrue()) return sum;
   // Outside a placeholder, None is an error for some engines, and None or "" for others.
-  return Choose(both, sum,
-                site_.in_placeholder ? Value{terms_.Null(), text.Optional()}
-                                     : Unknown(text.Optional()));
+  return Choose(
+      both, sum,
+      site_.in_placeholder ? Value{terms_.Null(), text.Optional()} : Unknown(text.Optional()));
 }
 
 Value Operations::Binary(std::string_view sign, const Value& left, const Value& right) const {
@@ -206,7 +215,8 @@ Value Operations::Binary(std::string_view sign, const Value& left, const Value& 
   const bool are_numbers = left.type.is_number() && right.type.is_number();
   if (sign == "+" && !are_numbers) return Add(left, right);
   const Type type = (are_numbers ? Common(left.type, right.type) : Type()).Optional(false);
-  if (sign == "/") return Opaque(type.Is(Kind::kInt) ? "quotient" : "divide", {{left, right}}, type);
+  if (sign == "/")
+    return Opaque(type.Is(Kind::kInt) ? "quotient" : "divide", {{left, right}}, type);
   if (sign == "%") return Opaque("remainder", {{left, right}}, type);
   if (sign == "**") return Opaque("power", {{left, right}}, type);
   const Operator op = sign == "+"   ? Operator::kAdd

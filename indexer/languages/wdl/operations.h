@@ -51,6 +51,7 @@ class Operations {
  private:
   Value Boolean(flow::Term condition) const { return {condition, Type::Of(Type::Kind::kBoolean)}; }
   flow::Term NotNull(const Value& value) const;
+  bool MayVanish(const Type& type) const;
   flow::Term Recast(const Value& value, const Type& type) const;
   Value Widen(const Value& value, const Type& common) const;
   flow::Term Equal(const Value& left, const Value& right) const;

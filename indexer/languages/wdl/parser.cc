@@ -1,8 +1,8 @@
 #include "indexer/languages/wdl/parser.h"
 
-#include "indexer/sources/source_tree.h"
 #include "indexer/languages/wdl/cursor.h"
 #include "indexer/languages/wdl/expression_parser.h"
+#include "indexer/sources/source_tree.h"
 
 namespace wfsearch::wdl {
 namespace {
@@ -344,7 +344,8 @@ class Parser {
     if (status.ok()) return status;
     cursor_.MoveTo(start);
     SkipToBrace();
-    block.expression = Leaf(Expression::Kind::kUnknown, cursor_.position() > start ? start : start - 1);
+    block.expression =
+        Leaf(Expression::Kind::kUnknown, cursor_.position() > start ? start : start - 1);
     return Tolerate(status);
   }
 
@@ -397,7 +398,8 @@ StatusOr<Document> Parse(std::string_view path, std::string_view text) {
   StatusOr<Document> strict = ParseWith(path, text, CommandBraces::kFirstEnds);
   if (strict.ok() && strict->warnings.empty()) return strict;
   StatusOr<Document> lenient = ParseWith(path, text, CommandBraces::kMayPair);
-  const bool is_worse = strict.ok() && (!lenient.ok() || lenient->warnings.size() > strict->warnings.size());
+  const bool is_worse =
+      strict.ok() && (!lenient.ok() || lenient->warnings.size() > strict->warnings.size());
   return is_worse ? std::move(strict) : std::move(lenient);
 }
 

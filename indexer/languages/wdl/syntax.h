@@ -26,7 +26,7 @@ struct Expression {
     kPlaceholder,  // Operands: its expression, then its options.
     kOption,       // word=operand
     kInexact,      // A string with escapes or indentation left in. Operands: as of a template.
-    kMember,    // operand.word
+    kMember,       // operand.word
     kUnary,
     kBinary,  // Also indexing, with the word "[".
     kIf,

@@ -48,10 +48,10 @@ void Variables::Declare(flow::Unit& unit) {
     if (role == Role::kComputed && At(binding.block).kind == Block::Kind::kOutputs)
       unit.outputs.emplace(binding.name, value.term);
     if (role != Role::kInput && role != Role::kCallersInput) continue;
-    flow::Input& input = unit.inputs.emplace_back(flow::Input{
-        .name = std::string(binding.name),
-        .domain = DomainOf(value.type, context_.terms),
-        .fixed = role == Role::kCallersInput});
+    flow::Input& input =
+        unit.inputs.emplace_back(flow::Input{.name = std::string(binding.name),
+                                             .domain = DomainOf(value.type, context_.terms),
+                                             .fixed = role == Role::kCallersInput});
     if (declaration->value) {
       input.default_value =
           In(binding.block, binding.name).TranslateAs(*declaration->value, value.type).term;
@@ -224,6 +224,12 @@ std::optional<Value> Variables::Output(std::string_view call, std::string_view n
   const Bindings bindings = scopes_.Find(call, At(from).kind == Block::Kind::kOutputs ? 0 : from);
   if (bindings.empty() || bindings.front()->call == nullptr) return std::nullopt;
   return SeenFrom(from, bindings, name);
+}
+
+Value Variables::Undeclared(std::string_view name, BlockId from) {
+  const auto [place, is_new] = undeclared_.try_emplace({from, name});
+  if (is_new) place->second = On(from, name).Unknown();
+  return place->second;
 }
 
 }  // namespace wfsearch::wdl

@@ -7,7 +7,7 @@
 #include <set>
 #include <string_view>
 #include <tuple>
-#include <vector>
+#include <utility>
 
 #include "indexer/flow/program.h"
 #include "indexer/languages/wdl/expressions.h"
@@ -32,6 +32,7 @@ class Variables final : public Names {
 
   std::optional<Value> Variable(std::string_view name, BlockId from) override;
   std::optional<Value> Output(std::string_view call, std::string_view name, BlockId from) override;
+  Value Undeclared(std::string_view name, BlockId from) override;
 
  private:
   struct Arm {
@@ -63,6 +64,7 @@ class Variables final : public Names {
   std::map<BlockId, Value> collections_;
   std::map<const Binding*, Value> values_;
   std::set<const Binding*> unfinished_;
+  std::map<std::pair<BlockId, std::string_view>, Value> undeclared_;
   // The arrays that a scatter makes of a declaration, or of a call's output.
   std::map<std::tuple<BlockId, const Binding*, std::string_view>, Value> gathered_;
 };
