@@ -22,8 +22,8 @@ int Precedence(const Token& token) {
 
 class ExpressionParser {
  public:
-  ExpressionParser(Cursor& cursor, Document& document, size_t depth)
-      : cursor_(cursor), document_(document), depth_(depth) {}
+  ExpressionParser(Cursor& cursor, Document& document, size_t depth, size_t strings)
+      : cursor_(cursor), document_(document), depth_(depth), strings_(strings) {}
 
   // Takes the operators that bind tighter than `floor`.
   Parsed Binary(int floor = 0) {
@@ -113,6 +113,9 @@ class ExpressionParser {
     const Token& token = cursor_.Next();
     const std::string_view value = token.value;
     if (token.exact && token.placeholders.empty()) return Add(start, Kind::kString, value);
+    // The text of a placeholder is scanned once for each string around it.
+    constexpr size_t kMostStrings = 8;
+    if (strings_ >= kMostStrings) return Add(start, Kind::kUnknown, "");
     Operands parts;
     size_t done = 0;
     const auto add_text = [&](size_t end) {
@@ -138,7 +141,7 @@ class ExpressionParser {
     ASSIGN_OR_RETURN(const std::vector<Token> tokens,
                      Tokenize(cursor_.path(), placeholder, document_.version != Version::kDraft2));
     Cursor cursor(cursor_.path(), tokens, "the placeholder");
-    return ExpressionParser(cursor, document_, depth_ + 1).OptionsAndValue();
+    return ExpressionParser(cursor, document_, depth_ + 1, strings_ + 1).OptionsAndValue();
   }
 
   Parsed OptionsAndValue() {
@@ -194,12 +197,13 @@ class ExpressionParser {
   Cursor& cursor_;
   Document& document_;
   size_t depth_;
+  size_t strings_;  // Around the tokens.
 };
 
 }  // namespace
 
 StatusOr<ExpressionId> ParseExpression(Cursor& cursor, Document& document) {
-  return ExpressionParser(cursor, document, 0).Binary();
+  return ExpressionParser(cursor, document, 0, 0).Binary();
 }
 
 }  // namespace wfsearch::wdl

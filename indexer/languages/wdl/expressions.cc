@@ -23,6 +23,25 @@ const Declaration* FindMember(const Type& type, std::string_view name) {
   return found == type.definition->members.end() ? nullptr : &*found;
 }
 
+// Whether it has a select_first that does not end with a literal.
+bool MayFindNone(const Document& document, const Expression& root) {
+  for (std::vector<const Expression*> open = {&root}; !open.empty();) {
+    const Expression& expression = *open.back();
+    open.pop_back();
+    for (const ExpressionId id : expression.operands) open.push_back(&document.expressions[id]);
+    if (expression.kind != Form::kFunction || expression.word != "select_first" ||
+        expression.operands.size() != 1)
+      continue;
+    const Expression& array = *open.back();
+    if (array.kind != Form::kArray || array.operands.empty()) return true;
+    const Expression& last = document.expressions[array.operands.back()];
+    if (last.kind != Form::kString && last.kind != Form::kNumber && last.text != "true" &&
+        last.text != "false")
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 bool Context::Enter(uint32_t line) {
@@ -215,6 +234,9 @@ Value Expressions::Template(const Expression& string) {
 Value Expressions::Placeholder(const Expression& placeholder) {
   flow::Terms& terms = context_.terms;
   const Operations operations = On(placeholder);
+  // Since 1.2 an error that None causes, as in select_first, leaves a placeholder empty.
+  if (source_.document.version == Version::kSince12 && MayFindNone(source_.document, placeholder))
+    return operations.Unknown(Type::Of(Kind::kString));
   const bool was_inside = std::exchange(site_.in_placeholder, true);
   const Value value = Translate(placeholder.operands[0]);
   site_.in_placeholder = was_inside;
@@ -230,11 +252,6 @@ Value Expressions::Placeholder(const Expression& placeholder) {
   if (options.contains("sep")) text = operations.Function("sep", {{options["sep"], value}}).term;
   if (options.contains("true") || options.contains("false"))
     text = terms.Select(operations.IsTrue(value), text_of("true"), text_of("false"));
-  // Since 1.2 an error that None causes, as in select_first, leaves a placeholder empty.
-  const Expression& inner = At(placeholder.operands[0]);
-  if (source_.document.version == Version::kSince12 && inner.kind != Form::kName &&
-      inner.text.find("select_first") != std::string_view::npos)
-    return operations.Unknown(Type::Of(Kind::kString));
   return {terms.Select(operations.IsDefined(value), text, text_of("default")),
           Type::Of(Kind::kString)};
 }

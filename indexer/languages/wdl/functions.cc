@@ -71,9 +71,10 @@ bool IsLiteral(Term pattern) {
 
 // If all are None the run fails, so any value will do.
 Value Operations::SelectFirst(std::span<const Value> operands) const {
+  constexpr size_t kMostSpelledOut = 256;
   const Value& array = operands.front();
   const Type item = array.type.Part(0);
-  if (array.term->kind != TermKind::kList) {
+  if (array.term->kind != TermKind::kList || array.term->operands.size() > kMostSpelledOut) {
     const Term first = terms_.Pure(Operator::kIndex, {SelectAll(array).term, terms_.Number(0)});
     const Value found = Typed(first, item.Optional(false));
     return operands.size() == 1 ? found : Choose(terms_.Defined(first), found, operands[1]);

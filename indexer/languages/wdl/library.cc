@@ -132,6 +132,7 @@ Type Library::FindType(const Source& from, std::string_view name) {
   using Place = std::pair<const Source*, std::string_view>;
   std::vector<Place> places = {{&from, name}};
   std::set<Place> seen = {places.front()};
+  int imports_left = 2000;
   for (size_t i = 0; i < places.size(); ++i) {
     const auto [source, here] = places[i];
     if (const auto found = source->types.find(here); found != source->types.end()) {
@@ -140,6 +141,7 @@ Type Library::FindType(const Source& from, std::string_view name) {
               .source = source};
     }
     for (const Import& import : source->document.imports) {
+      if (--imports_left < 0) break;
       const auto alias = std::ranges::find(import.aliases, here, &Import::Alias::name);
       const bool is_alias = alias != import.aliases.end();
       if (!is_alias && std::ranges::count(import.aliases, here, &Import::Alias::type) > 0) continue;

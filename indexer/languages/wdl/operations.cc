@@ -18,10 +18,9 @@ using TermKind = flow::TermNode::Kind;
 std::string Shown(std::string_view source) {
   constexpr size_t kLongest = 120;
   std::string text;
-  for (const char c : source) {
+  for (const char c : Shorten(source, 8 * kLongest)) {
     const bool space = static_cast<unsigned char>(c) <= ' ';
     if (!space || !text.ends_with(' ')) text += space ? ' ' : c;
-    if (text.size() > 8 * kLongest) break;
   }
   return Shorten(text, kLongest);
 }

@@ -1,24 +1,13 @@
 #include "indexer/languages/wdl/parser.h"
 
 #include "indexer/languages/wdl/cursor.h"
+#include "indexer/languages/wdl/declaration_parser.h"
 #include "indexer/languages/wdl/expression_parser.h"
+#include "indexer/languages/wdl/meta_parser.h"
 #include "indexer/sources/source_tree.h"
 
 namespace wfsearch::wdl {
 namespace {
-
-// Where a string of `meta` or `parameter_meta` belongs, given the section's entry that holds it
-// and the innermost key above it, if that is another.
-std::optional<Field> FieldOf(bool parameters, std::string_view entry, std::string_view key) {
-  if (parameters) {
-    const bool prose = key.empty() || key == "description" || key == "help" || key == "label";
-    return prose ? std::optional(Field::kDescription) : std::nullopt;
-  }
-  if (entry == "title" || entry == "name") return Field::kTitle;
-  if (entry == "tags" || entry == "keywords" || entry == "category") return Field::kTag;
-  if (entry.starts_with("author") || entry == "email" || entry == "version") return std::nullopt;
-  return Field::kDescription;
-}
 
 class Parser {
  public:
@@ -47,7 +36,7 @@ class Parser {
     // Draft-2 allows declarations here.
     const Status stray = cursor_.Expected("an import, struct, enum, task or workflow");
     if (document_.version != Version::kDraft2) return stray;
-    const StatusOr<Declaration> declaration = ParseDeclaration();
+    const StatusOr<Declaration> declaration = ParseDeclaration(cursor_, document_);
     return declaration.ok() && declaration->value ? OkStatus() : stray;
   }
 
@@ -74,7 +63,7 @@ class Parser {
     ASSIGN_OR_RETURN(type.name, cursor_.Name());
     TypeName values;
     if (cursor_.Take("[")) {
-      ASSIGN_OR_RETURN(values, ParseType());
+      ASSIGN_OR_RETURN(values, ParseType(cursor_));
       RETURN_IF_ERROR(cursor_.Expect("]"));
     }
     const size_t warnings = document_.warnings.size();
@@ -84,12 +73,15 @@ class Parser {
         cursor_.Skip();
         return OkStatus();
       }
-      ASSIGN_OR_RETURN(Declaration member, type.is_enum ? ParseChoice(values) : ParseDeclaration());
+      ASSIGN_OR_RETURN(Declaration member,
+                       type.is_enum ? ParseChoice(values) : ParseDeclaration(cursor_, document_));
       type.members.push_back(std::move(member));
       return OkStatus();
     }));
-    // A choice that was lost would seem impossible.
-    if (document_.warnings.size() == warnings) document_.types.push_back(std::move(type));
+    // Without its definition a type says nothing, whereas a lost choice would seem impossible.
+    constexpr size_t kMostMembers = 1000;
+    if (document_.warnings.size() == warnings && type.members.size() <= kMostMembers)
+      document_.types.push_back(std::move(type));
     return OkStatus();
   }
 
@@ -175,7 +167,7 @@ class Parser {
     if (cursor_.Take("runtime") || cursor_.Take("requirements"))
       return Braces([&] { return Requirement(); });
     if (cursor_.Take("meta") || cursor_.Take("parameter_meta")) {
-      Meta(name.Is("parameter_meta"));
+      ParseMeta(cursor_, name.Is("parameter_meta"), definition_.keywords);
     } else if (cursor_.Take("hints")) {
       cursor_.Skip();
     } else {
@@ -204,64 +196,8 @@ class Parser {
     return OkStatus();
   }
 
-  void Meta(bool parameters) {
-    const size_t end = cursor_.Next().last;
-    std::string_view entry;
-    std::string_view key;
-    size_t nested_until = 0;
-    while (cursor_.position() <= end) {
-      const bool nested = cursor_.position() < nested_until;
-      const Token& token = cursor_.Next();
-      nested_until = std::max<size_t>(nested_until, token.last);
-      if (cursor_.Peek().Is(":")) {
-        const std::string_view name = token.is_string() ? token.value : token.text;
-        if (!nested) entry = name;
-        key = nested ? name : "";
-      } else if (const auto field = FieldOf(parameters, entry, key); field && token.is_string()) {
-        definition_.keywords.push_back({*field, token.value});
-      }
-    }
-  }
-
-  // The lexer has bounded the nesting of brackets.
-  StatusOr<TypeName> ParseType() {
-    TypeName type;
-    ASSIGN_OR_RETURN(type.word, cursor_.Name());
-    if (cursor_.Take("[")) {
-      do {
-        ASSIGN_OR_RETURN(type.parameters.emplace_back(), ParseType());
-      } while (cursor_.Take(","));
-      RETURN_IF_ERROR(cursor_.Expect("]"));
-    }
-    cursor_.Take("+");
-    type.optional = cursor_.Take("?");
-    return type;
-  }
-
-  StatusOr<Declaration> ParseDeclaration() {
-    Declaration declaration;
-    if (cursor_.Peek(2).is_name() || cursor_.Peek(2).Is("?") || cursor_.Peek(2).Is("["))
-      cursor_.Take("env");
-    if (!cursor_.Peek().is_name()) return cursor_.Expected("a statement");
-    ASSIGN_OR_RETURN(declaration.type, ParseType());
-    // A stray word must not swallow the statement after it.
-    if (cursor_.Peek().Is("call") || cursor_.Peek(1).Is("(") || cursor_.Peek(1).Is("{"))
-      return cursor_.Expected("a name");
-    ASSIGN_OR_RETURN(declaration.name, cursor_.Name());
-    if (cursor_.Take("=")) {
-      if (cursor_.Peek().Is("call") && cursor_.StartsLine())
-        return cursor_.Expected("an expression");
-      ASSIGN_OR_RETURN(declaration.value, ParseExpression(cursor_, document_));
-      if (!cursor_.Peek().is_name() && !cursor_.Peek().Is("}") && !cursor_.Peek().Is(",") &&
-          !cursor_.Peek().Is(";")) {
-        return cursor_.Expected("the end of the declaration");
-      }
-    }
-    return declaration;
-  }
-
   Status Declare(BlockId block, bool in_input_section) {
-    ASSIGN_OR_RETURN(Declaration declaration, ParseDeclaration());
+    ASSIGN_OR_RETURN(Declaration declaration, ParseDeclaration(cursor_, document_));
     declaration.in_input_section = in_input_section;
     definition_.blocks[block].declarations.push_back(std::move(declaration));
     return OkStatus();

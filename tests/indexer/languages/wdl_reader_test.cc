@@ -170,9 +170,10 @@ TEST(WdlReader, ComputesDefaults) {
   for (const char* condition :
        {"n == 3", "-n < -2", "n * 2 - 1 == 5", "max(n, 7) == 7", "'n=~{n}' == 'n=3'",
         "'~{name}' == ''", "'~{default='d' name}' == 'd'", "'~{'-n ' + name}' == ''",
-        "'~{y}' == 'true'", "length(paths) == 0", "sep(',', paths) == ''",
-        "matches('v~{n}', '[2-4]$')", "sub('v~{n}', '3', 'x') == 'vx'", "[5, n][1] == 3",
-        "{'a': n}['a'] == 3", "value(size) == 1", "Sample { paired: y, kind: 'a' }.paired"}) {
+        "'~{y}' == 'true'", "'~{select_first([name, 'd'])}' == 'd'", "length(paths) == 0",
+        "sep(',', paths) == ''", "matches('v~{n}', '[2-4]$')", "sub('v~{n}', '3', 'x') == 'vx'",
+        "[5, n][1] == 3", "{'a': n}['a'] == 3", "value(size) == 1",
+        "Sample { paired: y, kind: 'a' }.paired"}) {
     EXPECT_EQ(ScoreIf(condition), 1) << condition;
     EXPECT_THAT(ScoreIf(fmt::format("!({})", condition)), DoubleNear(0.5, 1e-6)) << condition;
   }
@@ -195,6 +196,7 @@ TEST(WdlReader, CoercionsRuleOutNothingThatCanHold) {
   EXPECT_EQ(ScoreIf("'~{p}' == '3.000000'", "Float p = n"), 1);
   EXPECT_EQ(ScoreIf("p / 2 > 1 && n / 2 <= 1", "Float p = n"), 1);
   EXPECT_EQ(ScoreIf("p != 'a.txt'", "File p = 'a.txt'"), 1);
+  EXPECT_EQ(ScoreIf("'a~{select_first([name])}' == 'a' && !defined(name)"), 1);
   EXPECT_EQ(ScoreIf("010 == 8 && 0x10 == 16"), 1);
 }
 

@@ -1,0 +1,42 @@
+#include "indexer/languages/wdl/meta_parser.h"
+
+#include <optional>
+
+namespace wfsearch::wdl {
+namespace {
+
+// Where a string of `meta` or `parameter_meta` belongs, given the section's entry that holds it
+// and the innermost key above it, if that is another.
+std::optional<Field> FieldOf(bool parameters, std::string_view entry, std::string_view key) {
+  if (parameters) {
+    const bool prose = key.empty() || key == "description" || key == "help" || key == "label";
+    return prose ? std::optional(Field::kDescription) : std::nullopt;
+  }
+  if (entry == "title" || entry == "name") return Field::kTitle;
+  if (entry == "tags" || entry == "keywords" || entry == "category") return Field::kTag;
+  if (entry.starts_with("author") || entry == "email" || entry == "version") return std::nullopt;
+  return Field::kDescription;
+}
+
+}  // namespace
+
+void ParseMeta(Cursor& cursor, bool parameters, std::vector<Keyword>& keywords) {
+  const size_t end = cursor.Next().last;
+  std::string_view entry;
+  std::string_view key;
+  size_t nested_until = 0;
+  while (cursor.position() <= end) {
+    const bool nested = cursor.position() < nested_until;
+    const Token& token = cursor.Next();
+    nested_until = std::max<size_t>(nested_until, token.last);
+    if (cursor.Peek().Is(":")) {
+      const std::string_view name = token.is_string() ? token.value : token.text;
+      if (!nested) entry = name;
+      key = nested ? name : "";
+    } else if (const auto field = FieldOf(parameters, entry, key); field && token.is_string()) {
+      keywords.push_back({*field, token.value});
+    }
+  }
+}
+
+}  // namespace wfsearch::wdl

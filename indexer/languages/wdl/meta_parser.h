@@ -1,0 +1,14 @@
+#pragma once
+
+#include <vector>
+
+#include "common/grammar/grammar.h"
+#include "indexer/languages/wdl/cursor.h"
+
+namespace wfsearch::wdl {
+
+// Takes the searchable strings from the braces at the cursor: those of `parameter_meta` if
+// `parameters` is set, and otherwise those of `meta`.
+void ParseMeta(Cursor& cursor, bool parameters, std::vector<Keyword>& keywords);
+
+}  // namespace wfsearch::wdl
