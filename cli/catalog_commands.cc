@@ -27,6 +27,24 @@ Status PrintStatus(const Options& options, const StatusOr<Response>& response,
   });
 }
 
+std::string UpgradeNotes(const v1::IndexerStatus& status) {
+  std::string notes;
+  if (status.outdated_source_count() > 0) {
+    notes += fmt::format("\n{} yet to be read again by newer readers",
+                         Counted(status.outdated_source_count(), "source"));
+  }
+  if (status.incomplete_source_count() > 0) {
+    notes +=
+        fmt::format("\n{} would gain from being indexed again (with --prune, if files are gone):",
+                    Counted(status.incomplete_source_count(), "source"));
+  }
+  for (const std::string& name : status.incomplete_sources()) notes += "\n  " + Styled(name);
+  if (const int more = status.incomplete_source_count() - status.incomplete_sources_size();
+      more > 0)
+    notes += fmt::format("\n  and {} more", more);
+  return notes;
+}
+
 template <typename Response>
 Status PrintDeleted(const Options& options, const StatusOr<Response>& response) {
   return PrintResponse(response, options.json, [](const Response& deleted) {
@@ -43,7 +61,8 @@ Status RunStatus(const Options& options) {
   if (options.searcher.empty()) {
     v1::GetIndexerStatusRequest request;
     request.set_namespace_(options.space);
-    return PrintStatus(options, connection.Call(&IndexerStub::GetIndexerStatus, request));
+    const auto response = connection.Call(&IndexerStub::GetIndexerStatus, request);
+    return PrintStatus(options, response, response.ok() ? UpgradeNotes(*response) : "");
   }
   v1::GetSearcherStatusRequest request;
   request.set_namespace_(options.space);

@@ -63,7 +63,13 @@ StatusOr<std::unique_ptr<Host>> Host::Start(const std::string& data, Need need) 
   for (const auto end = std::chrono::steady_clock::now() + std::chrono::seconds(10);;
        std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
     StatusOr<std::unique_ptr<Indexer>> indexer = Indexer::Open({data});
-    if (indexer.ok()) return std::make_unique<InProcessHost>(*std::move(indexer), need);
+    if (indexer.ok()) {
+      if (const Status upgraded = (*indexer)->UpgradeNow(); !upgraded.ok())
+        PrintProblem("warning", "not all sources are read again: " + Message(upgraded));
+      // A failed write leaves no snapshot.
+      RETURN_IF_ERROR((*indexer)->publisher().BeginWrite().status());
+      return std::make_unique<InProcessHost>(*std::move(indexer), need);
+    }
     if (!absl::IsAborted(indexer.status()) || std::chrono::steady_clock::now() > end)
       return indexer.status();
   }

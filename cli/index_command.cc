@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <fstream>
 #include <map>
 #include <set>
+#include <span>
 
 #include "cli/commands.h"
 #include "cli/connection.h"
@@ -8,7 +10,7 @@
 #include "common/base/bytes.h"
 #include "common/base/files.h"
 #include "common/base/limits.h"
-#include "indexer/sources/readers.h"
+#include "indexer/sources/file_kinds.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
 
 namespace wfsearch::cli {
@@ -22,6 +24,7 @@ struct Folder {
   std::string source;
   bool whole = false;
   std::set<std::string> named;             // Given on the command line.
+  std::set<std::string> present;           // Those whose stored versions are not pruned.
   std::map<std::string, uint64_t> unsent;  // Sizes by path.
   std::map<std::string, Result> results;
 };
@@ -41,9 +44,20 @@ void Settle(Folder& folder, const std::string& path, Result::Outcome outcome,
   result.set_error_code(error.raw_code());
 }
 
+bool IsWorthSending(const Path& root, const std::string& path) {
+  if (MayBeRead(path)) return true;
+  std::error_code error;
+  if (!fs::is_regular_file(root / path, error)) return false;
+  std::ifstream in(root / path, std::ios::binary);
+  std::string head(kSniffedBytes, '\0');
+  head.resize(in.read(head.data(), std::ssize(head)).gcount());
+  return LooksLikeWorkflowText(path, head);
+}
+
 void Consider(Folder& folder, const Path& root, const std::string& path) {
   std::error_code error;
-  if (!MayBeRead(path)) return Settle(folder, path, Result::OUTCOME_SKIPPED);
+  if (!IsWorthSending(root, path)) return Settle(folder, path, Result::OUTCOME_SKIPPED);
+  folder.present.insert(path);
   const uint64_t size = fs::file_size(root / path, error);
   Status refusal;
   if (error) {
@@ -192,17 +206,14 @@ class Indexing {
     request.set_namespace_(options_.space);
     request.set_source(first.header().source());
     request.set_page_size(limits::kPageSize);
-    return connection_.ForEachPage(
-        &v1::Indexer::Stub::ListFiles, request, [&](const v1::ListFilesResponse& page) {
-          for (const v1::File& file : page.files()) {
-            const auto known = folder.results.find(file.path());
-            const bool present = folder.unsent.contains(file.path()) ||
-                                 (known != folder.results.end() &&
-                                  known->second.outcome() != Result::OUTCOME_DELETED);
-            if (!present) first.add_deleted_paths(file.path());
-          }
-          return OkStatus();
-        });
+    return connection_.ForEachPage(&v1::Indexer::Stub::ListFiles, request,
+                                   [&](const v1::ListFilesResponse& page) {
+                                     for (const v1::File& file : page.files()) {
+                                       if (!folder.present.contains(file.path()))
+                                         first.add_deleted_paths(file.path());
+                                     }
+                                     return OkStatus();
+                                   });
   }
 
   Status SendFolder(const Path& root, Folder& folder, ProgressBar& bar) {

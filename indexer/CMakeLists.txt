@@ -6,15 +6,18 @@ wfsearch_library(wfsearch_analysis SOURCES ${analysis} USES wfsearch_flow)
 
 file(GLOB languages CONFIGURE_DEPENDS languages/*/*.cc)
 wfsearch_library(wfsearch_readers
-  SOURCES sources/readers.cc sources/source_tree.cc catalog/records.cc ${languages}
+  SOURCES
+    sources/dependents.cc sources/file_kinds.cc sources/readers.cc sources/source_tree.cc
+    catalog/records.cc ${languages}
   USES wfsearch_analysis PkgConfig::YAML)
 
 wfsearch_library(wfsearch_indexing
   SOURCES
     build/chances.cc build/compile.cc build/compiled.cc build/costs.cc build/keyword_scores.cc
     build/layout.cc build/merge.cc build/segment_writer.cc build/update.cc
-    catalog/catalog.cc catalog/postgres.cc catalog/sqlite.cc
-    sources/importer.cc indexer.cc publisher.cc
+    catalog/catalog.cc catalog/postgres.cc catalog/schema.cc catalog/sqlite.cc
+    sources/entries.cc sources/importer.cc sources/source_files.cc
+    indexer.cc publisher.cc upgrader.cc
   USES wfsearch_readers PostgreSQL::PostgreSQL SQLite::SQLite3)
 
 wfsearch_library(wfsearch_indexer_service

@@ -8,6 +8,7 @@
 #include "common/grammar/validate.h"
 #include "common/index/segment_watch.h"
 #include "indexer/catalog/postgres.h"
+#include "indexer/upgrader.h"
 
 namespace wfsearch {
 namespace {
@@ -56,6 +57,15 @@ void Indexer::StartUpkeep() {
                              merged = current;
                              return OkStatus();
                            }));
+  upkeep_.push_back(Repeat(
+      "reading outdated sources", milliseconds(500),
+      [this](const std::stop_token& stop) { return UpgradeSources(catalog_, publisher_, stop); }));
+}
+
+Status Indexer::UpgradeNow() {
+  ASSIGN_OR_RETURN(const SnapshotHolder::Pointer before, Current());
+  RETURN_IF_ERROR(UpgradeSources(catalog_, publisher_));
+  return snapshots().Get() == before ? OkStatus() : MergeNow();
 }
 
 StatusOr<SnapshotHolder::Pointer> Indexer::Current() const {

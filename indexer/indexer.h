@@ -8,8 +8,8 @@
 #include <thread>
 #include <vector>
 
-#include "indexer/sources/importer.h"
 #include "indexer/publisher.h"
+#include "indexer/sources/importer.h"
 
 namespace wfsearch {
 
@@ -43,9 +43,10 @@ class Indexer {
   Indexer(std::unique_ptr<DirectoryLock> lock, std::unique_ptr<Database> database,
           const Path& data);
 
-  // Starts the threads that merge segments and watch the catalog.
+  // Starts the threads that merge segments, watch the catalog and read outdated sources again.
   void StartUpkeep();
-  // Does the merges that are due. For a short-lived indexer, in place of StartUpkeep.
+  // For a short-lived indexer, in place of StartUpkeep: these do at once what is due.
+  Status UpgradeNow();
   Status MergeNow();
 
   // All or nothing.

@@ -101,6 +101,7 @@ StatusOr<uint64_t> Publisher::Commit(const Lock& /*lock*/, const Change& change,
   const uint64_t generation = base->generation + 1;
   ASSIGN_OR_RETURN(const SnapshotHolder::Pointer next,
                    WithSegment(*base, change.space, std::move(contents), generation));
+  const Lock committing(commit_mutex_);
   if (const Status status = catalog_.Commit(change, generation); !status.ok()) {
     // It may have been committed all the same. Recover finds out.
     snapshots_.Publish(nullptr);

@@ -28,6 +28,8 @@ class Publisher {
   StatusOr<Lock> BeginWrite();
   // The segment is written first, so that a full disk fails the write before it is committed.
   StatusOr<uint64_t> Commit(const Lock& lock, const Change& change, SegmentContents contents);
+  // Returns once all that the catalog had at the call is published.
+  void AwaitCommit() { const Lock lock(commit_mutex_); }
   LoadGrammar LoaderFor(const std::string& space);
 
   // Steps down if the right to write is lost, and takes it if it is free.
@@ -48,6 +50,7 @@ class Publisher {
   Catalog& catalog_;
   SegmentStore store_;
   std::mutex mutex_;
+  std::mutex commit_mutex_;  // Held, under mutex_, from a commit until it is published.
   SnapshotHolder snapshots_;
 };
 

@@ -6,6 +6,7 @@
 #include "common/rpc/grammar_message.h"
 #include "common/rpc/paging.h"
 #include "common/rpc/status_message.h"
+#include "indexer/sources/readers.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
 
 namespace wfsearch {
@@ -210,6 +211,7 @@ class IndexerService final : public v1::Indexer::Service {
     return gate_.Run(context, "ImportFiles", Right::kWrite, [&](const Call& call) -> Status {
       Reservation held(import_bytes_);
       ASSIGN_OR_RETURN(ImportRequest request, ReadImport(call, held, *reader));
+      request.from_earlier_version = context->client_metadata().contains(kEarlierVersionKey);
       ASSIGN_OR_RETURN(const Indexer::Written written, indexer_.Import(std::move(request)));
       response->set_generation(written.generation);
       for (const FileResult& result : written.files) Describe(result, *response->add_results());
@@ -299,6 +301,10 @@ class IndexerService final : public v1::Indexer::Service {
                                 v1::IndexerStatus* response) override {
     return Handle(context, "GetIndexerStatus", Right::kRead, *request,
                   [&](const std::string& space) -> Status {
+                    RETURN_IF_ERROR(DescribeUpgrade(space, *response));
+                    // Once a write in hand is published, the generation has all that was counted as
+                    // done.
+                    indexer_.publisher().AwaitCommit();
                     ASSIGN_OR_RETURN(const SnapshotHolder::Pointer snapshot, indexer_.Current());
                     DescribeStatus(*snapshot, space, *response);
                     return OkStatus();
@@ -306,6 +312,18 @@ class IndexerService final : public v1::Indexer::Service {
   }
 
  private:
+  Status DescribeUpgrade(const std::string& space, v1::IndexerStatus& status) {
+    constexpr size_t kMostNamed = 100;
+    ASSIGN_OR_RETURN(const auto outdated, catalog_.OutdatedSources(kReadersVersion));
+    status.set_outdated_source_count(
+        static_cast<int32_t>(std::ranges::count(outdated, space, &Catalog::SourceName::space)));
+    ASSIGN_OR_RETURN(const auto incomplete, catalog_.IncompleteSources(space));
+    status.set_incomplete_source_count(static_cast<int32_t>(incomplete.size()));
+    for (size_t i = 0; i < std::min(incomplete.size(), kMostNamed); ++i)
+      status.add_incomplete_sources(incomplete[i]);
+    return OkStatus();
+  }
+
   template <typename Request>
   grpc::Status Handle(Context* context, const char* method, Right right, const Request& request,
                       absl::FunctionRef<Status(const std::string&)> handler) {

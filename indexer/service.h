@@ -13,6 +13,9 @@ class Service;
 
 namespace wfsearch {
 
+// Metadata by which `restore` says that the files of an import come from an export of format 1.
+inline constexpr char kEarlierVersionKey[] = "wfsearch-earlier-version";
+
 std::shared_ptr<grpc::Service> MakeIndexerService(Indexer& indexer, Gate& gate);
 
 }  // namespace wfsearch

@@ -13,9 +13,9 @@
 namespace wfsearch {
 
 // Runs `task` again and again, with a pause between, until the thread is destroyed. A failure is
-// logged when it starts and when it ends, not each time.
+// logged when it starts and when it ends, not each time. A long task should end when told to stop.
 inline std::jthread Repeat(std::string what, std::chrono::milliseconds pause,
-                           std::function<Status()> task) {
+                           std::function<Status(const std::stop_token&)> task) {
   return std::jthread(
       [what = std::move(what), pause, task = std::move(task)](const std::stop_token& stop) {
         std::mutex mutex;
@@ -23,7 +23,7 @@ inline std::jthread Repeat(std::string what, std::chrono::milliseconds pause,
         std::unique_lock lock(mutex);
         for (Status last; !stop.stop_requested();
              never.wait_for(lock, stop, pause, [] { return false; })) {
-          const Status status = task();
+          const Status status = task(stop);
           if (status == last || stop.stop_requested()) continue;
           if (status.ok()) {
             Log(Level::kInfo, what + " again");
@@ -33,6 +33,12 @@ inline std::jthread Repeat(std::string what, std::chrono::milliseconds pause,
           last = status;
         }
       });
+}
+
+inline std::jthread Repeat(std::string what, std::chrono::milliseconds pause,
+                           std::function<Status()> task) {
+  return Repeat(std::move(what), pause,
+                [task = std::move(task)](const std::stop_token&) { return task(); });
 }
 
 }  // namespace wfsearch

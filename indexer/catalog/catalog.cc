@@ -1,26 +1,15 @@
 #include "indexer/catalog/catalog.h"
 
-#include "common/base/bytes.h"
+#include <algorithm>
+
 #include "common/grammar/codec.h"
+#include "indexer/catalog/schema.h"
 
 namespace wfsearch {
 namespace {
 
 using Row = Database::Row;
-
-// Large values come last in a row, so that SQLite need not read them to reach the rest.
-constexpr const char* kTables[] = {
-    "CREATE TABLE wfsearch_grammars (space BYTEA NOT NULL, id BYTEA NOT NULL, source BYTEA NOT "
-    "NULL, "
-    "file BYTEA NOT NULL, etag BIGINT NOT NULL, body BYTEA NOT NULL, PRIMARY KEY (space, id))",
-    "CREATE INDEX wfsearch_grammars_by_file ON wfsearch_grammars (space, source, file)",
-    "CREATE TABLE wfsearch_sources (space BYTEA NOT NULL, name BYTEA NOT NULL, prefix BYTEA NOT "
-    "NULL, "
-    "labels BYTEA NOT NULL, generation BIGINT NOT NULL, PRIMARY KEY (space, name))",
-    "CREATE TABLE wfsearch_files (space BYTEA NOT NULL, source BYTEA NOT NULL, path BYTEA NOT "
-    "NULL, "
-    "hash BIGINT NOT NULL, labels BYTEA NOT NULL, content BYTEA NOT NULL, PRIMARY KEY (space, "
-    "source, path))"};
+using Pair = std::pair<std::string, std::string>;
 
 std::string SelectGrammars(bool with_bytes, std::string_view rest) {
   return fmt::format(
@@ -34,14 +23,28 @@ std::string SelectFiles(bool with_content, std::string_view rest) {
       with_content ? "content" : "''", rest);
 }
 
+std::string SelectSources(std::string_view rest) {
+  return fmt::format(
+      "SELECT name, prefix, labels, generation, readers, failed_readers FROM wfsearch_sources "
+      "WHERE space = $1 AND {}",
+      rest);
+}
+
+std::string ReadName(const Row& row) { return std::string(row.Bytes(0)); }
+Pair ReadPair(const Row& row) { return {std::string(row.Bytes(0)), std::string(row.Bytes(1))}; }
+
 StoredGrammar ReadGrammar(const Row& row) {
   return {std::string(row.Bytes(0)), std::string(row.Bytes(1)), std::string(row.Bytes(2)),
           static_cast<uint64_t>(row.Integer(3)), std::string(row.Bytes(4))};
 }
 
 StoredSource ReadSource(const Row& row) {
-  return {std::string(row.Bytes(0)), std::string(row.Bytes(1)), DecodeLabels(row.Bytes(2)),
-          static_cast<uint64_t>(row.Integer(3))};
+  return {std::string(row.Bytes(0)),
+          std::string(row.Bytes(1)),
+          DecodeLabels(row.Bytes(2)),
+          static_cast<uint64_t>(row.Integer(3)),
+          row.Integer(4),
+          row.Integer(5)};
 }
 
 StoredFile ReadStoredFile(const Row& row) {
@@ -84,23 +87,7 @@ StatusOr<std::optional<Catalog::State>> Catalog::TakeOver() {
   if (!locked) return std::nullopt;
   State state;
   RETURN_IF_ERROR(InTransaction([&]() -> Status {
-    RETURN_IF_ERROR(
-        database_->Run("CREATE TABLE IF NOT EXISTS wfsearch_meta (format BIGINT NOT NULL, identity "
-                       "BYTEA NOT NULL, "
-                       "generation BIGINT NOT NULL, epoch BIGINT NOT NULL)"));
-    int64_t format = 0;
-    RETURN_IF_ERROR(database_->Run("SELECT format FROM wfsearch_meta", {},
-                                   [&](const Row& row) { format = row.Integer(0); }));
-    if (format > kFormat) {
-      return Error(Code::kFailedPrecondition,
-                   "the catalog has format {}, and this version of wfsearch reads up to format {}",
-                   format, kFormat);
-    }
-    if (format == 0) {
-      for (const char* table : kTables) RETURN_IF_ERROR(database_->Run(table));
-      RETURN_IF_ERROR(database_->Run("INSERT INTO wfsearch_meta VALUES ($1, $2, 0, 0)",
-                                     {kFormat, RandomName()}));
-    }
+    RETURN_IF_ERROR(MigrateCatalog(*database_));
     return database_->Run(
         "UPDATE wfsearch_meta SET epoch = epoch + 1 RETURNING identity, generation, epoch", {},
         [&](const Row& row) {
@@ -161,20 +148,41 @@ Status Catalog::WriteSource(const Change& change, const StoredSource& source, in
                        {change.space, source.name, file->path, static_cast<int64_t>(file->hash),
                         EncodeLabels(file->labels), file->content}));
   }
+  for (const auto& [path, reading] : change.readings) {
+    RETURN_IF_ERROR(
+        reading == StoredReading()
+            ? database_->Run(
+                  "DELETE FROM wfsearch_readings WHERE space = $1 AND source = $2 AND path = $3",
+                  {change.space, source.name, path})
+            : database_->Run("INSERT INTO wfsearch_readings VALUES ($1, $2, $3, $4, $5) "
+                             "ON CONFLICT (space, source, path) DO UPDATE SET "
+                             "needs = excluded.needs, outcome = excluded.outcome",
+                             {change.space, source.name, path, reading.needs.Encode(),
+                              reading.EncodeOutcome()}));
+  }
+  for (const auto& [path, is_unsent] : change.unsent) {
+    RETURN_IF_ERROR(database_->Run(
+        is_unsent ? "INSERT INTO wfsearch_unsent VALUES ($1, $2, $3)"
+                  : "DELETE FROM wfsearch_unsent WHERE space = $1 AND source = $2 AND path = $3",
+        {change.space, source.name, path}));
+  }
   if (change.delete_source)
     return database_->Run("DELETE FROM wfsearch_sources WHERE space = $1 AND name = $2",
                           {change.space, source.name});
   return database_->Run(
-      "INSERT INTO wfsearch_sources VALUES ($1, $2, $3, $4, $5) ON CONFLICT (space, name) DO "
-      "UPDATE SET "
-      "prefix = excluded.prefix, labels = excluded.labels, generation = excluded.generation",
-      {change.space, source.name, source.prefix, EncodeLabels(source.labels), generation});
+      "INSERT INTO wfsearch_sources VALUES ($1, $2, $3, $4, $5, $6, $7) "
+      "ON CONFLICT (space, name) DO UPDATE SET "
+      "prefix = excluded.prefix, labels = excluded.labels, generation = excluded.generation, "
+      "readers = excluded.readers, failed_readers = excluded.failed_readers",
+      {change.space, source.name, source.prefix, EncodeLabels(source.labels),
+       change.keep_etag ? static_cast<int64_t>(source.generation) : generation, source.readers,
+       source.failed_readers});
 }
 
 StatusOr<std::vector<std::string>> Catalog::Namespaces() {
-  return Select<std::string>(
+  return Select(
       "SELECT space FROM wfsearch_grammars UNION SELECT space FROM wfsearch_sources ORDER BY space",
-      {}, [](const Row& row) { return std::string(row.Bytes(0)); });
+      {}, ReadName);
 }
 
 StatusOr<std::optional<StoredGrammar>> Catalog::FindGrammar(std::string_view space,
@@ -189,27 +197,70 @@ StatusOr<std::vector<StoredGrammar>> Catalog::ListGrammars(std::string_view spac
                 ReadGrammar);
 }
 
-StatusOr<std::vector<StoredGrammar>> Catalog::GrammarsOfFile(std::string_view space,
-                                                             std::string_view source,
-                                                             std::string_view path) {
-  return Select(SelectGrammars(false, "source = $2 AND file = $3"), {space, source, path},
-                ReadGrammar);
+StatusOr<std::vector<std::string>> Catalog::IdsOfFile(std::string_view space,
+                                                      std::string_view source,
+                                                      std::string_view path) {
+  // With ORDER BY, SQLite would go through all the namespace's ids.
+  ASSIGN_OR_RETURN(
+      std::vector<std::string> ids,
+      Select("SELECT id FROM wfsearch_grammars WHERE space = $1 AND source = $2 AND file = $3",
+             {space, source, path}, ReadName));
+  std::ranges::sort(ids);
+  return ids;
 }
 
 StatusOr<std::optional<StoredSource>> Catalog::FindSource(std::string_view space,
                                                           std::string_view name) {
-  return First(
-      Select("SELECT name, prefix, labels, generation FROM wfsearch_sources WHERE space = $1 AND "
-             "name = $2",
-             {space, name}, ReadSource));
+  return First(Select(SelectSources("name = $2"), {space, name}, ReadSource));
 }
 
 StatusOr<std::vector<StoredSource>> Catalog::ListSources(std::string_view space,
                                                          std::string_view after, int64_t most) {
+  return Select(SelectSources("name > $2 ORDER BY name LIMIT $3"), {space, after, most},
+                ReadSource);
+}
+
+StatusOr<std::vector<Catalog::SourceName>> Catalog::OutdatedSources(int64_t readers) {
+  return Select<SourceName>(
+      "SELECT space, name FROM wfsearch_sources WHERE readers < $1 AND failed_readers < $1",
+      {readers}, [](const Row& row) {
+        return SourceName{std::string(row.Bytes(0)), std::string(row.Bytes(1))};
+      });
+}
+
+StatusOr<std::vector<std::string>> Catalog::IncompleteSources(std::string_view space) {
   return Select(
-      "SELECT name, prefix, labels, generation FROM wfsearch_sources WHERE space = $1 AND name > "
-      "$2 ORDER BY name LIMIT $3",
-      {space, after, most}, ReadSource);
+      "SELECT source FROM wfsearch_unsent WHERE space = $1 UNION "
+      "SELECT name FROM wfsearch_sources WHERE space = $1 AND failed_readers > 0 ORDER BY 1",
+      {space}, ReadName);
+}
+
+StatusOr<std::vector<std::string>> Catalog::UnsentFiles(std::string_view space,
+                                                        std::string_view source) {
+  return Select("SELECT path FROM wfsearch_unsent WHERE space = $1 AND source = $2 ORDER BY path",
+                {space, source}, ReadName);
+}
+
+StatusOr<StoredReading> Catalog::FindReading(std::string_view space, std::string_view source,
+                                             std::string_view path) {
+  ASSIGN_OR_RETURN(const std::vector<Pair> rows,
+                   Select("SELECT needs, outcome FROM wfsearch_readings "
+                          "WHERE space = $1 AND source = $2 AND path = $3",
+                          {space, source, path}, ReadPair));
+  return rows.empty() ? StoredReading() : StoredReading::Decode(rows[0].first, rows[0].second);
+}
+
+StatusOr<std::map<std::string, Needs>> Catalog::ListNeeds(std::string_view space,
+                                                          std::string_view source) {
+  ASSIGN_OR_RETURN(const std::vector<Pair> rows,
+                   Select("SELECT path, needs FROM wfsearch_readings "
+                          "WHERE space = $1 AND source = $2 AND length(needs) > 0",
+                          {space, source}, ReadPair));
+  std::map<std::string, Needs> needs;
+  for (const auto& [path, bytes] : rows) {
+    ASSIGN_OR_RETURN(needs[path], Needs::Decode(bytes));
+  }
+  return needs;
 }
 
 StatusOr<std::optional<StoredFile>> Catalog::FindFile(std::string_view space,

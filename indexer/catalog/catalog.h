@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -17,16 +18,19 @@ namespace wfsearch {
 // Thread-safe.
 class Catalog {
  public:
-  static constexpr int64_t kFormat = 1;
-
   struct State {
     std::string identity;  // Random, and fixed when the catalog is created.
     uint64_t generation = 0;
   };
 
+  struct SourceName {
+    std::string space;
+    std::string source;
+  };
+
   explicit Catalog(std::unique_ptr<Database> database) : database_(std::move(database)) {}
 
-  // Becomes the writer, deposing any other, and creates the tables if they are missing. Gives
+  // Becomes the writer, deposing any other, and creates or migrates the tables. Gives
   // nothing while another writer is alive, and FAILED_PRECONDITION for a newer format.
   StatusOr<std::optional<State>> TakeOver();
   // Fails if the connection, or the right to write, has been lost.
@@ -43,19 +47,32 @@ class Catalog {
                                                      bool with_bytes);
   StatusOr<std::vector<StoredGrammar>> ListGrammars(std::string_view space, std::string_view after,
                                                     int64_t most, bool with_bytes);
-  StatusOr<std::vector<StoredGrammar>> GrammarsOfFile(std::string_view space,
-                                                      std::string_view source,
-                                                      std::string_view path);
+  // Sorted.
+  StatusOr<std::vector<std::string>> IdsOfFile(std::string_view space, std::string_view source,
+                                               std::string_view path);
 
   StatusOr<std::optional<StoredSource>> FindSource(std::string_view space, std::string_view name);
   StatusOr<std::vector<StoredSource>> ListSources(std::string_view space, std::string_view after,
                                                   int64_t most);
+  // Those that earlier readers read, and that these have not failed on.
+  StatusOr<std::vector<SourceName>> OutdatedSources(int64_t readers);
+  // Those that have unsent files, or that newer readers have failed on. Sorted.
+  StatusOr<std::vector<std::string>> IncompleteSources(std::string_view space);
 
   StatusOr<std::optional<StoredFile>> FindFile(std::string_view space, std::string_view source,
                                                std::string_view path, bool with_content);
   // Without contents.
   StatusOr<std::vector<StoredFile>> ListFiles(std::string_view space, std::string_view source,
                                               std::string_view after, int64_t most);
+  // Those that were not sent again since format 1, which kept only some of the files beside them.
+  // Sorted.
+  StatusOr<std::vector<std::string>> UnsentFiles(std::string_view space, std::string_view source);
+
+  // Empty for a file that gave nothing and needs nothing.
+  StatusOr<StoredReading> FindReading(std::string_view space, std::string_view source,
+                                      std::string_view path);
+  // By path, of the files that need anything.
+  StatusOr<std::map<std::string, Needs>> ListNeeds(std::string_view space, std::string_view source);
 
  private:
   template <typename Record>

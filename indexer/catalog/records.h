@@ -3,10 +3,13 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
+#include "common/base/status.h"
 #include "common/grammar/grammar.h"
 
 namespace wfsearch {
@@ -32,11 +35,38 @@ struct StoredFile {
   uint64_t hash = 0;  // Of content and labels.
 };
 
+// What the reading of a file depends on, besides the file. Paths are kept as their hashes.
+struct Needs {
+  static StatusOr<Needs> Decode(std::string_view bytes);
+  // Empty if it needs nothing.
+  std::string Encode() const;
+
+  std::vector<uint64_t> texts;        // What these files say.
+  std::vector<uint64_t> names;        // Whether these exist.
+  std::vector<uint64_t> calls;        // These, and all that they need.
+  std::vector<std::string> searches;  // Which files have these markers.
+  friend bool operator==(const Needs&, const Needs&) = default;
+};
+
+// What came of the last reading of a file, so that it need not be read to be reported on.
+struct StoredReading {
+  static StatusOr<StoredReading> Decode(std::string_view needs, std::string_view outcome);
+  std::string EncodeOutcome() const;
+
+  Needs needs;
+  bool failed = false;  // Then `ids` are those of the last reading that did not.
+  std::vector<std::string> ids;
+  std::vector<std::string> warnings;
+  friend bool operator==(const StoredReading&, const StoredReading&) = default;
+};
+
 struct StoredSource {
   std::string name;
   std::string prefix;
   Labels labels;
-  uint64_t generation = 0;  // Of its last change; serves as its etag.
+  uint64_t generation = 0;     // Of its last change; serves as its etag.
+  int64_t readers = 0;         // The version that read it.
+  int64_t failed_readers = 0;  // A later version that could not.
 };
 
 // One atomic write to one namespace.
@@ -48,7 +78,10 @@ struct Change {
   std::optional<StoredSource> source;  // Set if the rest are.
   std::vector<const StoredFile*> files;
   std::vector<std::string> deleted_files;
+  std::map<std::string, StoredReading> readings;  // By path. An empty one is not stored.
+  std::map<std::string, bool> unsent;             // By path; see Catalog::UnsentFiles.
   bool delete_source = false;
+  bool keep_etag = false;  // Of the source.
 
   bool empty() const { return puts.empty() && deletes.empty() && !source; }
 };

@@ -1,70 +1,53 @@
 #include "indexer/sources/importer.h"
 
 #include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
 
 #include <algorithm>
 #include <map>
 
-#include "common/base/bytes.h"
 #include "common/base/limits.h"
-#include "common/grammar/codec.h"
 #include "common/grammar/validate.h"
 #include "common/text/unicode.h"
-#include "indexer/sources/readers.h"
-#include "indexer/sources/source_tree.h"
+#include "indexer/sources/entries.h"
+#include "indexer/sources/file_kinds.h"
 
 namespace wfsearch {
 namespace {
 
-Status CheckFile(const StoredFile& file) {
-  RETURN_IF_ERROR(CheckName("path", file.path, limits::kIdBytes));
-  if (ResolvePath("", file.path) != file.path)
-    return Invalid("{}: a path must be relative, without . or .. or //", file.path);
-  if (file.content.size() > limits::kFileBytes) {
-    return Invalid("{}: larger than the file size limit of {} MiB", file.path,
-                   limits::kFileBytes / limits::kMiB);
-  }
-  return OkStatus();
-}
-
-// One path that the import touches.
-struct Entry {
-  const StoredFile* offered = nullptr;
-  bool deleting = false;
-  std::optional<StoredFile> stored;  // Its content is loaded only when it must be read again.
-  bool loaded = false;
-  std::vector<StoredGrammar> old_grammars;
-
-  Status refusal;
-  bool just_refused = false;  // Its reading is still in use, and is dropped in the next round.
-  bool frozen = false;  // Even its stored version fails now, so its grammars stay as they are.
-  std::optional<Reading> reading;
-  std::vector<std::string> warnings;
-  bool changed = false;
-
-  bool Accepted() const { return refusal.ok() && (offered != nullptr || deleting); }
-};
-
 class Importer {
  public:
   Importer(ImportRequest& request, Catalog& catalog, const Index& index, const LoadGrammar& load)
-      : request_(request), catalog_(catalog), index_(index), load_(load) {}
+      : request_(request),
+        catalog_(catalog),
+        index_(index),
+        load_(load),
+        entries_(request, catalog) {}
 
   StatusOr<ImportPlan> Run() {
     RETURN_IF_ERROR(FindSource());
-    RETURN_IF_ERROR(CollectEntries());
-    do {
-      refused_more_ = false;
-      RETURN_IF_ERROR(Read());
-      if (!refused_more_) {
+    RETURN_IF_ERROR(entries_.Collect(reread_on_request_ || outdated_));
+    for (bool again = true; again;) {
+      ASSIGN_OR_RETURN(causes_, entries_.Read(source_));
+      ASSIGN_OR_RETURN(again, WantMissingParts());
+      if (causes_.empty() && !again) {
         RETURN_IF_ERROR(PlanGrammars());
       }
-    } while (refused_more_);
+      if (causes_.empty()) continue;
+      RETURN_IF_ERROR(entries_.Refuse(causes_));
+      again = true;
+    }
     RETURN_IF_ERROR(PlanFiles());
     return std::move(plan_);
   }
 
  private:
+  // What one round of planning does to a file.
+  struct Effect {
+    bool changed = false;
+    std::string warning;
+  };
+
   Status FindSource() {
     ASSIGN_OR_RETURN(const std::optional<StoredSource> old,
                      catalog_.FindSource(request_.space, request_.source));
@@ -75,198 +58,222 @@ class Importer {
     source_ = old.value_or(StoredSource{request_.source});
     source_.prefix = request_.prefix.value_or(source_.prefix);
     source_.labels = request_.labels.value_or(source_.labels);
+    source_.readers = kReadersVersion;
+    source_.failed_readers = 0;
     settings_changed_ = old && (old->prefix != source_.prefix || old->labels != source_.labels);
-    reread_all_ = settings_changed_ || request_.reread;
+    reread_on_request_ = settings_changed_ || request_.reread;
+    outdated_ = old && old->readers != kReadersVersion;
+    has_readings_ = !old || old->readers > 0;
     return OkStatus();
   }
 
-  Status CollectEntries() {
-    for (StoredFile& file : request_.files) {
-      Entry& entry = entries_[file.path];
-      if (entry.offered != nullptr)
-        return Invalid("the file {} is sent twice", Printable(file.path));
-      file.hash = Hash(file.content) ^ Hash(EncodeLabels(file.labels)) * 3;
-      entry.offered = &file;
-      entry.refusal = CheckFile(file);
-    }
-    for (const std::string& path : request_.deleted_files) {
-      if (entries_[path].offered != nullptr)
-        return Invalid("the file {} is both sent and deleted", Printable(path));
-      entries_[path].deleting = true;
-    }
-    // Any linked file may refer to any other, so they are all read again. Only the grammars that
-    // come out different are written.
-    const bool links =
-        std::ranges::any_of(entries_, [](const auto& entry) { return IsLinked(entry.first); });
-    if (links || reread_all_ || request_.delete_other_files) {
-      ASSIGN_OR_RETURN(const std::vector<StoredFile> stored,
-                       catalog_.ListFiles(request_.space, source_.name, "", INT64_MAX));
-      for (const StoredFile& file : stored) {
-        if (request_.delete_other_files) {
-          entries_[file.path].deleting = entries_[file.path].offered == nullptr;
-        } else if (reread_all_ || IsLinked(file.path)) {
-          entries_[file.path];
+  // A part may have been deleted while nothing reused it. Its file must then be read too.
+  StatusOr<bool> WantMissingParts() {
+    std::set<std::string> paths;
+    for (const auto& [path, entry] : entries_.all()) {
+      if (!entry.reading || !IsLinked(path)) continue;
+      for (const StoredGrammar& grammar : entry.reading->grammars) {
+        for (const std::string& id : grammar.reuses) {
+          if (index_.Find(id)) continue;
+          const std::string name = id.substr(source_.prefix.size());
+          paths.insert({name, name.substr(0, name.rfind('#'))});
         }
       }
     }
-    for (auto& [path, entry] : entries_) {
-      ASSIGN_OR_RETURN(entry.stored, catalog_.FindFile(request_.space, source_.name, path, false));
-      if (entry.stored) {
-        ASSIGN_OR_RETURN(entry.old_grammars,
-                         catalog_.GrammarsOfFile(request_.space, source_.name, path));
+    bool more = false;
+    for (const std::string& path : paths) {
+      ASSIGN_OR_RETURN(const bool is_new, entries_.MakeStale(path));
+      more |= is_new;
+    }
+    return more;
+  }
+
+  // The grammars that were deleted or taken over since their files were last read. A file that is
+  // read again unasked leaves those as they are, but for deleted ones that are needed again.
+  absl::flat_hash_set<const StoredGrammar*> FindLost() {
+    absl::flat_hash_set<const StoredGrammar*> lost;
+    absl::flat_hash_map<std::string_view, const StoredGrammar*> deleted;
+    std::vector<const StoredGrammar*> open;
+    for (const auto& [path, entry] : entries_.all()) {
+      if (!entry.reading) continue;
+      const std::vector<StoredGrammar>& grammars = entry.reading->grammars;
+      const bool asked = reread_on_request_ || entry.Accepted();
+      const bool recorded = has_readings_ && IsLinked(path);
+      const absl::flat_hash_set<std::string_view> given(entry.last.ids.begin(),
+                                                        entry.last.ids.end());
+      // With no record, a missing id may as well be one that earlier readers did not find.
+      const bool has_deletions = !asked && std::ranges::any_of(grammars, [&](const auto& grammar) {
+        return !index_.Find(grammar.id) && IsStableId(path, source_.prefix, grammar.id);
+      });
+      for (const StoredGrammar& grammar : grammars) {
+        const bool exists = index_.Find(grammar.id).has_value();
+        if (asked || entry.Owns(grammar.id) ||
+            !(recorded ? given.contains(grammar.id) : exists || has_deletions)) {
+          open.push_back(&grammar);
+          continue;
+        }
+        lost.insert(&grammar);
+        if (!exists) deleted[grammar.id] = &grammar;
       }
     }
-    return OkStatus();
-  }
-
-  void Refuse(const std::string& path, const Status& cause) {
-    Entry& entry = entries_.at(path);
-    if (std::exchange(entry.just_refused, true)) return;
-    if (!entry.Accepted()) entry.frozen = true;
-    entry.refusal.Update(cause);
-
-    relink_ |= IsLinked(path);
-    refused_more_ = true;
-  }
-
-  // The version of the file that counts in this round, if it needs reading.
-  StatusOr<const StoredFile*> VersionToRead(const std::string& path, Entry& entry) {
-    if (entry.frozen || (entry.reading && !(relink_ && IsLinked(path)))) return nullptr;
-    if (entry.Accepted()) return entry.offered;
-    if (!entry.stored || !(reread_all_ || IsLinked(path))) return nullptr;
-    if (!std::exchange(entry.loaded, true)) {
-      ASSIGN_OR_RETURN(entry.stored, catalog_.FindFile(request_.space, source_.name, path, true));
-    }
-    return entry.stored ? &*entry.stored : nullptr;
-  }
-
-  Status Read() {
-    std::vector<const StoredFile*> files;
-    for (auto& [path, entry] : entries_) {
-      if (std::exchange(entry.just_refused, false)) entry.reading.reset();
-      ASSIGN_OR_RETURN(const StoredFile* file, VersionToRead(path, entry));
-      if (file != nullptr) files.push_back(file);
-    }
-    relink_ = false;
-    for (auto& [path, reading] : ReadFiles(files, source_)) {
-      if (reading.status.ok()) {
-        entries_.at(path).reading = std::move(reading);
-      } else {
-        Refuse(path, reading.status);
+    for (size_t next = 0; next < open.size() && !deleted.empty(); ++next) {
+      for (const std::string& id : open[next]->reuses) {
+        const auto part = deleted.find(id);
+        if (part != deleted.end() && lost.erase(part->second) > 0) open.push_back(part->second);
       }
     }
-    return OkStatus();
+    return lost;
   }
 
   // Whether the file's old grammars give way to what it was read as.
-  static bool Replaces(const Entry& entry) {
-    return entry.reading || (entry.deleting && entry.Accepted());
-  }
+  static bool Replaces(const Entry& entry) { return entry.reading || entry.Goes(); }
 
   // Whether `grammar` differs from what has its id now. Refuses its file if the id is not free.
-  StatusOr<bool> NeedsPut(const StoredGrammar& grammar, Entry& entry) {
+  StatusOr<bool> NeedsPut(const StoredGrammar& grammar, Effect& effect) {
     if (!index_.Find(grammar.id)) return true;
     ASSIGN_OR_RETURN(const std::optional<StoredGrammar> old,
                      catalog_.FindGrammar(request_.space, grammar.id, false));
     if (!old) return true;
-    const bool same_source = old->source == source_.name;
-    const auto holder = same_source ? entries_.find(old->file) : entries_.end();
-    if (holder != entries_.end() && Replaces(holder->second)) return old->etag != grammar.etag;
+    const std::map<std::string, Entry>& entries = entries_.all();
+    const auto holder = old->source == source_.name ? entries.find(old->file) : entries.end();
+    if (holder != entries.end() && Replaces(holder->second)) return old->etag != grammar.etag;
     const std::string origin = old->source.empty()
                                    ? "a grammar that was put directly"
                                    : fmt::format("{} of source '{}'", old->file, old->source);
     if (!request_.take_over_ids) {
-      Refuse(grammar.file, Error(Code::kAlreadyExists, "{}:{}: the id '{}' belongs to {}",
-                                 grammar.file, grammar.line, grammar.id, origin));
-    } else if (old->etag != grammar.etag && entry.warnings.empty()) {
-      entry.warnings.push_back(
+      causes_.try_emplace(grammar.file,
+                          Error(Code::kAlreadyExists, "{}:{}: the id '{}' belongs to {}",
+                                grammar.file, grammar.line, grammar.id, origin));
+    } else if (old->etag != grammar.etag && effect.warning.empty()) {
+      effect.warning =
           fmt::format("{}:{}: the id '{}' is taken over from {}; a prefix keeps two sources apart",
-                      grammar.file, grammar.line, grammar.id, origin));
+                      grammar.file, grammar.line, grammar.id, origin);
     }
     return true;
   }
 
-  Status PlanGrammars() {
-    Change& change = plan_.change = {request_.space};
-    absl::flat_hash_map<std::string, const std::string*> file_of;
+  using FileOfId = absl::flat_hash_map<std::string, const std::string*>;
+
+  StatusOr<std::vector<StoredGrammar*>> FindPuts(FileOfId& file_of) {
+    for (const auto& [path, entry] : entries_.all()) {
+      if (!entry.Accepted() || Replaces(entry)) continue;
+      for (const std::string& id : entry.owned) file_of[id] = &path;
+    }
+    const absl::flat_hash_set<const StoredGrammar*> lost = FindLost();
     std::vector<StoredGrammar*> puts;
-    for (auto& [path, entry] : entries_) {
-      entry.changed = false;
-      entry.warnings.clear();
-      for (size_t i = 0; entry.reading && i < entry.reading->grammars.size(); ++i) {
-        StoredGrammar& grammar = entry.reading->grammars[i];
+    for (auto& [path, entry] : entries_.all()) {
+      if (!entry.reading) continue;
+      Effect& effect = effects_[path];
+      for (StoredGrammar& grammar : entry.reading->grammars) {
+        if (lost.contains(&grammar)) continue;
         if (const auto [other, added] = file_of.try_emplace(grammar.id, &path); !added) {
-          Refuse(path,
-                 Error(Code::kAlreadyExists, "{}:{}: duplicate id: '{}' is already defined in {}",
-                       path, grammar.line, grammar.id, *other->second));
+          causes_.try_emplace(path, Error(Code::kAlreadyExists,
+                                          "{}:{}: duplicate id: '{}' is already defined in {}",
+                                          path, grammar.line, grammar.id, *other->second));
           break;
         }
-        ASSIGN_OR_RETURN(const bool differs, NeedsPut(grammar, entry));
+        ASSIGN_OR_RETURN(const bool differs, NeedsPut(grammar, effect));
         if (differs) puts.push_back(&grammar);
-        entry.changed |= differs;
+        effect.changed |= differs;
       }
     }
-    if (refused_more_) return OkStatus();
-    for (auto& [path, entry] : entries_) {
-      for (const StoredGrammar& old : entry.old_grammars) {
-        if (!Replaces(entry) || !file_of.try_emplace(old.id, &path).second) continue;
-        change.deletes.push_back(old.id);
-        entry.changed = true;
+    return puts;
+  }
+
+  Status PlanGrammars() {
+    Change& change = plan_.change = {request_.space};
+    effects_.clear();
+    FileOfId file_of;
+    ASSIGN_OR_RETURN(const std::vector<StoredGrammar*> puts, FindPuts(file_of));
+    if (!causes_.empty()) return OkStatus();
+    for (const auto& [path, entry] : entries_.all()) {
+      for (const std::string& id : entry.owned) {
+        if (!Replaces(entry) || !file_of.try_emplace(id, &path).second) continue;
+        change.deletes.push_back(id);
+        effects_[path].changed = true;
       }
     }
 
     // Lent, not copied: another round may need them back.
     for (StoredGrammar* grammar : puts) change.puts.push_back(std::move(*grammar));
-    ASSIGN_OR_RETURN(Update update, PlanUpdate(index_, change.puts, change.deletes, load_));
+    // A source may have come in many writes, but is brought up to date in one.
+    ASSIGN_OR_RETURN(Update update, PlanUpdate(index_, change.puts, change.deletes, load_,
+                                               outdated_ ? Growth::kUnlimited : Growth::kLimited));
     plan_.contents = std::move(update.contents);
     for (size_t i = 0; i < puts.size(); ++i) {
       *puts[i] =
           update.faults.empty() ? StoredGrammar{change.puts[i].id} : std::move(change.puts[i]);
     }
-    std::map<std::string, Status> causes;
     for (const Fault& fault : update.faults) {
       const auto file = file_of.find(fault.id);
       if (file == file_of.end()) return fault.status;
       const std::string& path = *file->second;
       const bool placed = Message(fault.status).starts_with(path);
-      causes.try_emplace(
+      causes_.try_emplace(
           path, placed ? fault.status
                        : Error(fault.status.code(), "{}: {}", path, Message(fault.status)));
     }
-    for (const auto& [path, cause] : causes) Refuse(path, cause);
     return OkStatus();
   }
 
-  Status PlanFiles() {
+  // What the catalog is to know of a file's reading.
+  StoredReading RecordOf(const std::string& path, Entry& entry) {
+    if (entry.Version() == nullptr) return {};
+    if (!entry.reading && !entry.frozen) return entry.last;
+    StoredReading record{.needs = entries_.NeedsOf(path), .failed = entry.frozen};
+    if (entry.reading) {
+      for (StoredGrammar& grammar : entry.reading->grammars)
+        record.ids.push_back(std::move(grammar.id));
+      record.warnings = std::move(entry.reading->warnings);
+    } else {
+      record.ids = has_readings_ ? entry.last.ids : entry.owned;
+    }
+    return record;
+  }
+
+  void Report(const std::string& path, const Entry& entry, const StoredReading& record) {
     using enum FileResult::Outcome;
+    const Effect& effect = effects_[path];
+    FileResult result{.path = Printable(path), .error = entry.refusal};
+    if (!entry.refusal.ok()) {
+      result.outcome = kRefused;
+    } else if (entry.deleting) {
+      result.outcome = entry.stored ? kDeleted : kSkipped;
+    } else if (entry.offered != nullptr || effect.changed) {
+      if (!record.ids.empty()) result.outcome = effect.changed ? kIndexed : kUnchanged;
+      result.ids = record.ids;
+      result.warnings = record.warnings;
+      if (!effect.warning.empty()) result.warnings.push_back(effect.warning);
+    } else {
+      return;
+    }
+    plan_.results.push_back(std::move(result));
+  }
+
+  Status PlanFiles() {
     Change& change = plan_.change;
-    for (auto& [path, entry] : entries_) {
+    ASSIGN_OR_RETURN(const std::vector<std::string> unsent,
+                     catalog_.UnsentFiles(request_.space, source_.name));
+    for (auto& [path, entry] : entries_.all()) {
       // Labels can hide workflows, so they reach all of a source or none of it.
       if (settings_changed_ && entry.frozen) return entry.refusal;
-      FileResult result{.path = Printable(path),
-                        .outcome = entry.changed ? kIndexed : kUnchanged,
-                        .error = entry.refusal};
-      if (!entry.refusal.ok()) {
-        result.outcome = kRefused;
-      } else if (entry.deleting) {
-        result.outcome = entry.stored ? kDeleted : kSkipped;
-        if (entry.stored) change.deleted_files.push_back(path);
-      } else if (entry.reading) {
-        const bool is_new =
-            entry.offered != nullptr &&
-            (entry.stored ? entry.stored->hash != entry.offered->hash : entry.reading->needed);
-        if (is_new) change.files.push_back(entry.offered);
-        if (entry.offered == nullptr && !entry.changed) continue;
-        if (entry.reading->grammars.empty()) result.outcome = kSkipped;
-        result.warnings = std::move(entry.reading->warnings);
-        result.warnings.insert(result.warnings.end(), entry.warnings.begin(), entry.warnings.end());
-        for (const StoredGrammar& grammar : entry.reading->grammars)
-          result.ids.push_back(grammar.id);
-      }
-      plan_.results.push_back(std::move(result));
+      StoredReading record = RecordOf(path, entry);
+      Report(path, entry, record);
+      if (IsLinked(path) && record != entry.last) change.readings[path] = std::move(record);
+
+      const StoredFile* version = entry.Version();
+      if (version == nullptr && entry.stored) change.deleted_files.push_back(path);
+      if (version != nullptr && (!entry.stored || entry.stored->hash != version->hash))
+        change.files.push_back(version);
+      // Nothing beside a .bag file bears on it.
+      const bool was_unsent = std::ranges::binary_search(unsent, path);
+      const bool is_unsent =
+          version != nullptr && IsLinked(path) &&
+          (entry.offered != nullptr ? request_.from_earlier_version : was_unsent);
+      if (is_unsent != was_unsent) change.unsent[path] = is_unsent;
     }
     if (!change.empty() || !change.files.empty() || !change.deleted_files.empty() ||
-        settings_changed_)
+        !change.readings.empty() || !change.unsent.empty() || settings_changed_ || outdated_)
       change.source = source_;
     return OkStatus();
   }
@@ -275,12 +282,15 @@ class Importer {
   Catalog& catalog_;
   const Index& index_;
   const LoadGrammar& load_;
+  Entries entries_;
   StoredSource source_;
   bool settings_changed_ = false;
-  bool reread_all_ = false;
-  bool relink_ = false;
-  bool refused_more_ = false;
-  std::map<std::string, Entry> entries_;
+  bool reread_on_request_ = false;
+  bool outdated_ = false;
+  bool has_readings_ = false;  // The first format of the catalog kept none.
+  // Of the round in hand, by path.
+  std::map<std::string, Status> causes_;
+  std::map<std::string, Effect> effects_;
   ImportPlan plan_;
 };
 

@@ -2,7 +2,8 @@
 //
 // Each file is accepted or refused on its own, and a refused one leaves its earlier version in
 // place. Refusing one file can undo another that reuses it, so planning goes in rounds until
-// nothing more is refused.
+// nothing more is refused. Only the files that depend on a change are read, unless other readers
+// read the source last.
 
 #pragma once
 
@@ -26,6 +27,8 @@ struct ImportRequest {
   bool delete_other_files = false;
   bool take_over_ids = false;
   bool reread = false;  // Read the stored files again too.
+  // The files were stored by a version that passed over some of those beside them.
+  bool from_earlier_version = false;
 };
 
 struct FileResult {

@@ -1,27 +1,27 @@
 #include "indexer/sources/readers.h"
 
-#include <algorithm>
-#include <array>
+#include <set>
 
 #include "common/base/parallel.h"
 #include "common/grammar/validate.h"
+#include "indexer/analysis/analysis.h"
 #include "indexer/languages/argo/reader.h"
 #include "indexer/languages/bag/reader.h"
 #include "indexer/languages/cwl/reader.h"
 #include "indexer/languages/galaxy/reader.h"
-#include "indexer/analysis/analysis.h"
 #include "indexer/languages/nextflow/reader.h"
-#include "indexer/sources/source_tree.h"
 #include "indexer/languages/wdl/reader.h"
+#include "indexer/sources/dependents.h"
+#include "indexer/sources/file_kinds.h"
 
 namespace wfsearch {
 namespace {
 
-bool HasExtension(std::string_view path, std::initializer_list<std::string_view> extensions) {
-  return std::ranges::find(extensions, Extension(path)) != extensions.end();
-}
+using Readings = std::map<std::string, Reading>;
 
-bool IsBag(std::string_view path) { return HasExtension(path, {".bag", ".cfg", ".pcfg"}); }
+// In the order in which they are asked.
+constexpr std::array kReaders = {MakeGalaxyReader, MakeCwlReader, MakeWdlReader, MakeNextflowReader,
+                                 MakeArgoReader};
 
 Status Keep(Grammar& grammar, const StoredFile& file, const StoredSource& source,
             Reading& reading) {
@@ -34,86 +34,92 @@ Status Keep(Grammar& grammar, const StoredFile& file, const StoredSource& source
   return OkStatus();
 }
 
-void ReadBagFile(const SourceTree& tree, const StoredFile& file, const StoredSource& source,
-                 Reading& reading) {
-  // Many other things are called .cfg.
-  if (Extension(file.path) == ".cfg" && !tree.Mentions(file.path, "->")) return;
-  reading.needed = true;
-  const StatusOr<std::string>& text = tree.Read(file.path);
-  reading.status =
-      !text.ok() ? text.status()
-                 : ReadBag(file.path, source.prefix + file.path, *text, [&](Grammar& grammar) {
-                     grammar.labels["language"] = "bag";
-                     RETURN_IF_ERROR(Normalize(grammar, reading.warnings));
-                     return Keep(grammar, file, source, reading);
-                   });
+Status ReadBagFile(const SourceTree::Store& store, const StoredFile& file,
+                   const StoredSource& source, Reading& reading) {
+  ASSIGN_OR_RETURN(const std::string text, store.Text(file.path));
+  return ReadBag(file.path, source.prefix + file.path, text, [&](Grammar& grammar) {
+    grammar.labels["language"] = "bag";
+    RETURN_IF_ERROR(Normalize(grammar, reading.warnings));
+    return Keep(grammar, file, source, reading);
+  });
 }
 
-// Files that can see each other.
-void ReadGroup(std::span<const StoredFile* const> group, const StoredSource& source,
-               std::map<std::string, Reading>& readings) {
-  SourceTree tree;
-  for (const StoredFile* file : group) tree.Add(file->path, file->content);
-  if (IsBag(group.front()->path)) {
-    ReadBagFile(tree, *group.front(), source, readings.at(group.front()->path));
-    return;
+std::set<std::string> CalledFiles(const flow::File& file) {
+  std::set<std::string> paths;
+  for (const flow::Unit& unit : file.units) {
+    flow::ForEachStatement(unit.body, [&](const flow::Statement& statement) {
+      if (!statement.call.file.empty()) paths.insert(statement.call.file);
+    });
   }
-  flow::Terms terms;
-  flow::Files flows;
-  std::vector<std::string> wanted;
-  for (const auto make :
-       {MakeGalaxyReader, MakeCwlReader, MakeWdlReader, MakeNextflowReader, MakeArgoReader}) {
-    const std::unique_ptr<Reader> reader = make(tree, terms);
-    for (const StoredFile* file : group) {
-      if (!reader || flows.contains(file->path)) continue;
-      if (std::optional<flow::File> read = reader->Read(file->path)) {
-        flows.emplace(file->path, *std::move(read));
-        wanted.push_back(file->path);
-      }
+  return paths;
+}
+
+// The programs of the files in `open`, and of all that they call. Notes what each reading needs.
+flow::Files ReadPrograms(const SourceTree& tree, flow::Terms& terms, std::vector<std::string> open,
+                         Readings& readings) {
+  std::vector<std::unique_ptr<Reader>> readers;
+  for (const auto make : kReaders) {
+    if (std::unique_ptr<Reader> reader = make(tree, terms)) readers.push_back(std::move(reader));
+  }
+  flow::Files programs;
+  std::set<std::string> seen(open.begin(), open.end());
+  for (size_t next = 0; next < open.size(); ++next) {
+    const std::string path = open[next];
+    std::optional<flow::File> program;
+    const Dependencies asked = tree.Track([&] {
+      if (IsProse(path) || !tree.Has(path)) return;
+      for (size_t i = 0; !program && i < readers.size(); ++i) program = readers[i]->Read(path);
+    });
+    const std::set<std::string> called = program ? CalledFiles(*program) : std::set<std::string>();
+    for (const std::string& callee : called) {
+      if (seen.insert(callee).second) open.push_back(callee);
     }
+    if (const auto reading = readings.find(path); reading != readings.end() && IsLinked(path))
+      reading->second.needs = NeedsOf(path, asked, called);
+    if (program) programs.emplace(path, *std::move(program));
   }
+  return programs;
+}
+
+void ReadLinkedFiles(const SourceTree::Store& store, std::span<const StoredFile* const> files,
+                     const StoredSource& source, Readings& readings) {
+  const SourceTree tree(store);
+  flow::Terms terms;
+  std::vector<std::string> wanted;
+  for (const StoredFile* file : files) wanted.push_back(file->path);
+  flow::Files programs = ReadPrograms(tree, terms, wanted, readings);
+  std::erase_if(wanted, [&](const std::string& path) { return !programs.contains(path); });
   std::map<std::string, std::vector<Grammar>> grammars =
-      analysis::Analyze(flows, wanted, source.prefix);
-  for (const StoredFile* file : group) {
+      analysis::Analyze(programs, wanted, source.prefix);
+  for (const StoredFile* file : files) {
+    const auto program = programs.find(file->path);
+    if (program == programs.end()) continue;
     Reading& reading = readings.at(file->path);
-    const auto flow = flows.find(file->path);
-    reading.needed = true;
-    if (flow == flows.end()) continue;
-    reading.status = flow->second.status;
-    reading.warnings = std::move(flow->second.warnings);
-    for (Grammar& grammar : grammars[file->path])
+    reading.status = program->second.status;
+    reading.warnings = std::move(program->second.warnings);
+    for (Grammar& grammar : std::exchange(grammars[file->path], {}))
       reading.status.Update(Keep(grammar, *file, source, reading));
   }
 }
 
 }  // namespace
 
-bool IsLinked(std::string_view path) {
-  return HasExtension(path, {".cwl", ".wdl", ".nf", ".config", ".yaml", ".yml", ".json"});
-}
-
-bool IsWorkflowName(std::string_view path) {
-  return HasExtension(path, {".bag", ".pcfg", ".ga", ".cwl", ".wdl", ".nf"});
-}
-
-bool MayBeRead(std::string_view path) {
-  return IsBag(path) || IsWorkflowName(path) || IsLinked(path);
-}
-
-std::map<std::string, Reading> ReadFiles(std::span<const StoredFile* const> files,
-                                         const StoredSource& source) {
-  std::map<std::string, Reading> readings;
-  std::vector<std::vector<const StoredFile*>> groups(1);
-  for (const StoredFile* file : files) {
+Readings ReadFiles(const SourceTree::Store& store, std::span<const StoredFile* const> wanted,
+                   const StoredSource& source) {
+  Readings readings;
+  std::vector<const StoredFile*> linked;
+  std::vector<const StoredFile*> alone;
+  for (const StoredFile* file : wanted) {
     readings[file->path];
-    if (IsLinked(file->path)) {
-      groups.front().push_back(file);
-    } else if (MayBeRead(file->path)) {
-      groups.push_back({file});
-    }
+    (IsLinked(file->path) ? linked : alone).push_back(file);
   }
-  ParallelFor(groups.size(), [&](size_t i) {
-    if (!groups[i].empty()) ReadGroup(groups[i], source, readings);
+  ParallelFor(alone.size() + 1, [&](size_t i) {
+    if (i > 0) {
+      Reading& reading = readings.at(alone[i - 1]->path);
+      reading.status = ReadBagFile(store, *alone[i - 1], source, reading);
+    } else if (!linked.empty()) {
+      ReadLinkedFiles(store, linked, source, readings);
+    }
   });
   return readings;
 }

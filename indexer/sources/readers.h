@@ -2,33 +2,32 @@
 
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "common/base/status.h"
 #include "indexer/catalog/records.h"
+#include "indexer/sources/source_tree.h"
 
 namespace wfsearch {
 
-// By the name alone: what a client need not even send.
-bool MayBeRead(std::string_view path);
-// Whether the name says that it is a workflow, unlike .yaml or .cfg.
-bool IsWorkflowName(std::string_view path);
-// Whether the file's meaning can depend on other files, or theirs on it.
-bool IsLinked(std::string_view path);
+// Raise it with any change to what a file is read as. Indexers then read their sources again.
+inline constexpr int64_t kReadersVersion = 1;
 
 struct Reading {
   Status status;
-  bool needed = false;  // It is a workflow file, or one refers to it; so it must be kept.
   std::vector<StoredGrammar> grammars;
   std::vector<std::string> warnings;
+  Needs needs;
 };
 
-// `files` must hold every linked file of the source, or none. The result is by path.
-std::map<std::string, Reading> ReadFiles(std::span<const StoredFile* const> files,
+// Reads the `wanted` files, which give only their paths and labels, and whatever else of `store`
+// they need. The result is by path, and does not depend on which other files are wanted.
+std::map<std::string, Reading> ReadFiles(const SourceTree::Store& store,
+                                         std::span<const StoredFile* const> wanted,
                                          const StoredSource& source);
 
 }  // namespace wfsearch

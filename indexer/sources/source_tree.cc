@@ -9,21 +9,26 @@ namespace wfsearch {
 
 void Dependencies::Add(const Dependencies& other) {
   paths.insert(other.paths.begin(), other.paths.end());
+  texts.insert(other.texts.begin(), other.texts.end());
   searches.insert(other.searches.begin(), other.searches.end());
 }
 
 void SourceTree::Add(const std::string& path, std::string_view bytes) {
   texts_.insert_or_assign(path, DecodeText(path, bytes));
+  found_.clear();
 }
 
 bool SourceTree::Has(const std::string& path) const {
   asked_.paths.insert(path);
-  return texts_.contains(path);
+  return texts_.contains(path) || (store_ != nullptr && store_->Has(path));
 }
 
 const StatusOr<std::string>& SourceTree::Read(const std::string& path) const {
   static const StatusOr<std::string> kMissing = Error(Code::kNotFound, "there is no such file");
-  return Has(path) ? texts_.at(path) : kMissing;
+  asked_.texts.insert(path);
+  if (!Has(path)) return kMissing;
+  const auto known = texts_.find(path);
+  return (known != texts_.end() ? known : texts_.emplace(path, store_->Text(path)).first)->second;
 }
 
 bool SourceTree::Mentions(const std::string& path, std::string_view marker) const {
@@ -33,12 +38,18 @@ bool SourceTree::Mentions(const std::string& path, std::string_view marker) cons
 
 std::vector<std::string> SourceTree::Search(const std::string& marker) const {
   asked_.searches.insert(marker);
-  std::vector<std::string> paths;
+  if (const auto known = found_.find(marker); known != found_.end()) return known->second;
+  const auto has_marker = [&](const StatusOr<std::string>& text) {
+    return text.ok() && text->find(marker) != std::string::npos;
+  };
+  for (const std::string& path : store_ != nullptr ? store_->Paths() : std::vector<std::string>()) {
+    if (!IsDocumentName(path) || texts_.contains(path)) continue;
+    if (StatusOr<std::string> text = store_->Text(path); has_marker(text))
+      texts_.emplace(path, std::move(text));
+  }
+  std::vector<std::string>& paths = found_[marker];
   for (const auto& [path, text] : texts_) {
-    const std::string extension = Extension(path);
-    if ((extension == ".yaml" || extension == ".yml" || extension == ".json") && text.ok() &&
-        text->find(marker) != std::string::npos)
-      paths.push_back(path);
+    if (IsDocumentName(path) && has_marker(text)) paths.push_back(path);
   }
   return paths;
 }
@@ -73,6 +84,11 @@ std::string_view FileStem(std::string_view path) {
 
 std::string Extension(std::string_view path) {
   return AsciiLower(FileName(path).substr(FileStem(path).size()));
+}
+
+bool IsDocumentName(std::string_view path) {
+  const std::string extension = Extension(path);
+  return extension == ".yaml" || extension == ".yml" || extension == ".json";
 }
 
 }  // namespace wfsearch

@@ -24,12 +24,25 @@ struct Dependencies {
   void Add(const Dependencies& other);
 
   std::set<std::string> paths;
+  std::set<std::string> texts;     // Those of `paths` that were read, and not only looked for.
   std::set<std::string> searches;  // Markers given to SourceTree::Search.
 };
 
 // For one thread at a time.
 class SourceTree {
  public:
+  // Where the tree gets the files that it is asked for.
+  class Store {
+   public:
+    virtual ~Store() = default;
+    virtual bool Has(const std::string& path) const = 0;
+    virtual std::vector<std::string> Paths() const = 0;
+    // As DecodeText gives it. Unlike the rest, this may be called from several threads.
+    virtual StatusOr<std::string> Text(const std::string& path) const = 0;
+  };
+
+  SourceTree() = default;
+  explicit SourceTree(const Store& store) : store_(&store) {}
   void Add(const std::string& path, std::string_view bytes);
 
   // Paths are relative, with forward slashes and no "." or "..".
@@ -46,7 +59,9 @@ class SourceTree {
   void DependOn(const Dependencies& dependencies) const;
 
  private:
-  std::map<std::string, StatusOr<std::string>> texts_;
+  const Store* store_ = nullptr;
+  mutable std::map<std::string, StatusOr<std::string>> texts_;
+  mutable std::map<std::string, std::vector<std::string>> found_;  // By marker.
   mutable Dependencies asked_;
 };
 
@@ -84,5 +99,7 @@ std::optional<std::string> ResolvePath(std::string_view from, std::string_view r
 std::string_view FileName(std::string_view path);
 std::string_view FileStem(std::string_view path);
 std::string Extension(std::string_view path);
+// Whether the name says YAML or JSON.
+bool IsDocumentName(std::string_view path);
 
 }  // namespace wfsearch

@@ -39,6 +39,10 @@ class Postgres:
         return subprocess.run([self.bin / "psql", "-XAtc", statement, self.url],
                               capture_output=True, text=True)
 
+    def script(self, text):
+        subprocess.run([self.bin / "psql", "-Xqv", "ON_ERROR_STOP=1", self.url], input=text,
+                       capture_output=True, text=True, check=True)
+
     def stop(self):
         self.process.send_signal(signal.SIGINT)
         self.process.wait(60)

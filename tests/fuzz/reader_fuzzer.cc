@@ -14,7 +14,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
       SplitSource(FUZZ_FILE, {reinterpret_cast<const char*>(data), size});
   std::vector<const StoredFile*> pointers;
   for (const StoredFile& file : files) pointers.push_back(&file);
-  for (const auto& [path, reading] : ReadFiles(pointers, {"fuzz"})) {
+  for (const auto& [path, reading] : ReadFiles(MemoryStore(files), pointers, {"fuzz"})) {
     for (const StoredGrammar& stored : reading.grammars) {
       // All of this goes into protobuf strings, which must be UTF-8.
       const Grammar grammar = DecodeGrammar(stored.bytes).value();
@@ -22,7 +22,11 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
       for (const Keyword& keyword : grammar.keywords) text += " " + keyword.text;
       for (const Variable& variable : grammar.variables)
         text += " " + variable.name + " " + variable.step;
-      for (const Rule& rule : grammar.rules) text += " " + rule.condition;
+      for (const Rule& rule : grammar.rules) {
+        text += " " + rule.condition;
+        for (const Setting& setting : rule.settings)
+          text += " " + setting.name + " " + setting.value;
+      }
       if (!IsUtf8(text)) std::abort();
     }
   }

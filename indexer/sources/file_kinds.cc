@@ -1,0 +1,86 @@
+#include "indexer/sources/file_kinds.h"
+
+#include <re2/re2.h>
+
+#include <algorithm>
+
+#include "common/base/limits.h"
+#include "common/text/unicode.h"
+#include "indexer/languages/documents/encoding.h"
+#include "indexer/sources/source_tree.h"
+
+namespace wfsearch {
+namespace {
+
+bool HasExtension(std::string_view path, std::initializer_list<std::string_view> extensions) {
+  return std::ranges::find(extensions, Extension(path)) != extensions.end();
+}
+
+bool Mentions(std::string_view path, std::string_view content,
+              std::initializer_list<std::string_view> markers) {
+  const StatusOr<std::string> text = DecodeText(path, content);
+  return text.ok() && std::ranges::any_of(markers, [&](std::string_view marker) {
+           return text->find(marker) != std::string::npos;
+         });
+}
+
+// Repositories hold JSON and YAML data of any size. A large file must show that it is more.
+bool IsBulkData(std::string_view path, std::string_view content) {
+  const std::string_view name = FileName(path);
+  return content.size() > limits::kMiB && IsDocumentName(path) && name != "nextflow_schema.json" &&
+         name != "ro-crate-metadata.json" && name != "values.yaml" &&
+         !Mentions(path, content,
+                   {"cwlVersion", "CommandLineTool", "symbols:", "\"symbols\"", "GalaxyWorkflow",
+                    "a_galaxy_workflow", "argoproj.io", "entrypoint"});
+}
+
+}  // namespace
+
+bool IsWorkflowName(std::string_view path) {
+  return HasExtension(path, {".bag", ".pcfg", ".ga", ".cwl", ".wdl", ".nf"});
+}
+
+bool IsLinked(std::string_view path) { return !HasExtension(path, {".bag", ".cfg", ".pcfg"}); }
+
+bool IsProse(std::string_view path) { return AsciiLower(FileName(path)) == "readme.md"; }
+
+bool MayBeRead(std::string_view path) {
+  return IsWorkflowName(path) || IsDocumentName(path) || IsProse(path) ||
+         HasExtension(path, {".cfg", ".config"});
+}
+
+bool LooksLikeWorkflowText(std::string_view path, std::string_view head) {
+  // Manuals quote workflows, and editors leave copies of them.
+  if (path.ends_with('~') || HasExtension(path, {".md", ".rst", ".bak", ".orig"})) return false;
+  const StatusOr<std::string> text = DecodeText(path, head.substr(0, kSniffedBytes));
+  if (!text.ok()) return false;
+  static const RE2 kPreamble(R"((?:\s+|#.*|%YAML.*|---)*)");
+  static const RE2 kWdl(
+      R"(version[ \t]+(?:\d+\.\d+|development|draft-\d)[\w.-]*[ \t]*(?:#.*)?(?:\n|$)|)"
+      R"(import\s+["'](?s:.*)\b(?:workflow|task|struct)\s+\w+\s*\{|)"
+      R"((?:workflow|task|struct)\s+\w+\s*\{)");
+  static const RE2 kDocument(R"([\[{]|(?:-\s+)?["']?[\w$:.-]+["']?[ \t]*:(?:\s|$))");
+  // A whole document, or a piece that one may import or mix in.
+  static const RE2 kCwl(
+      R"((?m)\b(?:cwlVersion|baseCommand)["']?\s*:|\$(?:graph|import|mixin)["']?\s*:|)"
+      R"(\bclass["']?\s*:\s*["']?(?:Workflow|CommandLineTool|ExpressionTool|Operation|\w+Requirement)\b|)"
+      R"(\btype["']?\s*:\s*["']?(?:enum|record)\b|^(?:inputs|outputs|steps|requirements|hints|run):)");
+  re2::StringPiece rest(*text);
+  RE2::Consume(&rest, kPreamble);
+  re2::StringPiece start = rest;
+  return RE2::Consume(&start, kWdl) ||
+         (RE2::Consume(&start, kDocument) && RE2::PartialMatch(rest, kCwl));
+}
+
+bool IsKept(std::string_view path, std::string_view content) {
+  // Many other things are called .cfg.
+  if (Extension(path) == ".cfg") return Mentions(path, content, {"->"});
+  return MayBeRead(path) ? !IsBulkData(path, content) : LooksLikeWorkflowText(path, content);
+}
+
+bool IsStableId(std::string_view path, std::string_view prefix, std::string_view id) {
+  return !IsLinked(path) ||
+         (id.substr(prefix.size()) == path && HasExtension(path, {".ga", ".cwl", ".wdl"}));
+}
+
+}  // namespace wfsearch
