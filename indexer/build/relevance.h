@@ -67,6 +67,7 @@ class Relevance {
       case Field::kTag:
         return kTag;
       case Field::kTool:
+      case Field::kShownName:
         return kTool;
       case Field::kDescription:
         return kProse;
