@@ -42,7 +42,10 @@ bool IsWorkflowName(std::string_view path) {
 
 bool IsLinked(std::string_view path) { return !HasExtension(path, {".bag", ".cfg", ".pcfg"}); }
 
-bool IsProse(std::string_view path) { return AsciiLower(FileName(path)) == "readme.md"; }
+bool IsProse(std::string_view path) {
+  return AsciiLower(FileStem(path)) == "readme" &&
+         HasExtension(path, {"", ".md", ".markdown", ".rst", ".txt"});
+}
 
 bool MayBeRead(std::string_view path) {
   return IsWorkflowName(path) || IsDocumentName(path) || IsProse(path) ||
