@@ -22,9 +22,19 @@ bool OpensLikeWdl(const std::string& text) {
   return RE2::PartialMatch(text, kOpening);
 }
 
+// Whether a file that does not parse is broken WDL, such as a template for it.
+bool IsMeantAsWdl(const std::string& text) {
+  static const RE2 kDefinition(
+      R"(^(?:\s|#[^\n]*\n)*version\s(?s:.*)\b(?:task|workflow|struct)\s+\S[^\n]*\{)");
+  return RE2::PartialMatch(text, kDefinition);
+}
+
 // Without a version line, other languages have `workflow NAME { ... }` too.
 bool IsPlainlyWdl(const Document& document) {
-  if (document.version != Version::kDraft2) return true;
+  if (document.version != Version::kDraft2) {
+    return !document.imports.empty() || !document.types.empty() || !document.tasks.empty() ||
+           !document.workflows.empty();
+  }
   return document.warnings.empty() &&
          (std::ranges::any_of(document.tasks, &Definition::has_command) ||
           std::ranges::any_of(document.workflows, [](const auto& each) { return each.calls > 0; }));
@@ -47,8 +57,8 @@ void Fill(const SourceTree& tree, Source& source) {
   if (!text.ok() || !(source.is_wdl || OpensLikeWdl(*text))) return;
   StatusOr<Document> document = Parse(source.path, *text);
   source.status = document.status();
-  if (!document.ok() || !(source.is_wdl || IsPlainlyWdl(*document))) return;
-  source.is_wdl = true;
+  source.is_wdl = source.is_wdl || (document.ok() ? IsPlainlyWdl(*document) : IsMeantAsWdl(*text));
+  if (!document.ok() || !source.is_wdl) return;
   source.document = *std::move(document);
   for (const Import& import : source.document.imports)
     source.imports.try_emplace(import.name, &import);

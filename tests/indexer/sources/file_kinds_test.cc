@@ -8,8 +8,9 @@ namespace wfsearch {
 namespace {
 
 TEST(FileKinds, WhatWorkflowsReferToIsKeptByItsName) {
-  for (const char* path : {"conf/base.config", "nextflow_schema.json", "modules/x/meta.yml",
-                           "chart/Chart.yaml", "README.md", ".dockstore.yml", "a/readme.MD", "README", "a/README.rst"})
+  for (const char* path :
+       {"conf/base.config", "nextflow_schema.json", "modules/x/meta.yml", "chart/Chart.yaml",
+        "README.md", ".dockstore.yml", "a/readme.MD", "README", "a/README.rst"})
     EXPECT_TRUE(IsKept(path, "anything")) << path;
   for (const char* path : {"notes.txt", "docs/usage.md", "setup.cfg", "run.py", "README.pdf"})
     EXPECT_FALSE(IsKept(path, "anything")) << path;

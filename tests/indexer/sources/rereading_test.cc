@@ -112,6 +112,7 @@ TEST(Rereading, ATemplateThatLooksLikeWdlIsNotRefused) {
       test.Import({{"main.j2", "version 1.0\nworkflow w { {% for x in y %}"}}).at("main.j2");
   EXPECT_EQ(result.outcome, kSkipped);
   EXPECT_THAT(result.warnings, ElementsAre(HasSubstr("main.j2:")));
+  EXPECT_THAT(test.Import({{"VERSION", "version 1.2\n"}}).at("VERSION").warnings, IsEmpty());
 }
 
 TEST(Rereading, AnEditThatBreaksItsUsersIsRefusedAlone) {
