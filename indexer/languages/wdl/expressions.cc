@@ -55,7 +55,10 @@ bool Context::Enter(uint32_t line) {
 
 Operations Expressions::On(const Expression& expression) const {
   Site site = site_;
-  site.text = expression.text;
+  if (&expression != declared_) {
+    site.text = expression.text;
+    site.owner = {};
+  }
   return {context_.terms, site};
 }
 

@@ -45,6 +45,11 @@ class Expressions {
       : context_(context), source_(source), names_(names), block_(block), site_(site) {}
 
   Value Translate(ExpressionId id);
+  // Of the declaration that the site names. If all of it is unknown, it goes by that name.
+  Value TranslateDeclared(ExpressionId id, const Type& type) {
+    declared_ = &At(id);
+    return TranslateAs(id, type);
+  }
   // With `or_none`, the result is optional just if the expression is.
   Value TranslateAs(ExpressionId id, const Type& type, bool or_none = false);
 
@@ -71,6 +76,7 @@ class Expressions {
   Names* names_;
   BlockId block_;
   Site site_;
+  const Expression* declared_ = nullptr;
 };
 
 }  // namespace wfsearch::wdl

@@ -28,11 +28,24 @@ bool UsesVariables(const Document& document, ExpressionId root) {
   return false;
 }
 
+// Pipelines gather numbered inputs so, and then compare the array's length with others. Each pair
+// of alternatives would be a test of its own, and all steps would depend on them.
+bool IsOneOfManyLists(Term term) {
+  constexpr size_t kMostLists = 8;
+  size_t lists = 1;
+  for (; term->kind == flow::TermNode::Kind::kSelect; term = term->operands[2]) {
+    if (term->operands[1]->kind == flow::TermNode::Kind::kList && !term->operands[1]->constant)
+      ++lists;
+  }
+  return lists > kMostLists;
+}
+
 }  // namespace
 
 Site Variables::SiteOf(BlockId block, std::string_view text) const {
   const bool is_task_output = definition_.is_task && At(block).kind == Block::Kind::kOutputs;
   return {.text = text,
+          .owner = definition_.is_task ? definition_.name : std::string_view(),
           .loops = At(block).loops,
           .in_task = definition_.is_task,
           .files_may_vanish = is_task_output || source_.document.version == Version::kSince12};
@@ -94,8 +107,12 @@ Value Variables::Declared(const Binding& binding) {
   const Operations operations = On(binding.block, binding.name);
   const Role role = RoleOf(binding);
   if (role == Role::kUnknown) return operations.Unknown(type);
-  if (role == Role::kComputed)
-    return In(binding.block, binding.name).TranslateAs(*declaration.value, type);
+  if (role == Role::kComputed) {
+    Value value = In(binding.block, binding.name).TranslateDeclared(*declaration.value, type);
+    if (type.Is(Kind::kArray) && IsOneOfManyLists(value.term))
+      value = {operations.Blurred(value, type).term, type};
+    return value;
+  }
   const Value given = operations.Typed(context_.terms.Param(binding.name), type);
   // A task sees copies of its files, under other paths.
   return definition_.is_task && MayHoldFiles(type) ? operations.Blurred(given, type) : given;

@@ -303,6 +303,31 @@ TEST(WdlReader, ClaimsOtherNamesByContent) {
   EXPECT_FALSE(reader->Read("d.txt"));
 }
 
+TEST(WdlReader, ConditionsShowWhatIsUnknownByItsName) {
+  const auto shown = [](const std::string& body) {
+    TestIndex index(Texts{{"w.wdl", Workflow(body)}});
+    const std::vector<Tree> trees = index.Explain("w.wdl", "tool=A", 1);
+    std::string conditions;
+    for (const Tree::Node& node : trees.at(0).nodes) conditions += node.condition;
+    return conditions;
+  };
+  EXPECT_EQ(shown("call T\nif (T.count > 1) { call A }"), "T.count > 1");
+  EXPECT_EQ(shown("Int k = read_int('k')\nif (k > 1) { call A }"), "k > 1");
+  EXPECT_EQ(shown("Boolean p = read_int('k') > 1\nif (p) { call A }"), "read_int('k') > 1");
+}
+
+TEST(WdlReader, AnArrayChosenAmongManyIsUnknown) {
+  const auto among = [](int lists) {
+    std::string body = "Array[Boolean] all = ";
+    for (int i = 1; i < lists; ++i)
+      body += fmt::format("if n == {} then [x{}] else ", i, Repeat(", x", i - 1));
+    return body + "[]\n";
+  };
+  EXPECT_DOUBLE_EQ(ScoreIf("length(all) == 2", among(8)), 0.5);
+  EXPECT_DOUBLE_EQ(ScoreIf("length(all) == 2", among(9)), 1);
+  EXPECT_FALSE(Together(among(9) + Pair("length(all) > 1", "length(all) == 1")));
+}
+
 TEST(WdlReader, Draft2ConstantsAreInputs) {
   TestIndex index(Texts{{"w.wdl", R"(workflow W {
     Boolean x = false
