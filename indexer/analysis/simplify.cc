@@ -53,6 +53,7 @@ Term Simplifier::Settle(Term term) {
   ++depth_;
   Term result = Rewrite(term);
   if (result == nullptr) result = Lift(term);
+  if (result == term) result = Relate(term);
   --depth_;
   settled_.try_emplace(result, result);
   return settled_[term] = result;
@@ -134,6 +135,31 @@ Term Simplifier::Lift(Term term) {
   };
   const Term yes = arm(1);
   return terms_.Select(select->operands[0], yes, arm(2));
+}
+
+// A comparison of two open values is a test of its own, so it must deny those met before it that
+// cannot hold with it. Not that one of them holds: in some languages, none may.
+Term Simplifier::Relate(Term term) {
+  using enum Operator;
+  if (!term->Is(kEqual) && !term->Is(kLess) && !term->Is(kLessOrEqual)) return term;
+  const Term x = term->operands[0];
+  const Term y = term->operands[1];
+  if (x->constant || y->constant) return term;
+  if (term->Is(kEqual) && compared_.contains({kEqual, y, x})) return Apply(kEqual, {y, x});
+  Term result = term;
+  const auto deny = [&](Operator op, Term left, Term right) {
+    if (compared_.contains({op, left, right}))
+      result = terms_.And(terms_.Not(terms_.Pure(op, {left, right})), result);
+  };
+  deny(kLess, y, x);
+  if (term->Is(kEqual)) deny(kLess, x, y);
+  if (term->Is(kLess)) {
+    deny(kLessOrEqual, y, x);
+    deny(kEqual, x, y);
+    deny(kEqual, y, x);
+  }
+  compared_.insert({term->op, x, y});
+  return result;
 }
 
 uint32_t Simplifier::CountArms(Term term) {

@@ -7,8 +7,10 @@
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
 
 #include <cstdint>
+#include <tuple>
 #include <vector>
 
 #include "indexer/flow/term.h"
@@ -30,6 +32,7 @@ class Simplifier {
   flow::Term Membership(flow::Term whole, flow::Term item);
   flow::Term EqualAsText(flow::Term value, flow::Term text);
   flow::Term Lift(flow::Term term);
+  flow::Term Relate(flow::Term term);
   uint32_t CountArms(flow::Term term);
   bool IsList(flow::Term term);
 
@@ -38,6 +41,7 @@ class Simplifier {
   absl::flat_hash_map<flow::Term, flow::Term> settled_;
   absl::flat_hash_map<flow::Term, uint32_t> arms_;
   absl::flat_hash_map<flow::Term, bool> is_list_;
+  absl::flat_hash_set<std::tuple<flow::Operator, flow::Term, flow::Term>> compared_;
   int64_t budget_ = 300'000;
   size_t depth_ = 0;
 };

@@ -128,6 +128,8 @@ Value Operations::Understood(std::string_view name, std::span<const Value> opera
       return Boolean(of_both(Operator::kContains));
     if (name == "matches")
       return Boolean(of_both(IsLiteral(last.term) ? Operator::kContains : Operator::kFinds));
+    if (name == "split" && IsLiteral(last.term))
+      return {of_both(Operator::kSplit), Type::ArrayOf(text)};
     if (name == "sep" && last.type.Part(0).is_text())
       return {terms_.Pure(Operator::kJoin, {last.term, first.term}), text};
     if ((name == "min" || name == "max") && first.type.is_number() && last.type.is_number()) {
@@ -159,7 +161,10 @@ Value Operations::Function(std::string_view name, std::span<const Value> operand
   const bool writes_floats = operands.back().type.Part(0).Is(Kind::kFloat);
   Value value = writes_floats ? Unknown(*type) : Opaque(name, operands, *type);
   if (name == "range" && operands[0].type.Is(Kind::kInt)) value.length = operands[0].term;
-  if (name == "zip" || name == "prefix" || name == "suffix" || name == "quote" || name == "squote")
+  const bool is_of_map = operands.front().type.Is(Kind::kMap) &&
+                         (name == "keys" || name == "values" || name == "as_pairs");
+  if (is_of_map || name == "zip" || name == "prefix" || name == "suffix" || name == "quote" ||
+      name == "squote")
     value.length = Length(operands.back());
   return value;
 }

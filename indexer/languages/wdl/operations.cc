@@ -198,13 +198,16 @@ Value Operations::Binary(std::string_view sign, const Value& left, const Value& 
   if (sign == "==") return Boolean(Equal(left, right));
   if (sign == "!=") return Boolean(terms_.Not(Equal(left, right)));
   if (sign.starts_with('<') || sign.starts_with('>')) {
-    std::vector<Term> ascending = {left.term, right.term};
-    if (sign.starts_with('>')) std::ranges::reverse(ascending);
-    const Operator op = sign.ends_with('=') ? Operator::kLessOrEqual : Operator::kLess;
-    if (!left.type.Is(Kind::kBoolean)) return Boolean(terms_.Pure(op, std::move(ascending)));
-    for (Term& flag : ascending)
-      flag = terms_.Select(IsTrue({flag}), terms_.Number(1), terms_.Number(0));
-    return Boolean(terms_.Pure(op, std::move(ascending)));
+    // WDL's order is total, so `a <= b` is the very opposite of `b < a`.
+    const bool or_equal = sign.ends_with('=');
+    std::vector<Term> sides = {left.term, right.term};
+    if (sign.starts_with('>') != or_equal) std::ranges::reverse(sides);
+    if (left.type.Is(Kind::kBoolean)) {
+      for (Term& flag : sides)
+        flag = terms_.Select(IsTrue({flag}), terms_.Number(1), terms_.Number(0));
+    }
+    const Term less = terms_.Pure(Operator::kLess, std::move(sides));
+    return Boolean(or_equal ? terms_.Not(less) : less);
   }
   if (sign == "[") {
     const bool is_map = left.type.Is(Kind::kMap);

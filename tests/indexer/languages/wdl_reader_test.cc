@@ -303,6 +303,25 @@ TEST(WdlReader, ClaimsOtherNamesByContent) {
   EXPECT_FALSE(reader->Read("d.txt"));
 }
 
+TEST(WdlReader, ComparisonsOfTwoValuesExcludeEachOther) {
+  for (const auto& [a, b] : {std::pair("n > xs[0]", "n <= xs[0]"),
+                             {"n > xs[0]", "n < xs[0]"},
+                             {"n == xs[0]", "xs[0] != n"},
+                             {"n == xs[0]", "xs[0] > n"},
+                             {"n < xs[0]", "xs[0] == n"},
+                             {"sample.kind < 'm'", "sample.kind >= 'm'"}})
+    EXPECT_FALSE(Together(Pair(a, b))) << a << " and " << b;
+  EXPECT_TRUE(Together(Pair("n >= xs[0]", "n <= xs[0]")));
+  EXPECT_TRUE(Together(Pair("n >= xs[0]", "n == xs[0]")));
+  EXPECT_TRUE(Together(Pair("n != xs[0]", "n < xs[0]")));
+}
+
+TEST(WdlReader, SplitsTextsAndCountsKeys) {
+  EXPECT_DOUBLE_EQ(ScoreIf("contains(split(select_first([name, 'a,b']), ','), 'b')"), 1);
+  EXPECT_DOUBLE_EQ(ScoreIf("contains(split(select_first([name, 'a,b']), ','), 'c')"), 0.5);
+  EXPECT_FALSE(Together(Pair("length(keys(table)) > 0", "length(table) == 0")));
+}
+
 TEST(WdlReader, ConditionsShowWhatIsUnknownByItsName) {
   const auto shown = [](const std::string& body) {
     TestIndex index(Texts{{"w.wdl", Workflow(body)}});
