@@ -49,7 +49,7 @@ bool IsProse(std::string_view path) {
 
 bool MayBeRead(std::string_view path) {
   return IsWorkflowName(path) || IsDocumentName(path) || IsProse(path) ||
-         HasExtension(path, {".cfg", ".config"});
+         FileName(path) == "_helpers.tpl" || HasExtension(path, {".cfg", ".config"});
 }
 
 bool LooksLikeWorkflowText(std::string_view path, std::string_view head) {

@@ -1,4 +1,4 @@
-#include "indexer/import/argo/lexer.h"
+#include "indexer/languages/argo/lexer.h"
 
 #include <absl/strings/ascii.h>
 

@@ -1,4 +1,4 @@
-#include "indexer/import/argo/parser.h"
+#include "indexer/languages/argo/parser.h"
 
 #include <algorithm>
 #include <map>

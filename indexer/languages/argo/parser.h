@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "common/base/status.h"
-#include "indexer/import/argo/lexer.h"
+#include "indexer/languages/argo/lexer.h"
 
 namespace wfsearch::argo {
 
