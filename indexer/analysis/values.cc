@@ -16,6 +16,15 @@ using Kind = flow::TermNode::Kind;
 
 constexpr size_t kDeepest = 1200;
 
+// A tool's names go after its call's label, as its settings do, which tells two calls of it apart.
+std::string ShownFromOutside(const CallGraph& graph, const Frame& frame, const std::string& shown) {
+  const flow::Call* call = frame.top->call;
+  const bool is_name = shown.find_first_of(" (") == std::string::npos;
+  return is_name && call != nullptr && call->open && graph[frame.unit].sites.empty()
+             ? call->label + "." + shown
+             : shown;
+}
+
 }  // namespace
 
 Values::Values(const CallGraph& graph, uint32_t entry, int64_t budget, flow::Terms& terms,
@@ -122,7 +131,7 @@ Term Values::Dispatch(Frame& frame, Term term) {
     case Kind::kOutput:
       return Output(frame, term);
     case Kind::kUnknown:
-      return NewUnknown(term->shown, frame.loop, *term->domain);
+      return NewUnknown(ShownFromOutside(graph_, frame, term->shown), frame.loop, *term->domain);
     default:
       return Compound(frame, term);
   }

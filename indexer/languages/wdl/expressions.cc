@@ -55,10 +55,7 @@ bool Context::Enter(uint32_t line) {
 
 Operations Expressions::On(const Expression& expression) const {
   Site site = site_;
-  if (&expression != declared_) {
-    site.text = expression.text;
-    site.owner = {};
-  }
+  if (&expression != declared_) site.text = expression.text;
   return {context_.terms, site};
 }
 

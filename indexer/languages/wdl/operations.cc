@@ -15,11 +15,10 @@ using Kind = Type::Kind;
 using TermKind = flow::TermNode::Kind;
 
 // On one short line.
-std::string Shown(const Site& site) {
+std::string Shown(std::string_view source) {
   constexpr size_t kLongest = 120;
-  std::string text(site.owner);
-  if (!text.empty()) text += '.';
-  for (const char c : Shorten(site.text, 8 * kLongest)) {
+  std::string text;
+  for (const char c : Shorten(source, 8 * kLongest)) {
     const bool space = static_cast<unsigned char>(c) <= ' ';
     if (!space || !text.ends_with(' ')) text += space ? ' ' : c;
   }
@@ -49,11 +48,11 @@ Value Operations::Typed(Term term, const Type& type) const {
 }
 
 Value Operations::Unknown(const Type& type) const {
-  return {terms_.Unknown(Shown(site_), site_.loops, DomainOf(type, terms_)), type};
+  return {terms_.Unknown(Shown(site_.text), site_.loops, DomainOf(type, terms_)), type};
 }
 
 Value Operations::Blurred(const Value& value, const Type& type) const {
-  const Term some = terms_.Unknown(Shown(site_), std::min(site_.loops, value.term->depth),
+  const Term some = terms_.Unknown(Shown(site_.text), std::min(site_.loops, value.term->depth),
                                    DomainOf(type.Optional(false), terms_));
   return {type.optional ? terms_.Select(IsDefined(value), some, terms_.Null()) : some, type,
           value.type.Is(Kind::kArray) ? Length(value) : nullptr};

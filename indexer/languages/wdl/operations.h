@@ -15,8 +15,7 @@ namespace wfsearch::wdl {
 
 // Where an expression stands.
 struct Site {
-  std::string_view text;   // Names what is unknown.
-  std::string_view owner;  // The task, if `text` is one of its names.
+  std::string_view text;  // Names what is unknown.
   uint32_t loops = 0;
   bool in_task = false;  // Which has a folder of its own.
   bool in_placeholder = false;

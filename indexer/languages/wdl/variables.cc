@@ -45,7 +45,6 @@ bool IsOneOfManyLists(Term term) {
 Site Variables::SiteOf(BlockId block, std::string_view text) const {
   const bool is_task_output = definition_.is_task && At(block).kind == Block::Kind::kOutputs;
   return {.text = text,
-          .owner = definition_.is_task ? definition_.name : std::string_view(),
           .loops = At(block).loops,
           .in_task = definition_.is_task,
           .files_may_vanish = is_task_output || source_.document.version == Version::kSince12};

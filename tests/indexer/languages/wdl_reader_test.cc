@@ -330,7 +330,7 @@ TEST(WdlReader, ConditionsShowWhatIsUnknownByItsName) {
     for (const Tree::Node& node : trees.at(0).nodes) conditions += node.condition;
     return conditions;
   };
-  EXPECT_EQ(shown("call T\nif (T.count > 1) { call A }"), "T.count > 1");
+  EXPECT_EQ(shown("call T as raw\nif (raw.count > 1) { call A }"), "raw.count > 1");
   EXPECT_EQ(shown("Int k = read_int('k')\nif (k > 1) { call A }"), "k > 1");
   EXPECT_EQ(shown("Boolean p = read_int('k') > 1\nif (p) { call A }"), "read_int('k') > 1");
 }
