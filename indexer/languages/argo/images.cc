@@ -51,7 +51,7 @@ Images::Texts Images::Own(const Template& leaf) {
   Texts images;
   for (const std::string& image : Written(leaf)) {
     // Only its own resource can call a template of a Workflow.
-    const bool is_private = !owner.manifest["kind"].text.ends_with("Template");
+    const bool is_private = !owner.is_published();
     const std::string agreed = ReplaceTags(image, [&](std::string_view path) -> Replacement {
       const Spellings::Texts& values = owner.spellings.Of(path);
       const bool is_agreed = is_private && path.starts_with(kInputPrefix) && values.size() == 1;

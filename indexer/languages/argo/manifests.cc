@@ -42,8 +42,9 @@ size_t FindDeclaration(std::string_view text, bool may_be_indented) {
 }
 
 bool MayHoldWorkflow(const std::string& text) {
-  return text.find("Workflow") != kNone &&
-         (text.find("argoproj.io") != kNone || text.find("entrypoint") != kNone);
+  const auto has = [&](std::string_view word) { return text.find(word) != kNone; };
+  return (has("Workflow") && has("argoproj.io")) ||
+         (has("entrypoint") && (has("Workflow") || has("templates")));
 }
 
 // Whether it has tags that Argo's own never look like: those of Helm, or of Jinja.
@@ -155,6 +156,11 @@ class FileReader {
       for (Value& member : value.items) {
         if (member.key == "items") Collect(member);
       }
+    } else if (value["spec"]["entrypoint"].is_string() && value["spec"]["templates"].is_list()) {
+      Warn(report_, path_, value.line,
+           fmt::format("it looks like a workflow, but is not indexed: kind '{}' of '{}' is not one "
+                       "of Argo's",
+                       Brief(value["kind"].text), Brief(value["apiVersion"].text)));
     } else {
       ForEachValue(value, [&](const Value& inner) {
         if (IsManifest(inner) && !RunsNothing(inner))

@@ -130,9 +130,19 @@ const Source& Resources::Load(const std::string& path) {
 
 void Resources::AddPublished(const std::string& path, const std::string& name, Found& found) {
   for (const Resource& resource : Load(path).resources) {
-    if (resource.name == name && resource.manifest["kind"].text.ends_with("Template"))
-      found.push_back(&resource);
+    if (resource.name == name && resource.is_published()) found.push_back(&resource);
   }
+}
+
+const std::set<std::string>& Resources::Holders(const std::string& template_name) {
+  return holders_.Get(template_name, [&](std::set<std::string>& names) {
+    for (const std::string& path : tree_.Search(template_name)) {
+      for (const Resource& resource : Load(path).resources) {
+        if (resource.is_published() && resource.Find(template_name) != nullptr)
+          names.insert(resource.name);
+      }
+    }
+  });
 }
 
 const Resource* Resources::Resolve(const Value& reference, const std::string& name,

@@ -5,6 +5,7 @@
 #include <deque>
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -31,6 +32,7 @@ struct Template {
 };
 
 struct Resource {
+  bool is_published() const { return manifest["kind"].text.ends_with("Template"); }
   const Template* Find(std::string_view template_name) const;
 
   std::string path;
@@ -57,12 +59,15 @@ std::vector<const Value*> TasksOf(const Value& definition);
 
 class Resources {
  public:
-  explicit Resources(const SourceTree& tree) : tree_(tree), sources_(tree), published_(tree) {}
+  explicit Resources(const SourceTree& tree)
+      : tree_(tree), sources_(tree), published_(tree), holders_(tree) {}
 
   const Source& Load(const std::string& path);
   // The nearest WorkflowTemplate to the file `from` with this name, or null. It has the scope that
   // `reference`, a templateRef or workflowTemplateRef, asks for.
   const Resource* Resolve(const Value& reference, const std::string& name, const std::string& from);
+  // The names of the WorkflowTemplates, in any file, that have this template.
+  const std::set<std::string>& Holders(const std::string& template_name);
 
  private:
   using Found = std::vector<const Resource*>;
@@ -72,6 +77,7 @@ class Resources {
   const SourceTree& tree_;
   SourceCache<std::string, Source> sources_;
   SourceCache<std::string, Found> published_;  // By name.
+  SourceCache<std::string, std::set<std::string>> holders_;
 };
 
 }  // namespace wfsearch::argo

@@ -9,6 +9,8 @@
 namespace wfsearch::argo {
 namespace {
 
+constexpr size_t kMostTries = 1000;
+
 std::string Tidy(std::string_view text) {
   return ReplaceTags(text, [](std::string_view) { return std::nullopt; });
 }
@@ -65,9 +67,9 @@ const Spellings::Texts& Spellings::Of(std::string_view variable) const {
 }
 
 // Breadth first, one variable at a time, since a value may hold the tag that it is given for.
-Spellings::Texts Spellings::Complete(std::string_view text) const {
+Spellings::Texts Spellings::Complete(std::string_view text, size_t& tries) const {
   Texts results;
-  size_t tries = 0;
+  const size_t most = tries + kMostTries;
   Texts seen = {Tidy(text)};
   for (std::deque<std::string> open = {Tidy(text)}; !open.empty(); open.pop_front()) {
     const std::vector<Token> parts = SplitTags(open.front());
@@ -76,7 +78,8 @@ Spellings::Texts Spellings::Complete(std::string_view text) const {
     });
     bool is_final = true;
     for (const std::string& value : tag == parts.end() ? Of("") : Of(tag->content)) {
-      if (++tries > kMostTries) break;
+      if (tries == most) break;
+      ++tries;
       std::string next = ReplaceTags(open.front(), [&](std::string_view variable) {
         return variable == tag->content ? std::optional(value) : std::nullopt;
       });

@@ -19,12 +19,11 @@ class Spellings {
  public:
   using Texts = std::set<std::string>;
 
-  static constexpr size_t kMostTries = 1000;  // For one text.
-
   void Add(const Value& spec);
 
   // What `text` may be once its tags are replaced. Those with no written value stay.
-  Texts Complete(std::string_view text) const;
+  // Adds to `tries` the number of texts that it makes on the way.
+  Texts Complete(std::string_view text, size_t& tries) const;
   // What is written for a variable.
   const Texts& Of(std::string_view variable) const;
 

@@ -1,6 +1,9 @@
 #include "indexer/languages/argo/steps.h"
 
+#include <absl/strings/numbers.h>
+
 #include <algorithm>
+#include <utility>
 
 #include "indexer/languages/argo/tags.h"
 #include "indexer/languages/argo/tasks.h"
@@ -13,6 +16,30 @@ using Type = flow::Domain::Type;
 
 // A longer list stays a loop, in which any item may come in any round.
 constexpr size_t kMostItems = 16;
+constexpr size_t kMostLists = 4;
+
+bool IsShort(const Value& list) {
+  return list.is_list() && !list.items.empty() && list.items.size() <= kMostItems;
+}
+
+// A list, or a null value if only a run can tell.
+Value WrittenItems(const Value& loop) {
+  if (loop.is_list()) return loop;
+  if (loop.is_string() && !HasTags(loop.text)) {
+    Value list = ParseJson("", loop.text).value_or(Value());
+    return list.is_list() ? list : Value();
+  }
+  int start = 0;
+  int count = 0;
+  if (!loop["format"].is_null() || !loop["end"].is_null() ||
+      (!loop["start"].is_null() && !absl::SimpleAtoi(loop["start"].text, &start)) ||
+      !absl::SimpleAtoi(loop["count"].text, &count) || std::cmp_greater(count, kMostItems))
+    return {};
+  Value list{.type = Value::Type::kList};
+  for (int64_t i = 0; i < count; ++i)
+    list.items.push_back({.type = Value::Type::kString, .text = std::to_string(start + i)});
+  return list;
+}
 
 bool UsesItem(const Value& value) {
   return (HasTags(value.text) && value.text.find("item") != std::string::npos) ||
@@ -131,26 +158,49 @@ class StepsWriter {
            (looks_inside && UsesItem(step["arguments"]));
   }
 
+  Statements EachItem(size_t number, const Value& list) {
+    Statements body;
+    for (const Value& item : list.items) {
+      scope_.SetItem(&list, &item);
+      Append(OneRound(number), body);
+    }
+    return body;
+  }
+
+  // A computed list may be one that the resource spells out, such as a parameter's default.
+  Statements SpelledOr(Statements rounds, size_t number, const Value& loop) {
+    const Spellings::Texts texts = context_.targets.Spelled(loop.text, *source_.owner, loop.line);
+    if (texts.size() > kMostLists) return rounds;
+    scope_.SetItem(nullptr, nullptr);
+    const Term given = expressions_.Text(loop.text);
+    Term is_other = terms_.Boolean(true);
+    Statements body;
+    for (const std::string& text : texts) {
+      const Value list = ParseJson("", text).value_or(Value());
+      if (!IsShort(list) || HasTags(text)) continue;
+      const Term is_this = terms_.Equal(given, terms_.Text(text));
+      Append(Under(is_this, loop.line, EachItem(number, list)), body);
+      is_other = terms_.And(is_other, terms_.Not(is_this));
+    }
+    Append(Under(is_other, loop.line, std::move(rounds)), body);
+    return body;
+  }
+
   Statements AllRounds(size_t number) {
     const Task& task = tasks_[number];
     const Value& loop = LoopOf(*task.value);
-    const bool is_json = loop.key == "withParam" && loop.is_string() && !HasTags(loop.text);
-    const Value parsed = is_json ? ParseJson("", loop.text).value_or(Value()) : Value();
-    const Value& list = is_json ? parsed : loop;
+    const Value list = WrittenItems(loop);
     Statements body;
-    if (list.is_list() && !list.items.empty() && list.items.size() <= kMostItems &&
-        ItemsMatter(task)) {
-      for (const Value& item : list.items) {
-        scope_.SetItem(&list, &item);
-        Append(OneRound(number), body);
-      }
+    if (IsShort(list) && ItemsMatter(task)) {
+      body = EachItem(number, list);
     } else {
       scope_.SetItem(&list, nullptr);
       body = loop.is_null() ? OneRound(number) : Repeated(loop.line, OneRound(number));
+      if (HasTags(loop.text) && ItemsMatter(task)) body = SpelledOr(std::move(body), number, loop);
     }
     scope_.SetItem(nullptr, nullptr);
 
-    const bool may_be_empty = !loop.is_null() && !list.is_list();
+    const bool may_be_empty = !loop.is_null() && list.items.empty();
     const bool recurses = HasComputedName(*task.value)
                               ? NamesCaller(body)
                               : context_.recursions.AreInOneCycle(&source_, task.callee);

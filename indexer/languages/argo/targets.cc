@@ -10,14 +10,18 @@ using flow::Term;
 
 // For one file. Each name costs a search of the source.
 constexpr size_t kMostNames = 1000;
-constexpr size_t kMostCandidates = 100'000;
+constexpr size_t kMostCandidates = 20'000;
+constexpr size_t kSearchCost = kMostCandidates / kMostNames;
+// A template's name that more resources have, such as "main", says nothing of which is meant.
+constexpr size_t kMostHolders = 16;
 
 }  // namespace
 
 bool Targets::Afford(size_t candidates, uint32_t line) {
   if ((candidates_ += candidates) <= kMostCandidates) return true;
   Warn(file_, path_, line,
-       fmt::format("computed names have more candidates than the limit of {}", kMostCandidates));
+       fmt::format("computed names and lists have more candidates than the limit of {}",
+                   kMostCandidates));
   return false;
 }
 
@@ -31,18 +35,36 @@ const Resource* Targets::Resolve(const Value& reference, const std::string& name
   return nullptr;
 }
 
+Spellings::Texts Targets::Spelled(const std::string& text, const Resource& from, uint32_t line) {
+  return Afford(1, line) ? from.spellings.Complete(text, candidates_) : Spellings::Texts();
+}
+
+std::set<std::string> Targets::Candidates(const Value& reference, Term name, const Resource& from,
+                                          uint32_t line) {
+  if (name->constant) return {name->text};
+  if (!Afford(kSearchCost, line)) return {};
+  std::set<std::string> names = Spelled(reference["name"].text, from, line);
+  std::erase_if(names, HasTags);
+  const std::string& wanted = reference["template"].text;
+  if (wanted.empty() || HasTags(wanted)) return names;
+  std::vector<std::string> holders;
+  for (const std::string& holder : resources_.Holders(wanted)) {
+    if (holders.size() <= kMostHolders && holder != from.name &&
+        !SameText(terms_, name, terms_.Text(holder))->IsFalse() &&
+        Resolve(reference, holder, from) != nullptr)
+      holders.push_back(holder);
+  }
+  if (holders.size() <= kMostHolders) names.insert(holders.begin(), holders.end());
+  return names;
+}
+
 std::vector<Target> Targets::Referred(const Value& reference, Expressions& expressions,
                                       uint32_t line) {
   const Resource& from = expressions.scope().resource();
   const std::string& written = reference["name"].text;
   const Term name = expressions.Text(written);
-  Spellings::Texts candidates = {name->text};
-  if (!name->constant)
-    candidates =
-        Afford(Spellings::kMostTries, line) ? from.spellings.Complete(written) : Spellings::Texts();
-  std::erase_if(candidates, HasTags);
   std::vector<Target> targets;
-  for (const std::string& candidate : candidates) {
+  for (const std::string& candidate : Candidates(reference, name, from, line)) {
     const Term chosen = SameText(terms_, name, terms_.Text(candidate));
     if (!chosen->IsFalse())
       targets.push_back({chosen, Resolve(reference, candidate, from), nullptr, candidate});
@@ -62,9 +84,9 @@ std::vector<Target> Targets::Named(const Resource& owner, const std::string& nam
                                    Expressions& expressions, uint32_t line) {
   const Term value = expressions.Text(name);
   std::vector<Target> targets;
-  if (!value->constant && Afford(owner.named.size() + Spellings::kMostTries, line)) {
+  if (!value->constant && Afford(owner.named.size(), line)) {
     const Scope& scope = expressions.scope();
-    const Spellings::Texts spelled = scope.resource().spellings.Complete(name);
+    const Spellings::Texts spelled = Spelled(name, scope.resource(), line);
     for (const auto& [candidate, found] : owner.named) {
       // Any template may be meant, but starting afresh is not assumed without a sign of it.
       const bool restarts =

@@ -36,6 +36,8 @@ class Targets {
   // Without a template.
   std::vector<Target> Referred(const Value& reference, Expressions& expressions, uint32_t line);
 
+  // What `from` spells out for a text with tags, while the limit on such work allows.
+  Spellings::Texts Spelled(const std::string& text, const Resource& from, uint32_t line);
   // What a step of `owner` runs, if its names are written out. These never warn.
   const Template* Written(const Value& step, const Resource& owner);
   // The entrypoint and exit handler of a workflow.
@@ -43,6 +45,9 @@ class Targets {
 
  private:
   const Resource* Resolve(const Value& reference, const std::string& name, const Resource& from);
+  // What the computed `name` of the resource that `reference` asks for may be.
+  std::set<std::string> Candidates(const Value& reference, flow::Term name, const Resource& from,
+                                   uint32_t line);
   bool Afford(size_t candidates, uint32_t line);
 
   Resources& resources_;

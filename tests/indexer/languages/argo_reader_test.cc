@@ -99,6 +99,13 @@ TEST(ArgoReader, LoopsChooseAnew) {
   EXPECT_FALSE(Together("retryStrategy: {}, " + Steps("{{inputs.x}}", "!{{inputs.x}}")));
 }
 
+TEST(ArgoReader, AShortSequenceIsKnown) {
+  const std::string loop = "withSequence: {start: 1, count: 2}";
+  EXPECT_EQ(Scores("steps: [[" + Step("a", "{{item}} == 2", loop) + ", " +
+                   Step("b", "{{item}} > 2", loop) + "]]"),
+            std::pair(1.0, 0.0));
+}
+
 TEST(ArgoReader, DependsOnResults) {
   const auto dag = [](const std::string& c, const std::string& a, const std::string& b) {
     return Together("dag: {tasks: [{name: a, template: a, depends: '" + a +
@@ -207,6 +214,9 @@ TEST(ArgoReader, ComputedNames) {
   EXPECT_EQ(Scores(main("{{item}}", "withItems: [a, c]")), std::pair(1.0, 0.0));
   EXPECT_EQ(Scores(main("{{item.t}}", R"(withParam: '[{"t": "b"}]')")), std::pair(0.0, 1.0));
   EXPECT_EQ(Scores(main("{{workflow.parameters.u}}"), Given("u", "b")), std::pair(0.5, 1.0));
+  EXPECT_EQ(
+      Scores(main("{{item}}", "withParam: '{{workflow.parameters.u}}'"), Given("u", R"([\"a\"])")),
+      std::pair(1.0, 0.5));
   EXPECT_FALSE(Together(main("{{workflow.parameters.u}}")));
   EXPECT_TRUE(Together(main("{{item}}", "withParam: '{{workflow.parameters.u}}'")));
 
@@ -216,6 +226,9 @@ TEST(ArgoReader, ComputedNames) {
                           "template: t}}]]",
                           Given("u", "p"))}});
   EXPECT_TRUE(index.Matches("w.yaml#w", "tool=t"));
+  index.Import({{"q.yaml", Resource("WorkflowTemplate", "lib-q",
+                                    "templates: [{name: t, container: {image: other}}]")}});
+  EXPECT_NEAR(index.Score("w.yaml#w", "other"), 0.5, 1e-6);
   EXPECT_THAT(index.Import({{"lib.yaml", "{}"}}).at("w.yaml").warnings,
               ElementsAre(HasSubstr("cannot find the WorkflowTemplate 'lib-p'")));
 }
@@ -346,12 +359,14 @@ TEST(ArgoReader, ListsAndGeneratedNames) {
 TEST(ArgoReader, RefusesOnlyBrokenWorkflows) {
   const std::string good = Workflow(Steps("", ""));
   TestIndex index;
-  const auto results =
-      index.Import({{"helm.yaml", "{{- if .Values.on }}\n" + good + "{{- end }}\n"},
-                    {"patch.yaml", Resource("CronWorkflow", "w", "suspend: true")},
-                    {"other.yaml", "kind: ConfigMap"}});
+  const auto results = index.Import(
+      {{"helm.yaml", "{{- if .Values.on }}\n" + good + "{{- end }}\n"},
+       {"patch.yaml", Resource("CronWorkflow", "w", "suspend: true")},
+       {"typo.yaml", Resource("workflow", "w", "entrypoint: t, templates: [{name: t}]")},
+       {"other.yaml", "kind: ConfigMap"}});
   EXPECT_THAT(results.at("helm.yaml").warnings, ElementsAre(HasSubstr("no Chart.yaml")));
   EXPECT_THAT(results.at("patch.yaml").warnings, ElementsAre(HasSubstr("taken for a patch")));
+  EXPECT_THAT(results.at("typo.yaml").warnings, ElementsAre(HasSubstr("kind 'workflow'")));
   EXPECT_THAT(results.at("other.yaml").warnings, IsEmpty());
   EXPECT_EQ(index.Match("tool=a"), Ids{});
   EXPECT_THAT(index.Refusal("cut.yaml", good.substr(0, good.size() - 9)), HasSubstr("YAML"));
