@@ -1,17 +1,15 @@
 #include "indexer/languages/argo/recursion.h"
 
 #include "common/base/graph.h"
+#include "indexer/languages/argo/tags.h"
 
 namespace wfsearch::argo {
-namespace {
 
-// A test of a status may always hold, since steps are taken to succeed.
 bool IsConditional(const Value& step) {
   const std::string& when = step["when"].text;
-  return !when.empty() && when != "true" && when.find("status") == std::string::npos;
+  // A test of a status may always hold, since steps are taken to succeed.
+  return HasTags(when) && when.find("status") == std::string::npos;
 }
-
-}  // namespace
 
 Recursions::Recursions(const Source& source, Targets& targets) {
   std::vector<const Template*> templates;

@@ -13,6 +13,9 @@
 
 namespace wfsearch::argo {
 
+// Whether its `when` can end a recursion.
+bool IsConditional(const Value& step);
+
 class Recursions {
  public:
   // Looks at the templates of `source`, and all that they run.

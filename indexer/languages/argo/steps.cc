@@ -203,7 +203,8 @@ class StepsWriter {
     const bool may_be_empty = !loop.is_null() && list.items.empty();
     const bool recurses = HasComputedName(*task.value)
                               ? NamesCaller(body)
-                              : context_.recursions.AreInOneCycle(&source_, task.callee);
+                              : !IsConditional(*task.value) &&
+                                    context_.recursions.AreInOneCycle(&source_, task.callee);
     if (!recurses || (!may_be_empty && !states_.FollowsAnother(number))) return body;
     const Term goes_on = scope_.Independent(
         may_be_empty ? "there are items" : "the earlier steps succeed", Type::kBoolean);
