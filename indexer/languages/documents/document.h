@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -36,6 +37,9 @@ struct Value {
   std::string text;          // Of a scalar: a number as written, a Boolean as true or false.
   std::vector<Value> items;  // Of a list or a map, in order.
 };
+
+// The finite number that `text` spells in YAML 1.2, such as 1e3, 0x10, 0o17 or 1_000.
+std::optional<double> NumberIn(std::string_view text);
 
 // Errors start with `path` and the line. `text` is UTF-8.
 StatusOr<Value> ParseJson(std::string_view path, std::string_view text);

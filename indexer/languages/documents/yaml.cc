@@ -1,6 +1,8 @@
+#include <re2/re2.h>
 #include <yaml.h>
 
 #include <algorithm>
+#include <charconv>
 #include <map>
 #include <set>
 
@@ -15,6 +17,11 @@ std::string Text(const yaml_char_t* text) {
   return text == nullptr ? "" : reinterpret_cast<const char*>(text);
 }
 
+bool IsNotFinite(const std::string& text) {
+  static const RE2 kSpellings(R"([-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN))");
+  return text.size() <= 5 && text.find('.') < 2 && RE2::FullMatch(text, kSpellings);
+}
+
 // By the core schema of YAML 1.2, so "no" and "on" are strings.
 void ResolvePlain(Value& value) {
   const std::string& text = value.text;
@@ -24,11 +31,39 @@ void ResolvePlain(Value& value) {
              text == "False" || text == "FALSE") {
     value.type = Value::Type::kBoolean;
     value.text = AsciiLower(text);
-  } else if (text.find_first_not_of("+-.0123456789eE") == std::string::npos) {
-    char* end = nullptr;
-    std::strtod(text.c_str(), &end);
-    if (*end == 0) value.type = Value::Type::kNumber;
+  } else if (NumberIn(text) || IsNotFinite(text)) {
+    value.type = Value::Type::kNumber;
   }
+}
+
+// As in `!!int "3"`.
+bool IsTaggedAsNoString(const std::string& tag) {
+  return tag == YAML_BOOL_TAG || tag == YAML_INT_TAG || tag == YAML_FLOAT_TAG ||
+         tag == YAML_NULL_TAG;
+}
+
+// Writes out the characters that are escaped as JSON does it, in two halves. libyaml refuses those.
+std::string WithoutSurrogates(std::string_view text) {
+  const auto half = [&](size_t at) {
+    uint32_t code = 0;
+    if (at + 6 > text.size() || text.substr(at, 2) != "\\u") return code;
+    const char* end = text.data() + at + 6;
+    return std::from_chars(end - 4, end, code, 16).ptr == end && code >> 11 == 0x1b ? code : 0;
+  };
+  std::string mended;
+  for (size_t at = 0; at < text.size();) {
+    const uint32_t high = half(at);
+    const bool is_pair = high >> 10 == 0x36 && half(at + 6) >> 10 == 0x37;
+    const size_t length = is_pair ? 12 : high != 0 ? 6 : text[at] == '\\' ? 2 : 1;
+    if (high == 0) {
+      mended += text.substr(at, length);
+    } else {
+      AppendUtf8(is_pair ? 0x10000 + ((high & 0x3ff) << 10 | (half(at + 6) & 0x3ff)) : 0xfffd,
+                 mended);
+    }
+    at += length;
+  }
+  return mended;
 }
 
 // Builds values from libyaml's events, so that limits apply before anything is expanded.
@@ -118,7 +153,8 @@ class YamlReader {
       anchor = Text(scalar.anchor);
       value.type = Value::Type::kString;
       value.text.assign(reinterpret_cast<const char*>(scalar.value), scalar.length);
-      if (scalar.plain_implicit != 0 && scalar.style == YAML_PLAIN_SCALAR_STYLE)
+      if ((scalar.plain_implicit != 0 && scalar.style == YAML_PLAIN_SCALAR_STYLE) ||
+          IsTaggedAsNoString(Text(scalar.tag)))
         ResolvePlain(value);
       RETURN_IF_ERROR(Charge(scalar.length / 64, depth));
     } else {
@@ -181,13 +217,44 @@ class YamlReader {
 
 }  // namespace
 
+std::optional<double> NumberIn(std::string_view text) {
+  const bool is_negative = text.starts_with('-');
+  if (is_negative || text.starts_with('+')) text.remove_prefix(1);
+  if (text.find_first_of(".0123456789") != 0) return std::nullopt;
+  std::string digits(text);
+  std::erase(digits, '_');
+  const int base = digits.starts_with("0x")   ? 16
+                   : digits.starts_with("0o") ? 8
+                   : digits.starts_with("0b") ? 2
+                                              : 10;
+  const char* end = digits.data() + digits.size();
+  double number = 0;
+  uint64_t whole = 0;
+  const auto [stop, error] = base == 10 ? std::from_chars(digits.data(), end, number)
+                                        : std::from_chars(digits.data() + 2, end, whole, base);
+  if (stop != end || error != std::errc()) return std::nullopt;
+  if (base != 10) number = static_cast<double>(whole);
+  return is_negative ? -number : number;
+}
+
 StatusOr<std::vector<Value>> ParseYaml(std::string_view path, std::string_view text) {
-  // JSON is YAML, but libyaml refuses some of it: tabs, and escaped surrogate pairs.
-  if (Trim(text).starts_with('{')) {
-    if (StatusOr<Value> json = ParseJson(path, text); json.ok())
-      return std::vector<Value>{*std::move(json)};
+  // JSON is YAML, but libyaml refuses some of it, such as tabs. Comments may come before it.
+  size_t start = text.find_first_not_of(" \t\n");
+  while (start < text.size() && text[start] == '#')
+    start = text.find_first_not_of(" \t\n", text.find('\n', start));
+  if (start < text.size() && (text[start] == '{' || text[start] == '[')) {
+    const std::string lines(std::ranges::count(text.substr(0, start), '\n'), '\n');
+    if (StatusOr<Value> json = ParseJson(path, lines + std::string(text.substr(start)));
+        json.ok()) {
+      std::vector<Value> documents;
+      documents.push_back(*std::move(json));
+      return documents;
+    }
   }
-  return YamlReader(path, text).Read();
+  StatusOr<std::vector<Value>> documents = YamlReader(path, text).Read();
+  if (documents.ok() || Message(documents.status()).find("Unicode") == std::string::npos)
+    return documents;
+  return YamlReader(path, WithoutSurrogates(text)).Read();
 }
 
 }  // namespace wfsearch

@@ -23,6 +23,23 @@ TEST(Document, YamlHasTypesLinesAliasesAndMergeKeys) {
   EXPECT_TRUE(documents[1].items[1].is_null());
 }
 
+TEST(Document, NumbersHaveManySpellings) {
+  const Value list = Must(ParseYaml("f", "[0x10, 0o20, 0b10000, 1_6, 1.6e1, +16, !!int '16']"))[0];
+  ASSERT_EQ(list.items.size(), 7);
+  for (const Value& item : list.items) {
+    EXPECT_EQ(item.type, Value::Type::kNumber) << item.text;
+    EXPECT_EQ(NumberIn(item.text), 16) << item.text;
+  }
+  for (const char* text : {"0x", "1.2.3", "_1", "inf", ".", "2020-01-01"})
+    EXPECT_TRUE(Must(ParseYaml("f", text))[0].is_string()) << text;
+}
+
+TEST(Document, YamlTakesJsonAfterCommentsAndItsEscapes) {
+  EXPECT_EQ(Must(ParseYaml("f", "#!/bin/run\n\n{\n\t\"a\": 1}"))[0]["a"].line, 4);
+  EXPECT_EQ(Must(ParseYaml("f", R"(a: "\ud83e\uddec \\ud83e \ud83e")"))[0]["a"].text,
+            "\U0001f9ec \\ud83e \ufffd");
+}
+
 TEST(Document, JsonHasLinesAndNamesItsFaults) {
   EXPECT_EQ(Must(ParseJson("f", "{\n\"a\": [\n1,\n\"\\u00fc\"]}"))["a"].items[1].line, 4);
   EXPECT_THAT(Message(ParseJson("f", "{\n\"a\": [1,").status()),
