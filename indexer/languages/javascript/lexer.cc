@@ -1,4 +1,4 @@
-#include "indexer/import/cwl/lexer.h"
+#include "indexer/languages/javascript/lexer.h"
 
 #include <absl/strings/ascii.h>
 
@@ -8,8 +8,10 @@
 
 #include "common/text/unicode.h"
 
-namespace wfsearch::cwl {
+namespace wfsearch::javascript {
 namespace {
+
+constexpr size_t kNowhere = std::string_view::npos;
 
 bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 bool IsNamePart(char c) { return absl::ascii_isalnum(c) || c == '_' || c == '$'; }
@@ -18,19 +20,24 @@ class Lexer {
  public:
   explicit Lexer(std::string_view source) : source_(source) {}
 
-  std::optional<std::vector<Token>> Run() {
-    while (SkipBlanks()) {
-      if (at_ == source_.size()) {
-        tokens_.push_back({.text = source_.substr(at_)});
+  std::optional<std::vector<Token>> Run(Extent extent) {
+    int open = 0;
+    for (;;) {
+      const size_t blanks = at_;
+      const bool is_closed = extent == Extent::kOneBracket && open == 0 && !tokens_.empty();
+      if (!is_closed && !SkipBlanks()) return std::nullopt;
+      if (is_closed || at_ == source_.size()) {
+        tokens_.push_back({.text = source_.substr(at_, 0)});
         return std::move(tokens_);
       }
       const size_t start = at_;
-      Token token;
-      if (!Scan(token)) break;
+      Token token{.starts_line = source_.substr(blanks, start - blanks).find('\n') != kNowhere};
+      if (!Scan(token)) return std::nullopt;
       token.text = source_.substr(start, at_ - start);
+      open += token.text == "(" || token.text == "{";
+      open -= token.text == ")" || token.text == "}";
       tokens_.push_back(std::move(token));
     }
-    return std::nullopt;
   }
 
  private:
@@ -51,7 +58,7 @@ class Lexer {
         at_ = std::min(source_.find_first_of("\r\n", at_), source_.size());
       } else if (Peek() == '/' && Peek(1) == '*') {
         const size_t end = source_.find("*/", at_ + 2);
-        if (end == std::string_view::npos) return false;
+        if (end == kNowhere) return false;
         at_ = end + 2;
       } else {
         return true;
@@ -63,7 +70,7 @@ class Lexer {
     const char c = Peek();
     if (IsDigit(c) || (c == '.' && IsDigit(Peek(1)))) {
       token.kind = Token::Kind::kNumber;
-      return ScanNumber();
+      return ScanNumber(token.number);
     }
     if (IsNamePart(c)) {
       token.kind = Token::Kind::kName;
@@ -86,15 +93,19 @@ class Lexer {
   bool ExpectsOperand() const {
     if (tokens_.empty()) return true;
     const Token& last = tokens_.back();
-    if (last.kind == Token::Kind::kSymbol) return last.text != ")" && last.text != "]";
+    if (last.kind == Token::Kind::kSymbol)
+      return last.text != ")" && last.text != "]" && last.text != "++" && last.text != "--";
     return last.text == "return" || last.text == "typeof";
   }
 
-  bool ScanNumber() {
+  bool ScanNumber(double& number) {
     if (Peek() == '0' && IsDigit(Peek(1))) return false;
-    double number = 0;
-    const auto [end, error] =
-        std::from_chars(source_.data() + at_, source_.data() + source_.size(), number);
+    const bool is_hex = Peek() == '0' && (Peek(1) == 'x' || Peek(1) == 'X');
+    const char* last = source_.data() + source_.size();
+    uint32_t whole = 0;
+    const auto [end, error] = is_hex ? std::from_chars(source_.data() + at_ + 2, last, whole, 16)
+                                     : std::from_chars(source_.data() + at_, last, number);
+    if (is_hex) number = whole;
     at_ = static_cast<size_t>(end - source_.data());
     return error == std::errc() && !IsNamePart(Peek());
   }
@@ -121,7 +132,7 @@ class Lexer {
     ++at_;
     if (c == 'x' || c == 'u') return ScanCodePoint(c == 'x' ? 2 : 4, value);
     const size_t letter = kLetters.find(c);
-    value += letter == std::string_view::npos ? c : kMeanings[letter];
+    value += letter == kNowhere ? c : kMeanings[letter];
     return true;
   }
 
@@ -155,13 +166,15 @@ class Lexer {
 
   bool ScanSymbol() {
     static constexpr auto kLongestFirst = std::to_array<std::string_view>(
-        {"===", "!==", ">>>", "==", "!=", "<=", ">=", "&&", "||", "<<", ">>", "++", "--"});
+        {"===", "!==", ">>>", "==", "!=", "<=", ">=", "&&", "||", "<<",
+         ">>",  "++",  "--",  "+=", "-=", "*=", "/=", "=>", "??", "?."});
     for (const std::string_view symbol : kLongestFirst) {
-      if (!source_.substr(at_).starts_with(symbol)) continue;
+      if (!source_.substr(at_).starts_with(symbol) || (symbol == "?." && IsDigit(Peek(2))))
+        continue;
       at_ += symbol.size();
       return true;
     }
-    return absl::ascii_ispunct(source_[at_++]);
+    return Peek() != '`' && absl::ascii_ispunct(source_[at_++]);
   }
 
   std::string_view source_;
@@ -171,6 +184,8 @@ class Lexer {
 
 }  // namespace
 
-std::optional<std::vector<Token>> Tokenize(std::string_view source) { return Lexer(source).Run(); }
+std::optional<std::vector<Token>> Tokenize(std::string_view source, Extent extent) {
+  return Lexer(source).Run(extent);
+}
 
-}  // namespace wfsearch::cwl
+}  // namespace wfsearch::javascript

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "common/grammar/grammar.h"
-#include "indexer/import/cwl/salad.h"
+#include "indexer/languages/cwl/salad.h"
 
 namespace wfsearch::cwl {
 

@@ -1,6 +1,8 @@
-#include "indexer/import/cwl/salad.h"
+#include "indexer/languages/cwl/salad.h"
 
+#include <algorithm>
 #include <charconv>
+#include <set>
 
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
@@ -58,30 +60,36 @@ Reference SplitReference(std::string_view text) {
   return {PercentDecoded(text.substr(0, hash)), PercentDecoded(text.substr(hash + 1))};
 }
 
-const Value* Document::Entry(std::string_view name) const {
-  const auto found = entries.find(name);
-  return found == entries.end() ? nullptr : found->second;
-}
+std::string Shown(std::string_view text) { return Printable(Shorten(text, limits::kNameBytes)); }
 
 const Document& Documents::Load(const std::string& path) {
-  const auto [place, added] = documents_.try_emplace(path);
-  Document& document = place->second;
-  if (added) {
+  return documents_.Get(path, [&](Document& document) {
     document.path = path;
     document.status = Parse(tree_, document);
-  }
-  return document;
+  });
 }
 
-const Document* Documents::Find(const Document& from, std::string_view reference) {
+const Document* Documents::Find(const Place& from, std::string_view reference) {
   const std::string file = SplitReference(reference).file;
-  if (file.empty()) return &from;
-  // People also write a file's name as it is, without encoding it.
-  for (const std::string_view name : {std::string_view(file), reference}) {
-    const std::optional<std::string> path = ResolvePath(from.path, name);
-    if (path && tree_.Has(*path)) return &Load(*path);
+  if (file.empty()) return from.host != nullptr ? from.host : from.document;
+  for (const Document* base : {from.host, from.document}) {
+    if (base == nullptr) continue;
+    // People also write a file's name as it is, without encoding it.
+    for (const std::string_view name : {std::string_view(file), reference}) {
+      const std::optional<std::string> path = ResolvePath(base->path, name);
+      if (path && tree_.Has(*path)) return &Load(*path);
+    }
   }
   return nullptr;
+}
+
+Place Salad::Get(Place map, std::string_view field) {
+  for (size_t depth = 0; (*map)["$mixin"].is_string(); ++depth) {
+    // A field that is written as null still hides the mixin's.
+    if (std::ranges::count(map->items, field, &Value::key) > 0) break;
+    map = Mixin(map, depth);
+  }
+  return Child(map, (*map)[field]);
 }
 
 std::vector<Place> Salad::Items(const Place& place) {
@@ -97,8 +105,14 @@ std::vector<Place> Salad::Items(const Place& place) {
 std::vector<Member> Salad::Members(const Place& place, std::string_view name_field) {
   std::vector<Member> members;
   if (place->is_map()) {
-    members.reserve(place->items.size());
-    for (const Value& item : place->items) members.push_back({item.key, Child(place, item)});
+    std::set<std::string_view> hidden = {"$mixin"};
+    size_t depth = 0;
+    for (Place map = place; map->is_map(); map = Mixin(map, depth++)) {
+      for (const Value& item : map->items) {
+        if (!hidden.contains(item.key)) members.push_back({item.key, Child(map, item)});
+      }
+      for (const Value& item : map->items) hidden.insert(item.key);
+    }
   } else {
     for (const Place& item : Items(place)) members.push_back({Get(item, name_field)->text, item});
   }
@@ -106,8 +120,10 @@ std::vector<Member> Salad::Members(const Place& place, std::string_view name_fie
 }
 
 void Salad::Warn(uint32_t line, std::string_view cause) {
-  if (file_.status.ok())
-    file_.warnings.push_back(fmt::format("{}:{}: {}", document_.path, line, cause));
+  std::string warning = fmt::format("{}:{}: {}", document_.path, line, cause);
+  // A missing mixin is looked for once for each field.
+  if (file_.status.ok() && (file_.warnings.empty() || file_.warnings.back() != warning))
+    file_.warnings.push_back(std::move(warning));
 }
 
 void Salad::Refuse(uint32_t line, std::string_view cause) {
@@ -125,10 +141,9 @@ Place Salad::Child(const Place& parent, const Value& value) {
       Refuse(place.line, fmt::format("more values than the limit of {}, with imports expanded",
                                      limits::kDocumentNodes));
     } else if (imports > limits::kNesting) {
-      Refuse(place.line, fmt::format("imports form a cycle, or nest deeper than the limit of {}",
-                                     limits::kNesting));
+      RefuseCycle(place.line);
     } else if ((*place)["$import"].is_string()) {
-      place = Import(place);
+      place = Import(place, "$import");
     } else {
       return place;
     }
@@ -137,28 +152,37 @@ Place Salad::Child(const Place& parent, const Value& value) {
   return place;
 }
 
-Place Salad::Import(const Place& directive) {
-  const std::string& reference = (*directive)["$import"].text;
+Place Salad::Import(const Place& directive, std::string_view field) {
+  const std::string& reference = (*directive)[field].text;
   visited_ += 1 + reference.size() / 16;
-  const Document* document = documents_.Find(*directive.document, reference);
+  const Document* document = documents_.Find(directive, reference);
   if (document != nullptr && document->status.ok()) {
     const std::string fragment = SplitReference(reference).fragment;
-    const bool whole = fragment.empty() || document->graph == nullptr;
-    if (const Value* value = whole ? &document->root : document->Entry(fragment))
-      return {value, document, directive.line, true};
+    if (fragment.empty() || document->graph == nullptr)
+      return {&document->root, document, directive.line, true};
+    if (const auto entry = document->entries.find(fragment); entry != document->entries.end())
+      return {entry->second, document, directive.line, true};
   }
-  Warn(directive.line,
-       fmt::format("cannot import '{}'", Printable(Shorten(reference, limits::kNameBytes))));
+  Warn(directive.line, fmt::format("cannot import '{}'", Shown(reference)));
   return {&Nothing(), directive.document, directive.line, true};
+}
+
+Place Salad::Mixin(const Place& map, size_t depth) {
+  if (depth > limits::kNesting) RefuseCycle(map.line);
+  if (!(*map)["$mixin"].is_string() || !file_.status.ok()) return Child(map, Nothing());
+  Place mixin = Import(map, "$mixin");
+  mixin.host = map.host != nullptr ? map.host : map.document;
+  return Child(mixin, *mixin);
+}
+
+void Salad::RefuseCycle(uint32_t line) {
+  Refuse(line, fmt::format("imports form a cycle, or nest deeper than the limit of {}",
+                           limits::kNesting));
 }
 
 // A list that is imported into a list is spliced in.
 void Salad::Flatten(const Place& list, size_t depth, std::vector<Place>& items) {
-  if (depth > limits::kNesting) {
-    Refuse(list.line, fmt::format("imports form a cycle, or nest deeper than the limit of {}",
-                                  limits::kNesting));
-    return;
-  }
+  if (depth > limits::kNesting) return RefuseCycle(list.line);
   for (const Value& value : list->items) {
     const Place item = Child(list, value);
     if (item->is_list()) {

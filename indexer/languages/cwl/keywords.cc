@@ -1,4 +1,4 @@
-#include "indexer/import/cwl/keywords.h"
+#include "indexer/languages/cwl/keywords.h"
 
 #include <absl/strings/str_split.h>
 

@@ -7,6 +7,7 @@ namespace {
 
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
+using ::testing::IsEmpty;
 
 std::string Tool(const std::string& command) {
   return "cwlVersion: v1.2\nclass: CommandLineTool\nbaseCommand: " + command + "\n";
@@ -23,6 +24,7 @@ inputs:
   mode: string
   any: Any
   list: boolean[]
+  file: File
 steps:
 )" + steps;
 }
@@ -55,35 +57,6 @@ TEST(CwlReader, ComparesSourcesRatherThanNames) {
   EXPECT_TRUE(Together(Step("a", "x: flag", "$(inputs.x)"), Step("b", "x: other", "$(!inputs.x)")));
 }
 
-TEST(CwlReader, FollowsJavaScriptEquality) {
-  EXPECT_FALSE(BothHold("mode", "$(inputs.x == '1')", "$('1.0' === inputs.y)"));
-  EXPECT_FALSE(BothHold("any", "$(inputs.x == 'dna')", "$(inputs.y == \"rna\")"));
-  EXPECT_FALSE(BothHold("maybe", "$(inputs.x == undefined)", "$(inputs.y !== null)"));
-  EXPECT_FALSE(BothHold("flag", "$(inputs.x == false)", "$(inputs.y)"));
-  EXPECT_TRUE(BothHold("any", "$(inputs.x == '1')", "$(inputs.y == '1.0')"));
-  EXPECT_TRUE(BothHold("any", "$(inputs.x == 0)", "$(inputs.y == '')"));
-  EXPECT_TRUE(BothHold("any", "$(inputs.x === 1)", "$(inputs.y !== '1')"));
-  EXPECT_TRUE(BothHold("any", "$(inputs.x != false)", "$(inputs.y != true)"));
-  EXPECT_TRUE(BothHold("any", "$(inputs.x !== false)", "$(inputs.y !== true)"));
-  EXPECT_TRUE(BothHold("maybe", "$(inputs.x != false)", "$(inputs.y != true)"));
-  EXPECT_TRUE(BothHold("any", "$(inputs.x.f !== null)", "$(inputs.y.f == null)"));
-}
-
-TEST(CwlReader, ReadsFunctionBodies) {
-  EXPECT_FALSE(BothHold("flag", "${ return inputs.x; /* ) */ }",
-                        "${ var off = !inputs.y; if (off) { return true } else return false; }"));
-  EXPECT_TRUE(BothHold("flag", "$(inputs.x)", "${ var v = !inputs.y; v = !v; return v; }"));
-}
-
-TEST(CwlReader, KeysOpaqueExpressionsOnlyIfTheyAreRepeatable) {
-  EXPECT_FALSE(
-      BothHold("any", "$(inputs.x.search(/[/)]$/) != -1)", "$( -1 == inputs.y.search( /[/)]$/ ))"));
-  EXPECT_FALSE(BothHold("list", "$(inputs.x.some(function(e) { return e }))",
-                        "$(!inputs.y.some(function(e){return e;}))"));
-  EXPECT_TRUE(BothHold("flag", "$(Math.random() < 0.5)", "$(!(Math.random() < 0.5))"));
-  EXPECT_TRUE(BothHold("list", "$(inputs.x.pop() && inputs.x.length)", "$(!inputs.y.length)"));
-}
-
 TEST(CwlReader, AppliesWhatStepInputsDoToTheirSources) {
   const auto with = [](const std::string& input) {
     return Together(Step("a", "x: " + input, "$(inputs.x)"), Step("b", "y: maybe", "$(!inputs.y)"));
@@ -92,8 +65,83 @@ TEST(CwlReader, AppliesWhatStepInputsDoToTheirSources) {
   EXPECT_FALSE(with("{source: '#maybe', valueFrom: $(self)}"));
   EXPECT_TRUE(with("{source: maybe, default: true}"));
   EXPECT_TRUE(with("{source: maybe, valueFrom: $(!self)}"));
+  EXPECT_FALSE(with("[maybe]"));
+  EXPECT_FALSE(with("{source: maybe, linkMerge: merge_nested, valueFrom: '$(self[0])'}"));
   EXPECT_TRUE(with("{source: maybe, linkMerge: merge_nested}"));
   EXPECT_TRUE(with("{source: [maybe, flag], pickValue: first_non_null}"));
+}
+
+TEST(CwlReader, MergesAndPicksSources) {
+  const auto holds_if_unset = [](const std::string& input, const std::string& when) {
+    return Together(Step("a", "x: " + input, when), Step("b", "y: maybe", "$(inputs.y === null)"));
+  };
+  const std::string all = "{source: [maybe, flag], pickValue: all_non_null}";
+  EXPECT_FALSE(holds_if_unset(all, "$(inputs.x.length == 2)"));
+  EXPECT_TRUE(holds_if_unset(all, "$(inputs.x.length == 1)"));
+  EXPECT_FALSE(holds_if_unset("[maybe, flag]", "$(inputs.x.every(e => e != null))"));
+  EXPECT_TRUE(holds_if_unset("{source: [list, maybe], linkMerge: merge_flattened}",
+                             "$(inputs.x[1] != null)"));
+}
+
+TEST(CwlReader, ASkippedStepGivesNullButASkippedScatterGivesAList) {
+  const auto follows_skip = [](const std::string& rest) {
+    return Together(Step("s", "go: flag, l: list", "$(inputs.go)", rest) +
+                        Step("a", "x: s/out", "$(inputs.x !== null)"),
+                    Step("b", "go: flag", "$(!inputs.go)"));
+  };
+  EXPECT_FALSE(follows_skip(""));
+  EXPECT_TRUE(follows_skip("scatter: l"));
+}
+
+TEST(CwlReader, FollowsTheOutputsOfToolsAndWorkflows) {
+  const auto differs = [](const std::string& process) {
+    return Together("  s: {in: {i: flag}, run: {inputs: {i: boolean}, " + process + "}}\n" +
+                        Step("a", "x: s/o", "$(inputs.x)"),
+                    Step("b", "y: flag", "$(!inputs.y)"));
+  };
+  const std::string bound =
+      "class: CommandLineTool, outputs: {o: {type: boolean, outputBinding: {outputEval: ";
+  EXPECT_FALSE(differs(bound + "'$(inputs.i && self.length > 0)'}}}"));
+  EXPECT_TRUE(differs(bound + "'$(self.length > 0)'}}}"));
+  EXPECT_TRUE(differs(bound + "$(inputs.i)}}}, stdout: cwl.output.json"));
+  EXPECT_FALSE(
+      differs("class: ExpressionTool, outputs: {o: File?}, expression: "
+              "'$({o: inputs.i ? {class: \"File\"} : null})'"));
+  EXPECT_FALSE(differs("class: Workflow, steps: [], outputs: {o: {outputSource: i}}"));
+}
+
+TEST(CwlReader, ReadsNamedTypesAndPackedIds) {
+  TestIndex index(
+      Texts{{"types.yml", "- {name: Side, type: enum, symbols: ['#Side/l', '#Side/r']}"},
+            {"w.cwl", R"(cwlVersion: v1.2
+$graph:
+- id: '#main'
+  class: Workflow
+  requirements: [{class: SchemaDefRequirement, types: [$import: types.yml]}]
+  inputs:
+  - id: '#main/pair'
+    type: {type: record, fields: {n: int}}
+    default: {n: 0o10}
+  - {id: '#main/side', type: types.yml#Side}
+  steps:
+  - {id: '#main/a', run: a.cwl, in: {x: '#main/side'}, when: $(inputs.x != 'l')}
+  - {id: '#main/b', run: b.cwl, in: {x: '#main/side'}, when: $(inputs.x != 'r')}
+  - {id: '#main/c', run: c.cwl, in: {x: '#main/pair'}, when: $(inputs.x.n != 8)}
+)"}});
+  EXPECT_NEAR(index.Score("w.cwl#main", "tool=a tool=c"), 0.5, 1e-6);
+  EXPECT_FALSE(index.Matches("w.cwl#main", "tool=a tool=b"));
+}
+
+TEST(CwlReader, AFileShowsOnlyWhatWasLoaded) {
+  const auto with = [](const std::string& a, const std::string& b) {
+    return Together(Step("a", "x: {source: file" + a + "}", "$(inputs.x.contents == 'ok')"),
+                    Step("b", "x: {source: file" + b + "}", "$(inputs.x.contents != 'ok')"));
+  };
+  EXPECT_FALSE(with(", loadContents: true", ", loadContents: true"));
+  EXPECT_TRUE(with(", loadContents: true", ""));
+  TestIndex index(Files(
+      Step("a", "x: {default: {class: File, location: r.gz}}", "$(inputs.x.nameext == '.gz')")));
+  EXPECT_TRUE(index.Matches("w.cwl", "tool=a"));
 }
 
 TEST(CwlReader, ScatteredItemsChooseAnew) {
@@ -129,12 +177,32 @@ TEST(CwlReader, ResolvesReferencesAndImports) {
   EXPECT_THAT(index.Match("tool=bwa"), ::testing::UnorderedElementsAre("p.json#sub", "w.cwl"));
 }
 
+TEST(CwlReader, FollowsMixinsAndInlineIds) {
+  TestIndex index(Texts{
+      {"w.cwl", Workflow("  $mixin: parts/steps.yml\n  s: {$mixin: parts/step.yml, doc: own}")},
+      {"parts/steps.yml", "s: {run: hidden.cwl}\nt: {run: {class: Operation, id: inner}}"},
+      {"parts/step.yml", "run: tool\ndoc: replaced"},
+      {"parts/tool", "class: CommandLineTool\nbaseCommand: aa"},
+      {"other.cwl", Workflow("  s: {run: 'w.cwl#t/run/inner'}")}});
+  EXPECT_TRUE(index.Matches("w.cwl", "tool=aa tool=inner doc:own"));
+  EXPECT_FALSE(index.Matches("w.cwl", "tool=hidden|doc:replaced"));
+  EXPECT_TRUE(index.Matches("other.cwl", "tool=inner"));
+  EXPECT_FALSE(index.Matches("other.cwl", "tool=aa"));
+}
+
+TEST(CwlReader, SaysWhyAFileGivesNothingUnlessItHoldsTypes) {
+  const auto results = TestIndex().Import(
+      {{"types.cwl", "- {name: T, type: enum, symbols: [a]}"}, {"odd.cwl", "inputs: []"}});
+  EXPECT_THAT(results.at("types.cwl").warnings, IsEmpty());
+  EXPECT_THAT(results.at("odd.cwl").warnings, ElementsAre(HasSubstr("odd.cwl:1: no 'class'")));
+}
+
 TEST(CwlReader, WarnsAndKeepsTheRest) {
   TestIndex index;
   const auto results = index.Import({{"w.cwl", Workflow("  s: {run: gone.cwl}\n  t: 3\n")},
                                      {"job.yml", "note: needs cwlVersion 1.2"}});
   EXPECT_THAT(results.at("w.cwl").warnings,
-              ElementsAre(HasSubstr("w.cwl:12: 'gone.cwl'"), HasSubstr("w.cwl:13: step 't'")));
+              ElementsAre(HasSubstr("w.cwl:13: 'gone.cwl'"), HasSubstr("w.cwl:14: step 't'")));
   EXPECT_EQ(results.at("job.yml").outcome, FileResult::Outcome::kSkipped);
   EXPECT_TRUE(index.Matches("w.cwl", "tool=gone"));
 }
@@ -150,6 +218,8 @@ TEST(CwlReader, RefusesBrokenFiles) {
   const auto results = index.Import({{"e.cwl", Workflow("  $import: loop.yml")},
                                      {"loop.yml", "[{$import: loop.yml}, {$import: loop.yml}]"}});
   EXPECT_THAT(Message(results.at("e.cwl").error), HasSubstr("cycle"));
+  EXPECT_THAT(index.Refusal("f.cwl", Workflow("  s: {$mixin: f.cwl}\n$mixin: f.cwl")),
+              HasSubstr("cycle"));
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
-// The conventions of Schema Salad, on which CWL rests: `$import`, identifiers, references, and maps
-// that stand for lists.
+// The conventions of Schema Salad, on which CWL rests: `$import`, `$mixin`, identifiers,
+// references, and maps that stand for lists.
 
 #pragma once
 
@@ -9,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "indexer/flow/program.h"
 #include "indexer/languages/documents/document.h"
-#include "indexer/import/flow.h"
 #include "indexer/sources/source_tree.h"
 
 namespace wfsearch::cwl {
@@ -26,29 +26,15 @@ struct Reference {
 };
 Reference SplitReference(std::string_view text);
 
-struct Document {
-  // By the fragment of its id, or null.
-  const Value* Entry(std::string_view name) const;
+// Text from a file, made fit for a message or an id.
+std::string Shown(std::string_view text);
 
+struct Document {
   std::string path;
   Status status;
   Value root;
   const Value* graph = nullptr;  // The list of entries, if the document is packed.
-  std::map<std::string, const Value*, std::less<>> entries;
-};
-
-// Parses each file once.
-class Documents {
- public:
-  explicit Documents(const SourceTree& tree) : tree_(tree) {}
-
-  const Document& Load(const std::string& path);
-  // The document that `reference` names when written in `from`; null if it is not in the tree.
-  const Document* Find(const Document& from, std::string_view reference);
-
- private:
-  const SourceTree& tree_;
-  std::map<std::string, Document> documents_;
+  std::map<std::string, const Value*, std::less<>> entries;  // By the fragments of their ids.
 };
 
 // A value, with the document that its references are relative to.
@@ -60,6 +46,21 @@ struct Place {
   const Document* document = nullptr;
   uint32_t line = 1;  // In the file being read: for what is imported, that of the `$import`.
   bool imported = false;
+  const Document* host = nullptr;  // The one that it is mixed into, if any.
+};
+
+// Parses each file once.
+class Documents {
+ public:
+  explicit Documents(const SourceTree& tree) : tree_(tree), documents_(tree) {}
+
+  const Document& Load(const std::string& path);
+  // The document that `reference` names when written at `from`; null if it is not in the tree.
+  const Document* Find(const Place& from, std::string_view reference);
+
+ private:
+  const SourceTree& tree_;
+  SourceCache<std::string, Document> documents_;
 };
 
 // A member of a list of records, or of the map that stands for one.
@@ -76,12 +77,8 @@ class Salad {
       : documents_(documents), document_(document), file_(file) {}
 
   Place Root() { return Child({.document = &document_}, document_.root); }
-  // A value of any document, referred to at `line`.
-  Place Visit(const Document& document, const Value& value, uint32_t line) {
-    return Child({.document = &document, .line = line, .imported = true}, value);
-  }
   // A null value if it is absent.
-  Place Get(const Place& map, std::string_view field) { return Child(map, (*map)[field]); }
+  Place Get(Place map, std::string_view field);
   // The items of a list. Any other value but null is a list of one.
   std::vector<Place> Items(const Place& place);
   // In the list form, members are named by their field `name_field`.
@@ -92,7 +89,10 @@ class Salad {
 
  private:
   Place Child(const Place& parent, const Value& value);
-  Place Import(const Place& directive);
+  Place Import(const Place& directive, std::string_view field);
+  // What `map` mixes in, after `depth` others. A null value if nothing.
+  Place Mixin(const Place& map, size_t depth);
+  void RefuseCycle(uint32_t line);
   void Flatten(const Place& list, size_t depth, std::vector<Place>& items);
 
   Documents& documents_;
