@@ -1,14 +1,12 @@
 """Small random WDL workflows, with values for their inputs that reach every run."""
 
 import dataclasses
-import itertools
-import math
+
+from engines import ROUNDS, UNSET, Generated
 
 # For each type, a value on each side of every constant that conditions compare it with.
 VALUES = {"Boolean": [True, False], "Int": [-1, 0, 1], "String": ["a", "b", "other"]}
 LITERALS = {"Boolean": ["true", "false"], "Int": ["-1", "0", "1"], "String": ['"a"', '"b"']}
-ROUNDS = [[True], [False], [True, False]]
-UNSET = object()
 
 
 @dataclasses.dataclass
@@ -35,13 +33,9 @@ def spell(value):
     return f'"{value}"' if isinstance(value, str) else str(value).lower()
 
 
-class Workflow:
-    """`choices` has the (value, cost) pairs of each input, and of each file that a task writes."""
-
+class Workflow(Generated):
     def __init__(self, rng, name, callee=None):
-        self.rng, self.name, self.callee = rng, name, callee
-        self.tasks, self.inputs, self.arrays, self.choices = {}, [], [], {}
-        self.numbers = itertools.count()
+        super().__init__(rng, name, callee)
         self.calls_left = 2 if callee else 0
         self.is_main = callee is not None
         scope = []  # Of (expression, type, optional).
@@ -59,9 +53,6 @@ class Workflow:
             *(f"{kind}{'?' * optional} {output} = {expression}"
               for output, kind, optional, expression in self.outputs), "}", "}",
             *self.tasks.values(), ""])
-
-    def fresh(self, prefix):
-        return f"{prefix}{next(self.numbers)}"
 
     def add_input(self, scope):
         rng = self.rng
@@ -168,18 +159,3 @@ class Workflow:
         if kind:
             scope.append((f"{name}.out", kind, optional))
         return call
-
-    def all_tasks(self):
-        return sorted(self.tasks) + (self.callee.all_tasks() if self.callee else [])
-
-    def run_count(self):
-        return math.prod(map(len, self.choices.values()))
-
-    def runs(self):
-        """Every setting, with the number of changes and further rounds in it."""
-        for picks in itertools.product(*self.choices.values()):
-            given = {name: value for name, (value, _) in zip(self.choices, picks)
-                     if value is not UNSET}
-            yield {"inputs": {name: value for name, value in given.items() if ":" not in name},
-                   "files": {name[5:]: value for name, value in given.items() if ":" in name},
-                   "cost": sum(cost for _, cost in picks)}
