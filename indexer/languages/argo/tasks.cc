@@ -216,12 +216,13 @@ std::vector<Term> Tasks::Needed(Term target) const {
   std::vector<Term> needed(tasks_.size(), terms_.Boolean(true));
   if (all->IsTrue() || !all_understood_ || order_.size() < tasks_.size()) return needed;
   const Term names = terms_.Pure(Operator::kSplit, {target, terms_.Text(" ")});
-  for (auto number = order_.rbegin(); number != order_.rend(); ++number) {
-    const Term name = terms_.Text((*tasks_[*number].value)["name"].text);
+  for (size_t left = order_.size(); left > 0; --left) {
+    const size_t number = order_[left - 1];
+    const Term name = terms_.Text((*tasks_[number].value)["name"].text);
     Term wanted = terms_.Or(all, terms_.Pure(Operator::kContains, {names, name}));
-    for (const size_t follower : states_[*number].followers)
+    for (const size_t follower : states_[number].followers)
       wanted = terms_.Or(wanted, needed[follower]);
-    needed[*number] = wanted;
+    needed[number] = wanted;
   }
   return needed;
 }
