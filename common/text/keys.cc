@@ -20,6 +20,11 @@ bool IsFunctionWord(std::string_view word) {
   return std::ranges::binary_search(kWords, word);
 }
 
+// Such as host/repos/owner/repository/tool. Its parts say where a tool is kept, not what it is.
+bool IsAddress(const Keyword& keyword) {
+  return keyword.field == Field::kTool && std::ranges::count(keyword.text, '/') >= 4;
+}
+
 class KeyCollector {
  public:
   KeyCollector(Field field, std::vector<std::string>& keys) : field_(field), keys_(keys) {}
@@ -80,6 +85,11 @@ KeywordKeys KeysOf(const Keyword& keyword) {
 
   const std::vector<Chunk> chunks = SplitChunks(DecodeEntities(keyword.text));
   KeywordKeys result{.words = 0};
+  if (IsAddress(keyword)) {
+    std::string key(1, kToolKey);
+    for (const Chunk& chunk : chunks) key += chunk.letters;
+    return {.keys = {key}, .words = 1};
+  }
   KeyCollector collect(keyword.field == Field::kShownName ? Field::kTool : keyword.field,
                        result.keys);
   std::string all_letters;
