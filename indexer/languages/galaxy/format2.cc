@@ -1,10 +1,10 @@
-#include "indexer/import/galaxy/format2.h"
+#include "indexer/languages/galaxy/format2.h"
 
 #include <algorithm>
 
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
-#include "indexer/import/galaxy/native.h"
+#include "indexer/languages/galaxy/native.h"
 #include "indexer/sources/source_tree.h"
 
 namespace wfsearch::galaxy {
@@ -77,16 +77,18 @@ class Format2Reader {
     const std::string& type = value["type"].text;
     if (const std::optional<Step::Kind> kind = InputKind(type)) {
       Document::SetInput(step, *kind, value["parameter_type"].text, value);
+    } else if (value["run"]["class"].text.ends_with("Tool")) {
+      document_.SetTool(step, value, value["run"]);
     } else if (!value["run"].is_null() || type == "subworkflow") {
       ReadRun(value["run"], step);
     } else if (type.empty() || type == "tool") {
-      document_.SetTool(step, value);
+      document_.SetTool(step, value, value["tool_representation"]);
     }
   }
 
   void ReadLink(const Value& input, Step& step) {
     Link& link = step.links[NameOf(input)];
-    link.has_default = !input["default"].is_null();
+    link.default_value = input["default"];
     for (const Value& source : OneOrMany(input.is_map() ? input["source"] : input))
       Connect(source.is_map() ? source["source"] : source, link);
   }
@@ -136,13 +138,6 @@ class Format2Reader {
   }
 
   void ReadRun(const Value& run, Step& step) {
-    if (const std::string& kind = run["class"].text; kind.ends_with("Tool")) {
-      step.kind = Step::Kind::kTool;
-      step.tool = TextOr(run["id"], run["name"]);
-      step.keywords.push_back({Field::kDescription, run["description"].text});
-      step.keywords.push_back({Field::kImage, run["container"].text});
-      return;
-    }
     step.kind = Step::Kind::kSubworkflow;
     if (run.is_map() && run["@import"].is_null()) {
       step.callee = document_.ModuleId(TitleOf(run).empty() ? step.label : TitleOf(run));
@@ -157,7 +152,7 @@ class Format2Reader {
     if (const auto found = graph_.find(WithoutHash(step.reference)); found != graph_.end()) {
       step.callee = found->second;
     } else {
-      step.callee = ResolvePath(document_.path(), step.reference).value_or("");
+      step.callee = step.callee_file = ResolvePath(document_.path(), step.reference).value_or("");
     }
   }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "indexer/import/galaxy/model.h"
+#include "indexer/languages/galaxy/model.h"
 
 namespace wfsearch::galaxy {
 

@@ -1,4 +1,4 @@
-#include "indexer/import/galaxy/model.h"
+#include "indexer/languages/galaxy/model.h"
 
 #include <algorithm>
 
@@ -10,12 +10,17 @@ namespace wfsearch::galaxy {
 namespace {
 
 // A Tool Shed id is host/repos/owner/repository/tool/version, where the version may be left out.
-std::string ShortToolId(std::string_view id) {
+void SetToolId(std::string_view id, Step& step) {
   constexpr std::string_view kRepos = "/repos/";
   const size_t at = id.find(kRepos);
-  if (at == std::string_view::npos) return std::string(id);
-  const bool versioned = std::ranges::count(id.substr(at + kRepos.size()), '/') > 2;
-  return std::string(FileName(versioned ? id.substr(0, id.rfind('/')) : id));
+  step.tool = id;
+  if (at == std::string_view::npos) return;
+  step.keywords.push_back({Field::kTool, std::string(id)});
+  if (std::ranges::count(id.substr(at + kRepos.size()), '/') > 2) {
+    id = id.substr(0, id.rfind('/'));
+    step.keywords.push_back({Field::kTool, std::string(id)});
+  }
+  step.tool = FileName(id);
 }
 
 void AddKeywords(Field field, const Value& texts, std::vector<Keyword>& keywords) {
@@ -66,24 +71,33 @@ Step Document::BeginStep(const Value& value) {
   return step;
 }
 
-void Document::SetTool(Step& step, const Value& value) {
+void Document::SetTool(Step& step, const Value& value, const Value& definition) {
   step.kind = Step::Kind::kTool;
-  const Value& id = value["tool_id"].is_null() ? value["content_id"] : value["tool_id"];
-  step.tool = ShortToolId(Trim(id.text));
+  std::string_view id = Trim(TextOr(value["tool_id"], value["content_id"]));
+  // The content id of a tool that the file defines is a UUID at best.
+  if (definition.is_map() && value["tool_id"].text.empty())
+    id = Trim(TextOr(definition["id"], definition["name"]));
+  SetToolId(id, step);
   if (step.tool.empty()) Warn(step.line, "the step names no tool");
-  // With more links than the one, the table itself is computed.
-  if (step.tool != kMapTool || step.links.size() != 1) return;
-  step.mapping =
-      value["state"].is_map() ? Mapping::Of(value["state"]) : Mapping::Of(ToolState(value));
+  // Galaxy writes the id as the name of a tool that it has not installed.
+  for (const Value* name : {&value["name"], &definition["name"]}) {
+    if (name->text != id && name->text != step.tool)
+      AddKeywords(Field::kShownName, *name, step.keywords);
+  }
+  AddKeywords(Field::kDescription, definition["description"], step.keywords);
+  AddKeywords(Field::kImage, definition["container"], step.keywords);
+  if (step.tool == kMapTool || step.tool == kPickTool || step.tool == kReadTool)
+    step.state = value["state"].is_map() ? value["state"] : ToolState(value);
 }
 
 void Document::SetInput(Step& step, Step::Kind kind, std::string_view type, const Value& state) {
   step.kind = kind;
   step.optional = state["optional"].is_true();
-  if (kind != Step::Kind::kParameter) return;
-  step.type = TypeNamed(type);
-  if (const Value& value = state["default"]; value.is_scalar())
-    step.default_value = Spelling(value.text, step.type);
+  step.default_value = state["default"];
+  if (kind != Step::Kind::kParameter || state["multiple"].is_true() || state["type"].is_list())
+    return;
+  step.type = type;
+  step.restrictions = state["restrictions"];
 }
 
 std::optional<Step::Kind> InputKind(std::string_view type) {

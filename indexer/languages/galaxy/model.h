@@ -10,11 +10,14 @@
 #include <string_view>
 #include <vector>
 
+#include "indexer/flow/program.h"
 #include "indexer/languages/documents/document.h"
-#include "indexer/import/flow.h"
-#include "indexer/import/galaxy/mapping.h"
 
 namespace wfsearch::galaxy {
+
+inline constexpr std::string_view kMapTool = "map_param_value";
+inline constexpr std::string_view kPickTool = "pick_value";
+inline constexpr std::string_view kReadTool = "param_value_from_file";
 
 struct Source {
   size_t step = 0;
@@ -25,7 +28,7 @@ struct Source {
 struct Link {
   std::vector<Source> sources;
   std::string inner_id;  // The subworkflow's input step, if it is not given by its label.
-  bool has_default = false;
+  Value default_value;
 };
 
 struct Step {
@@ -41,14 +44,16 @@ struct Step {
   std::map<std::string, Link> links;
 
   // Of an input.
-  Type type = Type::kUnknown;
+  std::string type;  // Of a parameter that is one value, such as "text".
   bool optional = false;
-  std::optional<std::string> default_value;
+  Value default_value;
+  Value restrictions;
   // Of a tool.
   std::string tool;
-  std::optional<Mapping> mapping;
+  Value state;  // Only for the tools named above.
   // Of a subworkflow: the id it should have, and the reference as written.
   std::string callee;
+  std::string callee_file;  // Empty for this one.
   std::string reference;
 };
 
@@ -79,8 +84,8 @@ class Document {
 
   // The fields that both formats write alike: annotations and `when`.
   Step BeginStep(const Value& value);
-  // Makes `step` a tool step. Its links must be complete.
-  void SetTool(Step& step, const Value& value);
+  // Makes `step` a tool step. `definition` is the tool itself, if the file holds it.
+  void SetTool(Step& step, const Value& value, const Value& definition);
   // Makes `step` an input, with the settings in `state`.
   static void SetInput(Step& step, Step::Kind kind, std::string_view type, const Value& state);
 

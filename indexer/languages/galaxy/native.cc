@@ -1,4 +1,4 @@
-#include "indexer/import/galaxy/native.h"
+#include "indexer/languages/galaxy/native.h"
 
 namespace wfsearch::galaxy {
 namespace {
@@ -68,7 +68,7 @@ class NativeReader {
     } else if (type == "subworkflow" || value["subworkflow"].is_map()) {
       ReadCall(value, step);
     } else if (type == "tool" || type.empty() || value["tool_id"].is_string()) {
-      document_.SetTool(step, value);
+      document_.SetTool(step, value, value["tool_representation"]);
     }
     workflow_.steps.push_back(std::move(step));
   }
@@ -87,7 +87,7 @@ class NativeReader {
       }
     }
     for (const Value& input : value["in"].items) {
-      if (!input["default"].is_null()) step.links[input.key].has_default = true;
+      if (!input["default"].is_null()) step.links[input.key].default_value = input["default"];
     }
   }
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "indexer/import/galaxy/model.h"
+#include "indexer/languages/galaxy/model.h"
 
 namespace wfsearch::galaxy {
 

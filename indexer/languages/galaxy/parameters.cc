@@ -1,109 +1,201 @@
-#include "indexer/import/galaxy/mapping.h"
+#include "indexer/languages/galaxy/parameters.h"
 
-#include <charconv>
+#include <algorithm>
+#include <cmath>
+#include <ranges>
 
+#include "common/base/limits.h"
 #include "common/text/unicode.h"
-#include "indexer/import/guard.h"
 
 namespace wfsearch::galaxy {
 namespace {
 
-// Values are copied into every guard that tests them.
-constexpr size_t kLongestValue = 512;
+using flow::Term;
+using js::Type;
+using Inputs = std::map<std::string, js::Value>;
 
-template <typename Number>
-bool IsNumber(std::string_view text) {
-  Number number = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  return error == std::errc() && end == text.data() + text.size();
+constexpr size_t kLargestTable = 256;
+
+bool IsBlank(const Value& value) {
+  return value.is_null() || (value.is_string() && value.text.empty());
 }
 
-// How the tool makes a Boolean of a value.
-std::string_view AsBoolean(std::string_view value, Type type) {
-  const bool zero = (type == Type::kInteger || type == Type::kFloat) && value == "0";
-  const bool no = zero || value.empty() || value == kUnset || value == "false" || value == "False";
-  return no ? "false" : "true";
+Type Selected(const Value& type) { return TypeNamed(type.is_null() ? "text" : type.text); }
+
+// Nothing if Galaxy would have to convert it.
+std::optional<js::Value> Given(const Inputs& inputs, const std::string& name, const Type& type) {
+  const auto found = inputs.find(name);
+  if (found == inputs.end()) return std::nullopt;
+  const js::Value& value = found->second;
+  if (!value.type.Is(type.kinds) && value.type.kinds != Type::kAny) return std::nullopt;
+  return js::Value{value.term, value.type.kinds == Type::kAny ? type : value.type};
 }
 
-std::optional<std::string> Literal(const Value& value, Type type) {
-  // YAML has forgotten whether an unquoted Boolean was spelt True or true.
-  const bool respelt = value.type == Value::Type::kBoolean && type == Type::kText;
-  if (value.is_map() || value.is_list() || respelt) return std::nullopt;
-  return Spelling(value.text, type);
-}
+// map_param_value: the first row of a table that has the value.
+class Mapping {
+ public:
+  Mapping(js::Operations& operations, const Value& state, Term blank_is_null)
+      : operations_(operations),
+        terms_(operations.terms()),
+        state_(state),
+        from_(Selected(state["input_param_type"]["type"])),
+        to_(Selected(state["output_param_type"])),
+        blank_is_null_(blank_is_null) {}
 
-std::optional<std::string> Result(const Value& value, Type type) {
-  if (type != Type::kBoolean || value.is_map() || value.is_list()) return Literal(value, type);
-  return std::string(AsBoolean(value.text, Type::kText));
-}
-
-Type SelectedType(const Value& value) {
-  return value.is_null() ? Type::kText : TypeNamed(value.text);
-}
-
-bool ReadUnmapped(const Value& unmapped, Mapping& mapping) {
-  if (!unmapped.is_null() && !unmapped.is_map()) return false;
-  const Value& action = unmapped["on_unmapped"];
-  if (action.is_null() || action.text == "input")
-    return mapping.to == mapping.from || mapping.to == Type::kBoolean;
-  if (action.text == "fail") {
-    mapping.unmapped = Mapping::Unmapped::kFail;
-    return true;
+  std::optional<js::Value> Apply(const Inputs& inputs) {
+    const bool is_computed = std::ranges::any_of(inputs | std::views::keys, [](const auto& name) {
+      return name.starts_with("input_param_type|mappings") || name.starts_with("unmapped|");
+    });
+    const std::optional<js::Value> value = Given(inputs, "input_param_type|input_param", from_);
+    const Value& rows = state_["input_param_type"]["mappings"];
+    if (is_computed || !value || !state_["input_param_type"].is_map() ||
+        from_.kinds == Type::kAny || to_.kinds == Type::kAny || rows.is_scalar() || rows.is_map() ||
+        rows.items.size() > kLargestTable)
+      return std::nullopt;
+    std::optional<js::Value> result = Unmapped(*value);
+    for (const Value& row : std::views::reverse(rows.items)) {
+      const Term matches = Matches(value->term, row["from"]);
+      const std::optional<js::Value> to = Result(row["to"]);
+      if (!result || !row.is_map() || matches == nullptr || !to) return std::nullopt;
+      result = operations_.Choose(matches, *to, *result);
+    }
+    return result;
   }
-  std::optional<std::string> value = Result(unmapped["default_value"], mapping.to);
-  if (action.text != "default" || !value) return false;
-  mapping.unmapped = Mapping::Unmapped::kDefault;
-  mapping.default_value = *std::move(value);
-  return true;
+
+ private:
+  Term Matches(Term value, const Value& from) {
+    const Term is_unset = terms_.Not(terms_.Defined(value));
+    if (IsBlank(from)) {
+      const Term is_empty = terms_.Equal(value, terms_.Text(""));
+      return terms_.Select(blank_is_null_, terms_.Or(is_unset, is_empty),
+                           from.is_null() ? is_unset : is_empty);
+    }
+    const std::optional<js::Value> constant = Constant(operations_, from, from_);
+    return constant ? terms_.Equal(value, constant->term) : nullptr;
+  }
+
+  std::optional<js::Value> Result(const Value& to) {
+    if (!to_.Is(Type::kBoolean)) {
+      if (IsBlank(to) && to_.Is(Type::kText))
+        return operations_.Choose(blank_is_null_, operations_.Null(), operations_.Text(""));
+      return Constant(operations_, to, to_);
+    }
+    // The field is text, and the tool takes all other text for true.
+    if (to.is_map() || to.is_list() || to.type == Value::Type::kNumber) return std::nullopt;
+    return js::Operations::Boolean(
+        terms_.Boolean(!IsBlank(to) && to.text != "false" && to.text != "False"));
+  }
+
+  std::optional<js::Value> Unmapped(const js::Value& value) {
+    const Value& unmapped = state_["unmapped"];
+    const Value& action = unmapped["on_unmapped"];
+    if (action.text == "default") return Result(unmapped["default_value"]);
+    // Steps that do not wait for the failed job still run, so the run is not ruled out.
+    if (action.text == "fail") return operations_.Null();
+    if (unmapped.is_scalar() || (!action.is_null() && action.text != "input")) return std::nullopt;
+    if (to_.Is(Type::kBoolean)) {
+      Term truth = operations_.Truthy(value);
+      for (const char* no : {"false", "False"}) {
+        if (from_.Is(Type::kText))
+          truth = terms_.And(truth, terms_.Not(terms_.Equal(value.term, terms_.Text(no))));
+      }
+      return js::Operations::Boolean(truth);
+    }
+    if (from_.kinds == to_.kinds && (from_.whole || !to_.whole)) return value;
+    return std::nullopt;
+  }
+
+  js::Operations& operations_;
+  flow::Terms& terms_;
+  const Value& state_;
+  Type from_;
+  Type to_;
+  Term blank_is_null_;
+};
+
+// pick_value: the first value that is not null.
+std::optional<js::Value> Pick(js::Operations& operations, const Value& state,
+                              const Inputs& inputs) {
+  const Value& choice = state["style_cond"]["type_cond"];
+  const Type type = TypeNamed(choice["param_type"].text);
+  const std::vector<Value>& rows = choice["pick_from"].items;
+  const auto value_of = [&](const std::string& name, const Value& written) {
+    const std::string link = "style_cond|type_cond|" + name;
+    if (inputs.contains(link)) return Given(inputs, link, type);
+    return written.is_null() ? operations.Null() : Constant(operations, written, type);
+  };
+  // Format 2 may connect more rows than its state has.
+  const size_t count = rows.size() + inputs.size();
+  if (!choice.is_map() || count > kLargestTable) return std::nullopt;
+  std::optional<js::Value> picked = operations.Null();
+  if (state["style_cond"]["pick_style"].text == "first_or_default") {
+    const Value& fallback = choice["default_value"];
+    picked = value_of("default_value", fallback);
+    // An unset field of this kind may be false, or empty text.
+    if (picked && picked->type.Is(Type::kNull)) return std::nullopt;
+  }
+  for (size_t i = count; i-- > 0;) {
+    const std::optional<js::Value> value = value_of(fmt::format("pick_from_{}|value", i),
+                                                    i < rows.size() ? rows[i]["value"] : Value());
+    if (!value || !picked) return std::nullopt;
+    picked = operations.OrElse(*value, *picked);
+  }
+  return picked;
 }
 
 }  // namespace
 
 Type TypeNamed(std::string_view name) {
-  if (name == "text" || name == "string") return Type::kText;
-  if (name == "integer" || name == "int" || name == "long") return Type::kInteger;
-  if (name == "float" || name == "double") return Type::kFloat;
-  return name == "boolean" ? Type::kBoolean : Type::kUnknown;
+  if (name == "text" || name == "string") return {Type::kText | Type::kNull};
+  if (name == "integer" || name == "int" || name == "long")
+    return {.kinds = Type::kNumber | Type::kNull, .whole = true};
+  if (name == "float" || name == "double") return {Type::kNumber | Type::kNull};
+  return name == "boolean" ? Type{Type::kBoolean | Type::kNull} : Type();
 }
 
-std::optional<std::string> Spelling(std::string_view text, Type type) {
-  if (text.size() > kLongestValue) return std::nullopt;
-  if (type == Type::kText) return std::string(text);
-  if (type == Type::kBoolean) {
-    std::string lower = AsciiLower(text);
-    if (lower == "true" || lower == "false") return lower;
+std::optional<js::Value> Constant(js::Operations& operations, const Value& value,
+                                  const Type& type) {
+  if (!value.is_scalar() || value.text.size() > limits::kIdBytes) return std::nullopt;
+  const bool is_free = type.kinds == Type::kAny;
+  if (is_free ? value.is_string() : type.Is(Type::kText)) {
+    // YAML has forgotten whether an unquoted Boolean was spelt True or true.
+    if (value.type == Value::Type::kBoolean) return std::nullopt;
+    return operations.Text(value.text);
   }
-  if ((type == Type::kInteger && IsNumber<int64_t>(text)) ||
-      (type == Type::kFloat && IsNumber<double>(text))) {
-    return flow::Constant::Number(std::string(text)).value;
+  if (is_free ? value.type == Value::Type::kBoolean : type.Is(Type::kBoolean)) {
+    // Galaxy reads YAML 1.1.
+    const std::string word = AsciiLower(value.text);
+    const bool is_true = word == "true" || word == "yes" || word == "on";
+    if (!is_true && word != "false" && word != "no" && word != "off") return std::nullopt;
+    return js::Operations::Boolean(operations.terms().Boolean(is_true));
   }
-  return std::nullopt;
+  const std::optional<double> number = NumberIn(value.text);
+  if (!number || (type.whole && *number != std::trunc(*number))) return std::nullopt;
+  return operations.Number(*number);
 }
 
-std::optional<Mapping> Mapping::Of(const Value& state) {
-  const Value& input = state["input_param_type"];
-  Mapping mapping{.from = SelectedType(input["type"]),
-                  .to = SelectedType(state["output_param_type"])};
-  if (!input.is_map() || mapping.from == Type::kUnknown || mapping.to == Type::kUnknown ||
-      !ReadUnmapped(state["unmapped"], mapping)) {
-    return std::nullopt;
-  }
-  const Value& cases = input["mappings"];
-  if (!cases.is_null() && !cases.is_list()) return std::nullopt;
-  for (const Value& entry : cases.items) {
-    std::optional<std::string> from = Literal(entry["from"], mapping.from);
-    std::optional<std::string> to = Result(entry["to"], mapping.to);
-    if (!entry.is_map() || !from || !to) return std::nullopt;
-    mapping.cases.try_emplace(*std::move(from), *std::move(to));  // The first match wins.
-  }
-  return mapping;
+bool GivesOneValue(std::string_view tool) {
+  return tool == kMapTool || tool == kPickTool || tool == kReadTool ||
+         tool == "compose_text_param" || tool == "calculate_numeric_param";
 }
 
-std::optional<std::string_view> Mapping::Apply(std::string_view value) const {
-  if (const auto found = cases.find(value); found != cases.end()) return found->second;
-  if (unmapped == Unmapped::kFail) return std::nullopt;
-  if (unmapped == Unmapped::kDefault) return default_value;
-  return to == Type::kBoolean ? AsBoolean(value, from) : value;
+js::Value OutputOfTool(js::Operations& operations, const Step& step, std::string_view output,
+                       const Inputs& inputs, Term blank_is_null) {
+  std::optional<js::Value> value;
+  Type type;
+  if (step.tool == kMapTool) {
+    value = Mapping(operations, step.state, blank_is_null).Apply(inputs);
+    type = TypeNamed(step.state["output_param_type"].text);
+  } else if (step.tool == kPickTool) {
+    value = Pick(operations, step.state, inputs);
+  } else if (step.tool == kReadTool) {
+    type = TypeNamed(step.state["param_type"].text).NotNull();
+  }
+  if (value) return {value->term, value->type.OrNull()};
+  const std::string shown = !step.label.empty() ? step.label
+                            : step.tool.empty() ? std::string(output)
+                                                : "output of " + step.tool;
+  return {operations.Unknown(shown, type).term, type.OrNull()};
 }
 
 }  // namespace wfsearch::galaxy

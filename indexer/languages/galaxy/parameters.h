@@ -1,45 +1,34 @@
-// Parameter values, and the tool that maps one to another. Galaxy workflows use it for every
-// comparison and negation, because the editor writes no condition but `$(inputs.when)`.
+// Parameter values, and the tools that compute one from others. Galaxy workflows use those for
+// every comparison and negation, because the editor writes no condition but `$(inputs.when)`.
 
 #pragma once
 
-#include <cstdint>
-#include <functional>
 #include <map>
 #include <optional>
 #include <string>
 #include <string_view>
 
-#include "indexer/languages/documents/document.h"
+#include "indexer/languages/galaxy/model.h"
+#include "indexer/languages/javascript/operations.h"
 
 namespace wfsearch::galaxy {
 
-inline constexpr std::string_view kMapTool = "map_param_value";
-inline constexpr std::string_view kMapInput = "input_param_type|input_param";
+namespace js = javascript;
 
-// Values are held as text. These two are not UTF-8, so no workflow can spell them.
-inline constexpr std::string_view kUnset = "\xfe";
-inline constexpr std::string_view kAnyOther = "\xff";
+// Always with null, which a skipped step can give to anything.
+js::Type TypeNamed(std::string_view name);
 
-enum class Type : uint8_t { kUnknown, kText, kInteger, kFloat, kBoolean };
+// A value of the file as a parameter of that type. Nothing if it is null, or not certain.
+std::optional<js::Value> Constant(js::Operations& operations, const Value& value,
+                                  const js::Type& type);
 
-Type TypeNamed(std::string_view name);
-// One spelling for equal values. Nothing if `text` is not of that type, or is very long.
-std::optional<std::string> Spelling(std::string_view text, Type type);
+// Whether the tool gives single values for single values. Any other may give a collection, and a
+// workflow file does not say whether it does.
+bool GivesOneValue(std::string_view tool);
 
-struct Mapping {
-  enum class Unmapped : uint8_t { kInput, kDefault, kFail };
-
-  // Nothing unless the tool's state says all that it does.
-  static std::optional<Mapping> Of(const Value& state);
-  // Nothing if the job fails.
-  std::optional<std::string_view> Apply(std::string_view value) const;
-
-  Type from = Type::kText;
-  Type to = Type::kText;
-  std::map<std::string, std::string, std::less<>> cases;
-  Unmapped unmapped = Unmapped::kInput;
-  std::string default_value;
-};
+// The output of a tool step that runs with these inputs. `blank_is_null` is whether Galaxy takes
+// an empty field for an unset one, which depends on its version.
+js::Value OutputOfTool(js::Operations& operations, const Step& step, std::string_view output,
+                       const std::map<std::string, js::Value>& inputs, flow::Term blank_is_null);
 
 }  // namespace wfsearch::galaxy

@@ -52,7 +52,7 @@ TEST(GalaxyReaderTest, ScoresFollowDefaults) {
   EXPECT_FALSE(index.Matches("choice.ga", "tool=flye tool=raven"));
 }
 
-TEST(GalaxyReaderTest, ReadsNegationAndLeavesOtherExpressionsIndependent) {
+TEST(GalaxyReaderTest, ReadsExpressionsAndLeavesTheRestIndependent) {
   const auto with = [](const std::string& when) {
     return Together(Workflow("x: boolean", Tool("a", "x") + Tool("b", "x", when)));
   };
@@ -60,6 +60,8 @@ TEST(GalaxyReaderTest, ReadsNegationAndLeavesOtherExpressionsIndependent) {
   EXPECT_FALSE(with("$( inputs['when'] === false )"));
   EXPECT_FALSE(with("${ return !(inputs.when); }"));
   EXPECT_TRUE(with("$(!!inputs.when)"));
+  EXPECT_FALSE(Together(Workflow(
+      "x: boolean", Tool("a", "x", "${inputs.when}") + Tool("b", "x", "$(!inputs.when)"))));
   EXPECT_TRUE(with("$(!inputs.when || inputs.other)"));
   EXPECT_TRUE(with("$(" + std::string(100'001, '!') + "inputs.when)"));
 }
@@ -87,6 +89,38 @@ TEST(GalaxyReaderTest, AnOptionalBooleanHasThreeValues) {
   EXPECT_TRUE(Together(Workflow("x: {type: boolean, optional: true}", steps)));
 }
 
+TEST(GalaxyReaderTest, RestrictionsAreTheOnlyValues) {
+  const std::string steps =
+      Tool("a", "x", "$(inputs.when != 'A')") + Tool("b", "x", "$(inputs.when != 'B')");
+  EXPECT_TRUE(Together(Workflow("x: text", steps)));
+  EXPECT_FALSE(Together(Workflow("x: {type: text, restrictions: [A, {value: B}]}", steps)));
+}
+
+TEST(GalaxyReaderTest, ASkippedStepGivesNullAndPickValueReplacesIt) {
+  const auto with = [](const std::string& source) {
+    return Together(Workflow(
+        "x: boolean, d: data",
+        "v: {tool_id: param_value_from_file, in: {input1: d, when: x}, when: $(inputs.when)},"
+        "p: {tool_id: pick_value, state: {style_cond: {pick_style: first_or_default, type_cond: "
+        "{param_type: boolean, default_value: true, pick_from: [{value: {$link: v/out}}]}}}}," +
+            Tool("a", source) + Tool("b", "x", "$(!inputs.when)")));
+  };
+  EXPECT_FALSE(with("v/out"));
+  EXPECT_TRUE(with("p/boolean_param"));
+}
+
+TEST(GalaxyReaderTest, ASubworkflowTakesWhatItsCallerGives) {
+  const auto score = [](const std::string& in) {
+    const std::string inner = Workflow("p: {type: boolean, default: no}", Tool("a", "p"));
+    return TestIndex(Texts{{kPath, Workflow("x: {type: boolean, default: true}",
+                                            "s: {in: {" + in + "}, run: " + inner + "}")}})
+        .Score(kPath, "tool=a");
+  };
+  EXPECT_NEAR(score("p: x"), 1, 1e-6);
+  EXPECT_NEAR(score(""), 0.5, 1e-6);
+  EXPECT_NEAR(score("p: {default: false}"), 0, 1e-6);
+}
+
 TEST(GalaxyReaderTest, EachElementOfACollectionChoosesAnew) {
   const std::string read = "v: {tool_id: param_value_from_file, in: {input1: x}},";
   EXPECT_FALSE(Together(Workflow("x: data", read + Rivals("v/text"))));
@@ -112,6 +146,19 @@ TEST(GalaxyReaderTest, TracesThroughTheOutputsOfASubworkflow) {
   EXPECT_FALSE(Together(Workflow("x: text", "s: {in: {p: x}, run: " + inner + "}," +
                                                 Tool("a", "s/flag") + Tool("b", "q/out") +
                                                 Map("q", "x", "{from: B, to: 'True'}"))));
+}
+
+TEST(GalaxyReaderTest, AnOutputOfAMappedSubworkflowIsManyOnlyIfItDependsOnTheCollection) {
+  const std::string inner =
+      Workflow("d: data, p: text", "v: {tool_id: param_value_from_file, in: {input1: d}}",
+               "read: {outputSource: v/text}, given: {outputSource: p}");
+  const auto with = [&](const std::string& kind, const std::string& output) {
+    return Together(Workflow("x: text, c: " + kind,
+                             "s: {in: {d: c, p: x}, run: " + inner + "}," + Rivals(output)));
+  };
+  EXPECT_TRUE(with("collection", "s/read"));
+  EXPECT_FALSE(with("collection", "s/given"));
+  EXPECT_FALSE(with("data", "s/read"));
 }
 
 TEST(GalaxyReaderTest, SurvivesCyclesOfConnections) {
@@ -144,6 +191,24 @@ TEST(GalaxyReaderTest, ReadsTheSubworkflowTableAndPassesOverMalformedSteps) {
   EXPECT_TRUE(index.Matches("w.GA", "tool=a tool=b tag:soil doc:worms"));
   EXPECT_FALSE(index.Matches("w.GA", "tool=k"));
   EXPECT_FALSE(index.Matches("w.GA", "tool=Inner"));
+}
+
+TEST(GalaxyReaderTest, AToolHasItsIdsAndTheNameThatIsShown) {
+  TestIndex index(Texts{{"w.ga", R"({"steps": [
+    {"tool_id": "shed.org/repos/owner/suite/aligner/1.0", "name": "Map reads"},
+    {"type": "tool", "tool_representation": {"id": "own", "container": "biobox"}}]})"}});
+  EXPECT_TRUE(index.Matches("w.ga", "tool=shed.org/repos/owner/suite/aligner/1.0 tool=aligner"));
+  EXPECT_TRUE(index.Matches("w.ga", "tool=shed.org/repos/owner/suite/aligner tool:reads"));
+  EXPECT_TRUE(index.Matches("w.ga", "tool=own biobox"));
+  EXPECT_FALSE(index.Matches("w.ga", "tool=map_reads|owner"));
+}
+
+TEST(GalaxyReaderTest, UnwrapsYamlContent) {
+  TestIndex index(
+      Texts{{"w.json", R"({"yaml_content": "class: GalaxyWorkflow\nsteps:\n- tool_id: a"})"}});
+  EXPECT_TRUE(index.Matches("w.json", "tool=a"));
+  EXPECT_THAT(index.Refusal("x.json", R"({"yaml_content": "class: GalaxyWorkflow\nsteps: [{"})"),
+              HasSubstr("x.json:1: yaml_content:"));
 }
 
 TEST(GalaxyReaderTest, AMissingSubworkflowIsAToolNamedAfterIt) {
