@@ -1,9 +1,14 @@
 #include "indexer/languages/cwl/keywords.h"
 
+#include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
+
+#include <algorithm>
 
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
+#include "indexer/languages/javascript/lexer.h"
+#include "indexer/languages/shell/programs.h"
 
 namespace wfsearch::cwl {
 namespace {
@@ -29,6 +34,25 @@ void AddImages(Salad& salad, const Place& requirements, std::vector<Keyword>& ke
     for (const std::string_view field : {"dockerPull", "dockerImageId"})
       AddKeyword(Field::kImage, salad.Get(requirement.place, field)->text, keywords);
   }
+}
+
+// An argument as a shell gets it, with `$_` for each expression.
+std::string ForShell(std::string_view text, bool is_quoted) {
+  std::string result;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const std::string_view rest = text.substr(at);
+    if (rest.starts_with("\\$")) {
+      result += text[++at];
+    } else if (rest.starts_with("$(") || rest.starts_with("${")) {
+      const auto tokens = javascript::Tokenize(rest.substr(1), javascript::Extent::kOneBracket);
+      result += "$_";
+      if (!tokens) break;
+      at = static_cast<size_t>(tokens->back().text.data() - text.data()) - 1;
+    } else {
+      result += text[at];
+    }
+  }
+  return is_quoted ? "'" + absl::StrReplaceAll(result, {{"'", R"('\'')"}}) + "' " : result + " ";
 }
 
 }  // namespace
@@ -68,6 +92,27 @@ void AddBaseCommand(Salad& salad, const Place& tool, std::vector<Keyword>& keywo
     command += FileName(words[i]);
     AddKeyword(Field::kTool, command, keywords);
   }
+}
+
+void AddPrograms(Salad& salad, const Place& tool, std::vector<Keyword>& keywords) {
+  constexpr size_t kLongestArgument = 65536;
+  std::string command;
+  for (const Place& word : salad.Items(salad.Get(tool, "baseCommand")))
+    command += ForShell(word->text.substr(0, kLongestArgument), true);
+  std::vector<std::pair<double, std::string>> arguments;
+  for (const Place& argument : salad.Items(salad.Get(tool, "arguments"))) {
+    const bool is_quoted = salad.Get(argument, "shellQuote")->text != "false";
+    std::string words;
+    for (const Place& part :
+         {argument, salad.Get(argument, "prefix"), salad.Get(argument, "valueFrom")}) {
+      if (part->is_scalar()) words += ForShell(part->text.substr(0, kLongestArgument), is_quoted);
+    }
+    arguments.emplace_back(NumberIn(salad.Get(argument, "position")->text).value_or(0), words);
+  }
+  std::ranges::stable_sort(arguments, {}, [](const auto& argument) { return argument.first; });
+  for (const auto& [position, words] : arguments) command += words;
+  for (const std::string& program : shell::ProgramsIn(command))
+    AddKeyword(Field::kTool, program, keywords);
 }
 
 }  // namespace wfsearch::cwl

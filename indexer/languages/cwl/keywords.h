@@ -20,5 +20,7 @@ void AddKeyword(Field field, std::string_view text, std::vector<Keyword>& keywor
 void AddDescription(Salad& salad, const Place& place, std::vector<Keyword>& keywords);
 // Adds a tool's program, alone and with its subcommands, as names of the tool.
 void AddBaseCommand(Salad& salad, const Place& tool, std::vector<Keyword>& keywords);
+// Adds the other programs that its `arguments` run, through a shell or in place of a base command.
+void AddPrograms(Salad& salad, const Place& tool, std::vector<Keyword>& keywords);
 
 }  // namespace wfsearch::cwl
