@@ -69,13 +69,15 @@ js::Value Links::OutputOf(uint32_t number, std::string_view name) {
   }
   if (!step.scatters && !step.loops)
     return {terms_.NullIfAbsent(terms_.Output(number, name)), type};
-  const std::string shown = fmt::format("{}/{}", ShortName(step.id), name);
+  const std::string shown = fmt::format("{}.{}", ShortName(step.id), name);
   const auto [place, added] = unknowns_.try_emplace(shown);
   if (added) {
     // A scatter gives a list even if every round is skipped.
     const bool nests = salad_.Get(step.place, "scatterMethod")->text == "nested_crossproduct";
     type = step.loops ? Type() : Type::ListOf(nests ? Type() : type);
     place->second = {terms_.Unknown(Shown(shown), 0, type.ToDomain()), type};
+    if (!step.loops && !nests)
+      has_values_[place->second.term] = terms_.Present(terms_.Output(number, name));
   }
   return place->second;
 }
@@ -123,7 +125,9 @@ js::Value Links::PickFromList(const js::Value& list, std::string_view method) {
   // Runners differ on whether what is no list is wrapped in one.
   if (!list.type.May(Type::kList) && method != "all_non_null") return list;
   if (!list.type.Is(Type::kList)) return {terms_.Opaque(method, {list.term})};
-  const Term kept = terms_.Pure(Operator::kFilter, {list.term, terms_.Defined(terms_.Element())});
+  Term kept = terms_.Pure(Operator::kFilter, {list.term, terms_.Defined(terms_.Element())});
+  if (const auto ran = has_values_.find(list.term); ran != has_values_.end())
+    kept = terms_.Select(ran->second, kept, terms_.List({}));
   if (method == "all_non_null") return {kept, Type::ListOf(list.type.Item().NotNull()).OrNull()};
   return {terms_.Pure(Operator::kIndex, {kept, terms_.Number(0)}), list.type.Item().OrNull()};
 }

@@ -3,6 +3,8 @@
 
 #pragma once
 
+#include <absl/container/flat_hash_map.h>
+
 #include <map>
 #include <optional>
 #include <string>
@@ -45,6 +47,8 @@ class Links {
   const std::vector<Step>& steps_;
   std::map<std::string_view, uint32_t> numbers_;  // By short name.
   std::map<std::string, js::Value> unknowns_;
+  // For the output of a scatter: when some round runs. Otherwise it holds only nulls.
+  absl::flat_hash_map<flow::Term, flow::Term> has_values_;
 };
 
 }  // namespace wfsearch::cwl

@@ -8,6 +8,7 @@ namespace {
 using js::Type;
 
 constexpr size_t kDeepestType = 16;
+constexpr size_t kLargestEnum = 256;
 constexpr size_t kLargestDefault = 256;  // In values.
 
 class TypeReader {
@@ -87,7 +88,8 @@ class TypeReader {
     for (const Place& symbol : salad_.Items(salad_.Get(schema, "symbols"))) {
       // A symbol is an identifier. Packing makes it absolute; what else a slash means is in doubt.
       const std::string& text = symbol->text;
-      if (!text.starts_with('#') && text.find_first_of("#/:") != std::string::npos)
+      if ((!text.starts_with('#') && text.find_first_of("#/:") != std::string::npos) ||
+          choices.size() == kLargestEnum)
         return {Type::kText};
       choices.push_back(terms_.Text(ShortName(text)));
     }

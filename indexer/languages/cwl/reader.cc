@@ -26,6 +26,7 @@ flow::Unit Declare(Context& context, const Process& process) {
   // An inline process borrows its step's name only if it has no other.
   if (!process.is_inline || unit.keywords.empty())
     AddKeyword(name_field, process.name, unit.keywords);
+  AddPrograms(salad, place, unit.keywords);
   AddKeyword(process.is_workflow() ? Field::kTitle : Field::kLabel, label, unit.keywords);
   AddDescription(salad, place, unit.keywords);
   std::ranges::sort(unit.keywords);
@@ -50,7 +51,8 @@ class CwlReader final : public Reader {
     if (!outline.is_cwl) return std::nullopt;
     flow::File file = outline.file;
     Salad salad(documents_, documents_.Load(path), file);
-    Context context{outlines_, outline, salad, terms_};
+    if (!file.status.ok()) return file;
+    Context context{outlines_, outline, salad, terms_, js::Budget(tree_.Read(path)->size())};
     const bool may_report = tree_.Mentions(path, "cwl.output.json");
     for (const Process& process : outline.processes) {
       if (!file.status.ok()) break;

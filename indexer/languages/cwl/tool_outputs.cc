@@ -46,7 +46,7 @@ void ReadToolOutputs(Context& context, const Process& tool, bool may_report, flo
   for (const auto& [name, port] : tool.outputs) {
     // Nothing checks the outputs of an ExpressionTool.
     const Type type = record ? port.type.OrNull() : port.type;
-    const std::string shown = Shown(fmt::format("{}/{}", tool.name, name));
+    const std::string shown = Shown(name);
     Term& output = unit.outputs[name] = terms.Unknown(shown, 0, type.ToDomain());
     const Place field = salad.Get(salad.Get(port.place, "outputBinding"), "outputEval");
     if (!record && (field->is_null() || may_report)) continue;

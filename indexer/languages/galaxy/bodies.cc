@@ -42,7 +42,8 @@ class BodyBuilder {
     }
     for (const size_t number : InOrder(needs)) unit.body[number] = StatementOf(number);
     for (const auto& [label, source] : workflow_.outputs) {
-      const Traced& output = summary_.outputs[label] = ValueOf(source);
+      const Traced output = ValueOf(source);
+      summary_.outputs[label] = {{.type = output.value.type}, output.reach, output.is_input};
       if (!output.reach.many) unit.outputs[label] = output.value.term;
     }
     context_.summaries[&workflow_] = std::move(summary_);

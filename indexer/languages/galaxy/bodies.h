@@ -35,14 +35,14 @@ struct Traced {
 
 // What callers need to know of a workflow.
 struct Summary {
-  std::map<std::string, Traced> outputs;
-  uint64_t tested = 0;  // The inputs that conditions depend on, here or below.
+  std::map<std::string, Traced> outputs;  // Without their terms.
+  uint64_t tested = 0;                    // The inputs that conditions depend on, here or below.
 };
 
 struct Context {
   Library& library;
+  std::map<const Workflow*, Summary>& summaries;
   flow::Terms& terms;
-  std::map<const Workflow*, Summary> summaries;
   javascript::Budget budget;
 };
 

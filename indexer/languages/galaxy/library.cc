@@ -63,6 +63,7 @@ StatusOr<Value> Parse(const SourceTree& tree, const std::string& path) {
 bool IsNative(const Value& root) { return !root["a_galaxy_workflow"].is_null(); }
 
 Status ReadRoot(const Value& root, Document& document) {
+  if (root.is_null()) return Invalid("{}:1: the file is empty", document.path());
   const Value& steps = root["steps"];
   const bool packed = IsFormat2(root) && !root["$graph"].items.empty();
   if (!steps.is_map() && !steps.is_list() && !packed)

@@ -12,18 +12,26 @@ constexpr size_t kMostImportedSteps = 5'000;
 
 class GalaxyReader final : public Reader {
  public:
-  GalaxyReader(const SourceTree& tree, flow::Terms& terms) : library_(tree), terms_(terms) {}
+  GalaxyReader(const SourceTree& tree, flow::Terms& terms)
+      : tree_(tree), library_(tree), terms_(terms) {}
 
   std::optional<flow::File> Read(const std::string& path) override {
     const WorkflowFile& loaded = library_.Load(path);
     if (!loaded.is_galaxy) return std::nullopt;
     flow::File file = loaded.file;
-    flow::File others;
+    if (!file.status.ok()) return file;
     // Summaries are not kept from file to file: in a cycle they depend on where it was entered.
-    Context context{library_, terms_};
+    std::map<const Workflow*, Summary> summaries;
+    Context own{library_, summaries, terms_, javascript::Budget(tree_.Read(path)->size())};
+    flow::Terms scratch;
+    Context others{library_, summaries, scratch, own.budget};
+    flow::File unused;
     for (const Workflow* workflow : CalleesFirst(loaded)) {
-      flow::File& home = workflow->path == path ? file : others;
-      home.units.push_back(BuildUnit(context, *workflow, home));
+      if (workflow->path == path) {
+        file.units.push_back(BuildUnit(own, *workflow, file));
+      } else {
+        BuildUnit(others, *workflow, unused);
+      }
     }
     return file;
   }
@@ -58,6 +66,7 @@ class GalaxyReader final : public Reader {
     return ordered;
   }
 
+  const SourceTree& tree_;
   Library library_;
   flow::Terms& terms_;
 };

@@ -141,6 +141,12 @@ std::optional<Value> CallFunction(Operations& operations, std::string_view name,
           operations.Defined(value), operations.terms().Boolean(value.type.May(Type::kList))));
     }
   }
+  if ((name == "Math.min" || name == "Math.max") && arguments.size() == 2 &&
+      arguments[0].type.kinds == Type::kNumber && arguments[1].type.kinds == Type::kNumber) {
+    const Value is_first =
+        operations.Binary(name == "Math.min" ? "<" : ">", arguments[0], arguments[1]);
+    return operations.Choose(is_first.term, arguments[0], arguments[1]);
+  }
   if (name == "Math.random") return operations.Unknown("Math.random()", {Type::kNumber});
   if (name.starts_with("Math.") || name == "parseInt" || name == "parseFloat")
     return operations.Opaque(name, arguments, {kNumeric});

@@ -54,6 +54,8 @@ class Lexer {
     for (;;) {
       if (absl::ascii_isspace(Peek())) {
         ++at_;
+      } else if (source_.substr(at_).starts_with("\u00a0")) {
+        at_ += 2;
       } else if (Peek() == '/' && Peek(1) == '/') {
         at_ = std::min(source_.find_first_of("\r\n", at_), source_.size());
       } else if (Peek() == '/' && Peek(1) == '*') {

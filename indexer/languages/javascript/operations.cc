@@ -46,7 +46,7 @@ Value Operations::List(std::span<const Value> items) {
 
 Value Operations::Unknown(std::string_view shown, const Type& type) {
   ++guesses_;
-  const std::string text = Shorten(shown, kLongestShown);
+  const std::string text = Shorten(shown.substr(0, 4 * kLongestShown + 4), kLongestShown);
   Value value{terms_.Unknown(text, depth_, type.ToDomain()), type};
   if (type.May(Type::kNull))
     value.undefined = Unknown(text + " is undefined", {Type::kBoolean}).term;

@@ -10,6 +10,7 @@ namespace wfsearch::javascript {
 namespace {
 
 constexpr size_t kNowhere = std::string_view::npos;
+constexpr size_t kLargestLibrary = 262'144;
 
 size_t FindExpression(std::string_view field) {
   for (size_t at = field.find('$'); at != kNowhere; at = field.find('$', at + 1)) {
@@ -34,6 +35,7 @@ Value Interpolated(Operations& operations, const Value& value) {
 }  // namespace
 
 void Library::Add(std::string_view source) {
+  if ((bytes_ += source.size()) > kLargestLibrary) return;
   StatusOr<Script> script = ParseStatements(source);
   if (!script.ok()) return;
   for (const Node* statement : script->function->parts.back()->parts) {

@@ -3,13 +3,14 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <map>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "common/base/status.h"
 #include "indexer/languages/javascript/operations.h"
@@ -25,6 +26,7 @@ class Library {
   const Node* Find(std::string_view name) const;
 
  private:
+  size_t bytes_ = 0;
   std::deque<Script> scripts_;
   std::map<std::string, const Node*, std::less<>> functions_;
 };
@@ -38,9 +40,13 @@ struct Scope {
 
 // The work that may be spent on the expressions of one file. Past it they are unknown.
 struct Budget {
+  // In proportion, since a few short functions can call each other without end.
+  explicit Budget(size_t file_bytes)
+      : steps(static_cast<int64_t>(std::min<size_t>(10'000 + 8 * file_bytes, 2'000'000))) {}
+
   bool IsSpent() const { return steps < 0; }
 
-  int64_t steps = 2'000'000;
+  int64_t steps;  // Each term that is made is one too.
 };
 
 // The value of a field that may hold $(expression) and ${body}, alone or among other text. What is

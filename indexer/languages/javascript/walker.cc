@@ -12,8 +12,6 @@ namespace {
 using enum Node::Kind;
 using flow::Term;
 
-constexpr int64_t kMostSteps = 100'000;  // For one script.
-
 struct Variable {
   Value value;
   const Node* function = nullptr;  // Then it has no value.
@@ -42,7 +40,7 @@ class Walker {
         operations_(operations),
         terms_(operations.terms()),
         budget_(budget),
-        least_(std::max<int64_t>(budget.steps - kMostSteps, 0)) {}
+        terms_made_(terms_.size()) {}
 
   Value Invoke(const Callee& callee, std::span<const Value> arguments) {
     const Node& function = *callee.function;
@@ -64,7 +62,11 @@ class Walker {
   }
 
  private:
-  bool MayGoOn() { return --budget_.steps >= least_ && depth_ < limits::kNesting; }
+  bool MayGoOn() {
+    const size_t made = terms_.size() - std::exchange(terms_made_, terms_.size());
+    budget_.steps -= 1 + static_cast<int64_t>(made);
+    return !budget_.IsSpent() && depth_ < limits::kNesting;
+  }
 
   std::vector<Variables> Copy(size_t count) {
     for (size_t i = 0; i < count; ++i) budget_.steps -= 1 + std::ssize(state_.scopes[i]);
@@ -302,7 +304,7 @@ class Walker {
   Operations& operations_;
   flow::Terms& terms_;
   Budget& budget_;
-  int64_t least_;  // Of the budget that this script may leave.
+  size_t terms_made_;  // When the budget was last charged.
   State state_;
   size_t depth_ = 0;
   size_t effects_ = 0;

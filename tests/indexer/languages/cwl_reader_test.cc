@@ -91,6 +91,10 @@ TEST(CwlReader, ASkippedStepGivesNullButASkippedScatterGivesAList) {
   };
   EXPECT_FALSE(follows_skip(""));
   EXPECT_TRUE(follows_skip("scatter: l"));
+  EXPECT_FALSE(Together(
+      Step("s", "go: flag, l: list", "$(inputs.go)", "scatter: l") +
+          Step("a", "x: {source: s/out, pickValue: all_non_null}", "$(inputs.x.length > 0)"),
+      Step("b", "go: flag", "$(!inputs.go)")));
 }
 
 TEST(CwlReader, FollowsTheOutputsOfToolsAndWorkflows) {
@@ -108,6 +112,14 @@ TEST(CwlReader, FollowsTheOutputsOfToolsAndWorkflows) {
       differs("class: ExpressionTool, outputs: {o: File?}, expression: "
               "'$({o: inputs.i ? {class: \"File\"} : null})'"));
   EXPECT_FALSE(differs("class: Workflow, steps: [], outputs: {o: {outputSource: i}}"));
+}
+
+TEST(CwlReader, AToolsOutputIsShownUnderItsStep) {
+  TestIndex index(Files("  raw: {run: {class: CommandLineTool, id: count, outputs: {n: int}}}\n" +
+                        Step("a", "x: raw/n", "$(inputs.x > 1)")));
+  const std::vector<Tree> trees = index.Explain("w.cwl", "tool=a", 1);
+  EXPECT_THAT(trees.at(0).nodes,
+              testing::Contains(testing::Field(&Tree::Node::condition, "raw.n > 1")));
 }
 
 TEST(CwlReader, ReadsNamedTypesAndPackedIds) {
@@ -177,6 +189,17 @@ TEST(CwlReader, ResolvesReferencesAndImports) {
   EXPECT_THAT(index.Match("tool=bwa"), ::testing::UnorderedElementsAre("p.json#sub", "w.cwl"));
 }
 
+TEST(CwlReader, AToolIsNamedByTheProgramsThatItRuns) {
+  TestIndex index(Texts{{"w.cwl", Workflow("  s: {run: a.cwl}\n  t: {run: b.cwl}")},
+                        {"a.cwl", Tool("[sh, -c]") + "arguments: ['one $(inputs.x || no) | two']"},
+                        {"b.cwl", Tool("[]") + R"(arguments:
+- {position: 2, prefix: '&&', valueFrom: four, shellQuote: false}
+- three
+- '; no')"}});
+  EXPECT_TRUE(index.Matches("w.cwl", "tool=one tool=two tool=three tool=four"));
+  EXPECT_FALSE(index.Matches("w.cwl", "tool=no"));
+}
+
 TEST(CwlReader, FollowsMixinsAndInlineIds) {
   TestIndex index(Texts{
       {"w.cwl", Workflow("  $mixin: parts/steps.yml\n  s: {$mixin: parts/step.yml, doc: own}")},
@@ -205,6 +228,21 @@ TEST(CwlReader, WarnsAndKeepsTheRest) {
               ElementsAre(HasSubstr("w.cwl:13: 'gone.cwl'"), HasSubstr("w.cwl:14: step 't'")));
   EXPECT_EQ(results.at("job.yml").outcome, FileResult::Outcome::kSkipped);
   EXPECT_TRUE(index.Matches("w.cwl", "tool=gone"));
+}
+
+TEST(CwlReader, EndlessExpressionsAreUnknown) {
+  TestIndex index;
+  const auto results = index.Import(
+      Files(Step("a", "x: flag", "${ function f() { return [f(), f()] } return f() }") +
+            Step("b", "x: flag", "$(false)")));
+  EXPECT_THAT(results.at("w.cwl").warnings, IsEmpty());
+  std::string doubling = "${ function f0(x) { return !x }";
+  for (int i = 1; i < 30; ++i)
+    doubling += fmt::format(" function f{0}(x) {{ return f{1}(f{1}(x)) }}", i, i - 1);
+  const auto spent =
+      index.Import(Files(Step("a", "x: flag", doubling + " return f29(inputs.x) }")));
+  EXPECT_THAT(spent.at("w.cwl").warnings, ElementsAre(HasSubstr("too long")));
+  EXPECT_TRUE(index.Matches("w.cwl", "tool=a"));
 }
 
 TEST(CwlReader, RefusesBrokenFiles) {

@@ -11,7 +11,7 @@ namespace {
 std::string Shown(const std::string& field) {
   flow::Terms terms;
   javascript::Operations operations(terms, 0, terms.Null());
-  javascript::Budget budget;
+  javascript::Budget budget(field.size());
   javascript::Library library;
   library.Add("var n = 1; function twice(x) { return x + x }");
   const javascript::Scope scope{.input = [](const std::string&) { return std::nullopt; },
@@ -23,8 +23,9 @@ std::string Shown(const std::string& field) {
 // Whether two conditions on one input can hold in one run. Each must be able to hold alone.
 bool BothHold(const std::string& type, const std::string& a, const std::string& b) {
   const auto step = [](const std::string& name, const std::string& when) {
-    return fmt::format("  {0}:\n    run: {0}.cwl\n    in: [{{id: x, source: i}}]\n    when: |\n      {1}\n",
-                       name, when);
+    return fmt::format(
+        "  {0}:\n    run: {0}.cwl\n    in: [{{id: x, source: i}}]\n    when: |\n      {1}\n", name,
+        when);
   };
   TestIndex index(Texts{{"w.cwl", fmt::format("class: Workflow\ninputs: {{i: '{}'}}\nsteps:\n{}{}",
                                               type, step("a", a), step("b", b))}});
@@ -34,15 +35,36 @@ bool BothHold(const std::string& type, const std::string& a, const std::string& 
 }
 
 TEST(JavaScript, ComputesWhatIsKnown) {
-  for (const std::string expression :
-       {"null == undefined", "null !== undefined", "null >= 0", "null != 0", "!(undefined < 1)",
-        "1 == true", "'1' == 1", "'1' !== 1", "'10' < '9'", "[] !== []", "!!{} && !![]",
-        "0x10 === 16", "1 + '1' === '11'", "2 * -3 + 1 === -5", "(0 ?? 1) === 0", "(0 || 1) === 1",
-        "typeof null === 'object'", "'a,b'.split(',').includes('b')", "!~['a'].indexOf('b')",
-        "/^A.c$/i.test('abc')", "'x.gz'.match(/bz$/) === null", "({a: 1}).b === undefined",
-        "({a: 1})['a'] === 1", "[1, 2].filter(n => n > 1).length === 1", "twice(2) === 4",
-        "[1, 0].some(Boolean)", "' A '.trim().toLowerCase() === 'a'", "'a' in {a: undefined}",
-        "(function(a, b) { return b })(1) === undefined"})
+  for (const std::string expression : {"null == undefined",
+                                       "null !== undefined",
+                                       "null >= 0",
+                                       "null != 0",
+                                       "!(undefined < 1)",
+                                       "1 == true",
+                                       "'1' == 1",
+                                       "'1' !== 1",
+                                       "'10' < '9'",
+                                       "[] !== []",
+                                       "!!{} && !![]",
+                                       "0x10 === 16",
+                                       "1 + '1' === '11'",
+                                       "2 * -3 + 1 === -5",
+                                       "(0 ?? 1) === 0",
+                                       "(0 || 1) === 1",
+                                       "typeof null === 'object'",
+                                       "'a,b'.split(',').includes('b')",
+                                       "!~['a'].indexOf('b')",
+                                       "/^A.c$/i.test('abc')",
+                                       "'x.gz'.match(/bz$/) === null",
+                                       "({a: 1}).b === undefined",
+                                       "({a: 1})['a'] === 1",
+                                       "[1, 2].filter(n => n > 1).length === 1",
+                                       "twice(2) === 4",
+                                       "Math.min(2, Math.max(1, 3)) === 2",
+                                       "[1, 0].some(Boolean)",
+                                       "' A '.trim().toLowerCase() === 'a'",
+                                       "'a' in {a: undefined}",
+                                       "(function(a, b) { return b })(1) === undefined"})
     EXPECT_EQ(Shown("$(" + expression + ")"), "true") << expression;
 }
 
@@ -53,6 +75,7 @@ TEST(JavaScript, FollowsStatements) {
                   " default: { a += 'z'; break } case 3: a = '' } return a }"),
             "'yz'");
   EXPECT_EQ(Shown("${ return\n 1 }"), "null");
+  EXPECT_EQ(Shown("${ return\u00a01 }"), "1");
   EXPECT_EQ(Shown("${ if (inputs.x) throw new Error('no'); return 1 }"), "1");
 }
 
