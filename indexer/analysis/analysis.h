@@ -19,6 +19,6 @@ namespace wfsearch::analysis {
 std::map<std::string, std::vector<Grammar>> Analyze(flow::Files& files,
                                                     std::span<const std::string> wanted,
                                                     const std::string& prefix,
- const Limits& limits = {});
+                                                    const Limits& limits = {});
 
 }  // namespace wfsearch::analysis

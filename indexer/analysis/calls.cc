@@ -116,10 +116,14 @@ class Expander {
     }
     for (const std::string& name : callee.conditions.required) {
       const flow::Argument* argument = FindArgument(call, name);
-      if (argument != nullptr && !terms_.Present(values_.Evaluate(frame, argument->value))->IsTrue())
+      if (argument != nullptr &&
+          !terms_.Present(values_.Evaluate(frame, argument->value))->IsTrue())
         return false;
     }
-    return !SharesGlobals(site.callee);
+    for (const Frame* top = frame.top; top->call != nullptr; top = top->caller->top) {
+      if (!top->call->overrides.empty()) return false;
+    }
+    return call.overrides.empty() && !SharesGlobals(site.callee);
   }
 
   bool SharesGlobals(uint32_t unit) {
@@ -127,7 +131,8 @@ class Expander {
     if (callee.global_uses.empty() && !callee.conditions.configured) return false;
     if (graph_[unit].unit->globals.get() != globals_) return true;
     if (globals_ != nullptr && globals_->configures) return true;
-    if (!entangled_) entangled_ = globals_ != nullptr ? Entangled(*globals_) : std::set<std::string>();
+    if (!entangled_)
+      entangled_ = globals_ != nullptr ? Entangled(*globals_) : std::set<std::string>();
     return std::ranges::any_of(callee.global_uses, [&](const auto& entry) {
       const auto& [name, uses] = entry;
       return uses == Summary::kMany || summaries_[entry_].global_uses.at(name) > uses ||

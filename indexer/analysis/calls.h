@@ -37,7 +37,7 @@ struct Expansion {
   };
 
   std::vector<Step> steps;
-  std::vector<Guard> guards;        // By step.
+  std::vector<Guard> guards;         // By step.
   std::vector<flow::Term> failures;  // No run counts in which one of these holds.
   std::vector<Place> loops;
   Subjects subjects;

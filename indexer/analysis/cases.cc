@@ -35,8 +35,8 @@ bool Allows(const Domain& domain, Term value) {
 // A number strictly between the bounds that is not `taken`, or null if the type has none.
 Term Witness(flow::Terms& terms, Type type, Term low, Term high,
              const absl::flat_hash_set<Term>& taken) {
-  const double above = std::max(low != nullptr ? low->number : -HUGE_VAL,
-                                type == Type::kCount ? -1 : -HUGE_VAL);
+  const double above =
+      std::max(low != nullptr ? low->number : -HUGE_VAL, type == Type::kCount ? -1 : -HUGE_VAL);
   const double below = high != nullptr ? high->number : HUGE_VAL;
   // Whole numbers read best, and the one nearest to a bound is the least change.
   const bool rises = low != nullptr || high == nullptr;
@@ -49,7 +49,8 @@ Term Witness(flow::Terms& terms, Type type, Term low, Term high,
   }
   // Far from zero, a step of one is lost in rounding.
   if (low == nullptr || high == nullptr) {
-    const double far = low != nullptr ? std::nextafter(above, HUGE_VAL) : std::nextafter(below, -HUGE_VAL);
+    const double far =
+        low != nullptr ? std::nextafter(above, HUGE_VAL) : std::nextafter(below, -HUGE_VAL);
     return std::abs(far) > 1e15 && std::isfinite(far) && far > above ? terms.Number(far) : nullptr;
   }
   double number = above / 2 + below / 2;
@@ -138,7 +139,8 @@ void Variables::AddCases(Variable& variable, std::span<const Term> tests) {
   }
   for (const Term choice : domain.choices) add(choice);
   const bool is_closed = domain.type == Type::kBoolean || !domain.choices.empty();
-  const bool has_numbers = domain.type >= Type::kNumber || (domain.type == Type::kAny && !bounds.empty());
+  const bool has_numbers =
+      domain.type >= Type::kNumber || (domain.type == Type::kAny && !bounds.empty());
   if (variable.truth_test != nullptr && (has_numbers || domain.type == Type::kText))
     add(has_numbers ? terms_.Number(0) : terms_.Text(""));
   if (variable.truth_test != nullptr && domain.type == Type::kAny) add(terms_.Boolean(false));
@@ -163,7 +165,8 @@ void Variables::AddCases(Variable& variable, std::span<const Term> tests) {
 std::optional<bool> Variables::Holds(Term test, const Case& value) const {
   if (value.value == nullptr) {
     // Text that is compared with a number may be converted.
-    if (IsOrder(test) && variables_[Of(test)].subject.domain.type == Type::kText) return std::nullopt;
+    if (IsOrder(test) && variables_[Of(test)].subject.domain.type == Type::kText)
+      return std::nullopt;
     return IsTruth(test) && value.kind == Case::Kind::kOtherTruthy;
   }
   const Term tested = TestedBy(test);
@@ -175,9 +178,10 @@ std::optional<bool> Variables::Holds(Term test, const Case& value) const {
 }
 
 uint32_t Variables::AddFlag(Term condition, const Place& place) {
-  variables_.push_back({.term = condition,
-                        .subject = {.domain = {Type::kBoolean, false}, .place = place},
-                        .cases = {{.value = terms_.Boolean(true)}, {.value = terms_.Boolean(false)}}});
+  variables_.push_back(
+      {.term = condition,
+       .subject = {.domain = {Type::kBoolean, false}, .place = place},
+       .cases = {{.value = terms_.Boolean(true)}, {.value = terms_.Boolean(false)}}});
   return size() - 1;
 }
 

@@ -31,6 +31,24 @@ bool IsUnset(const Variable& variable) {
 
 }  // namespace
 
+void AddChecks(flow::Term failure, flow::Terms& terms, std::vector<flow::Term>& checks) {
+  constexpr size_t kMostParts = 256;
+  // Each is a condition, and a part that fails under it.
+  std::vector<std::pair<flow::Term, flow::Term>> open = {{terms.Boolean(true), failure}};
+  for (size_t parts = 1; !open.empty();) {
+    const auto [guard, part] = open.back();
+    open.pop_back();
+    if (part->kind == Kind::kOr && ++parts < kMostParts) {
+      open.emplace_back(guard, part->operands[1]);
+      open.emplace_back(guard, part->operands[0]);
+    } else if (part->kind == Kind::kAnd) {
+      open.emplace_back(terms.And(guard, part->operands[0]), part->operands[1]);
+    } else {
+      checks.push_back(terms.Not(terms.And(guard, part)));
+    }
+  }
+}
+
 // Bucket elimination (Dechter, 1999), from the last variable to the first.
 Checks Project(const Checks& checks, const std::function<bool(uint32_t)>& is_free,
                Formulas& formulas, bool& retreated) {

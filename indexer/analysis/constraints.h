@@ -15,6 +15,10 @@ namespace wfsearch::analysis {
 
 using Checks = std::vector<Formulas::Id>;
 
+// Adds conditions that all hold exactly when `failure` does not. Tests that merely share a Fail
+// come apart, since as one check they would tie their settings together.
+void AddChecks(flow::Term failure, flow::Terms& terms, std::vector<flow::Term>& checks);
+
 // What `checks` demand of the other variables, if those that `is_free` picks may be anything. A
 // check that is too large to treat is dropped, and `retreated` set.
 Checks Project(const Checks& checks, const std::function<bool(uint32_t)>& is_free,

@@ -36,7 +36,9 @@ class Builder {
         limits_(limits),
         work_(limits.unit_work),
         linked_(variables.size(), true),
-        seen_(variables.size()) {}
+        seen_(variables.size()),
+        uses_(variables.size()),
+        first_uses_(variables.size()) {}
 
   Diagram Run(std::span<const GuardedStep> steps, const Checks& checks) {
     State state;
@@ -103,8 +105,8 @@ class Builder {
 
   std::optional<Items> DecideWithChecks(const State& group, const Checks& checks,
                                         const std::vector<uint32_t>& uses) {
-    // The settings that only checks test are part of a run's cost, but not worth a large diagram.
-    if (std::optional<Items> items = Try(group, checks, limits_.choices / 4)) return items;
+    // The settings that only checks test are part of a run's cost, but not worth a retreat.
+    if (std::optional<Items> items = Try(group, checks, limits_.choices)) return items;
     Checks bearing = Project(
         checks, [&](uint32_t variable) { return uses[variable] == 0; }, formulas_,
         diagram_.retreated);
@@ -128,7 +130,9 @@ class Builder {
     for (const Id check : checks) state.emplace_back(kCheck, check);
     const size_t before = diagram_.choices.size();
     most_choices_ = before + most_choices;
-    const int64_t allowed = std::clamp<int64_t>(work_, 1000 * std::ssize(state), std::max<int64_t>(limits_.group_work, 1000 * std::ssize(state)));
+    const int64_t allowed =
+        std::clamp<int64_t>(work_, 1000 * std::ssize(state),
+                            std::max<int64_t>(limits_.group_work, 1000 * std::ssize(state)));
     formulas_.Allow(allowed);
     std::optional<Items> items = Expand(std::move(state), 0, 0);
     work_ -= allowed - formulas_.left();
@@ -206,6 +210,7 @@ class Builder {
         if (!linked_[variable]) continue;
         auto& [round, user] = seen_[variable];
         if (std::exchange(round, round_) != round_) user = i;
+        if (leader[user] == leader[i]) continue;
         const uint32_t mine = find(i);
         const uint32_t other = find(user);
         leader[std::max(mine, other)] = std::min(mine, other);
@@ -270,22 +275,31 @@ class Builder {
     return Items{Add({Choice::Kind::kLoop, loop, {{.items = *std::move(body)}}})};
   }
 
-  // The one that most conditions share, since deciding it may part them.
-  uint32_t Pick(const State& group, uint32_t current) const {
-    absl::flat_hash_map<uint32_t, int> uses;
+  // One that many conditions share, since deciding it may part them. Among those, the one that was
+  // shared most at the start: ways that decide in one order meet more often.
+  uint32_t Pick(const State& group, uint32_t current) {
+    std::vector<uint32_t> ready;
     for (const auto& [bundle, f] : group) {
       for (const uint32_t variable : formulas_.VariablesOf(f)) {
-        if (variables_[variable].loop() <= current && (linked_[variable] || group.size() == 1))
-          uses[variable] += bundle == kCheck ? 1 : 2;
+        if (uses_[variable] == 0) ready.push_back(variable);
+        uses_[variable] += bundle == kCheck ? 1 : 2;
       }
     }
-    std::pair<int, int64_t> best = {-1, 0};
-    for (const auto& [variable, count] : uses) {
-      const bool waits = std::ranges::any_of(variables_[variable].parents,
-                                             [&](uint32_t parent) { return uses.contains(parent); });
-      if (!waits) best = std::max(best, {count, -int64_t{variable}});
-    }
-    return static_cast<uint32_t>(-best.second);
+    const std::vector<uint32_t> counted = ready;
+    const auto is_open = [&](uint32_t variable) {
+      return uses_[variable] > 0 && variables_[variable].loop() <= current &&
+             (linked_[variable] || group.size() == 1);
+    };
+    std::erase_if(ready, [&](uint32_t variable) {
+      if (first_uses_[variable] == 0) first_uses_[variable] = uses_[variable];
+      return !is_open(variable) || std::ranges::any_of(variables_[variable].parents, is_open);
+    });
+    const uint32_t most = uses_[std::ranges::max(ready, {}, [&](uint32_t v) { return uses_[v]; })];
+    const uint32_t picked = std::ranges::max(ready, {}, [&](uint32_t v) {
+      return std::tuple(2 * uses_[v] >= most, first_uses_[v], -int64_t{v});
+    });
+    for (const uint32_t variable : counted) uses_[variable] = 0;
+    return picked;
   }
 
   bool PassesAsShipped(const State& checks) {
@@ -341,6 +355,9 @@ class Builder {
   // By variable: the last round of Split that met it, and the first entry in which it did.
   std::vector<std::pair<uint32_t, uint32_t>> seen_;
   uint32_t round_ = 0;
+  // By variable, for Pick.
+  std::vector<uint32_t> uses_;
+  std::vector<uint32_t> first_uses_;
 };
 
 }  // namespace

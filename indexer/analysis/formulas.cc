@@ -62,9 +62,8 @@ Formulas::Id Formulas::Select(Id condition, Id yes, Id no) {
   if (yes == kTrue && no == kFalse) return condition;
   if (const auto found = selected_.find(std::tuple(condition, yes, no)); found != selected_.end())
     return found->second;
-  const Node& top = nodes_[std::ranges::min({condition, yes, no}, {}, [&](Id f) {
-    return nodes_[f].variable;
-  })];
+  const Node& top =
+      nodes_[std::ranges::min({condition, yes, no}, {}, [&](Id f) { return nodes_[f].variable; })];
   if (!Spend(kEntryWork + top.children.size())) return kTrue;
   std::vector<Id> children(top.children.size());
   for (size_t i = 0; i < children.size(); ++i) {

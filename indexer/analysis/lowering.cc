@@ -94,7 +94,8 @@ class Lowering {
 
   void AddKeywordsOf(uint32_t number, uint8_t depth, Rule& rule) {
     const flow::Unit& unit = *graph_[number].unit;
-    for (const Keyword& keyword : unit.keywords) AddKeyword(keyword.field, keyword.text, depth, rule);
+    for (const Keyword& keyword : unit.keywords)
+      AddKeyword(keyword.field, keyword.text, depth, rule);
     if (!unit.is_module) AddKeyword(Field::kPath, prefix_ + *graph_[number].path, depth, rule);
   }
 

@@ -31,7 +31,8 @@ class NamedTools {
   std::map<std::string, std::map<std::string, Tool>> tools_;  // By file and name.
 };
 
-// `plan_of` is asked for the unit, and for those in one cycle with it. The result is not normalized.
+// `plan_of` is asked for the unit, and for those in one cycle with it. The result is not
+// normalized.
 Grammar Lower(const CallGraph& graph, const NamedTools& tools, const std::string& prefix,
               uint32_t unit, const std::function<const Plan&(uint32_t)>& plan_of);
 

@@ -65,7 +65,7 @@ Plan MakePlan(const CallGraph& graph, const std::vector<Summary>& summaries, uin
   for (const Expansion::Guard& guard : expansion.guards)
     tests.push_back(simplifier.Condition(guard.runs));
   for (const flow::Term failure : expansion.failures)
-    tests.push_back(terms.Not(simplifier.Condition(failure)));
+    AddChecks(simplifier.Condition(failure), terms, tests);
 
   Variables variables(tests, expansion.subjects, terms);
   Formulas formulas;

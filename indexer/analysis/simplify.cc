@@ -37,6 +37,16 @@ Term Simplifier::Value(Term term) {
     const bool is_condition = is_logic || (term->kind == Kind::kSelect && operands.empty());
     operands.push_back(is_condition ? Condition(operand) : Value(operand));
   }
+  if (term->kind == Kind::kSelect && operands[1]->Is(Operator::kIndex) &&
+      operands[1]->operands[1]->kind == Kind::kText && operands[2]->kind == Kind::kNull) {
+    // Looking for a key before looking it up changes nothing.
+    const Term has_key = terms_.Pure(Operator::kContains, operands[1]->operands);
+    if (operands[0]->kind == Kind::kAnd && operands[0]->operands[1] == has_key) {
+      operands[0] = operands[0]->operands[0];
+    } else if (operands[0] == has_key) {
+      operands[0] = terms_.Boolean(true);
+    }
+  }
   const Term value = Settle(terms_.With(term, std::move(operands)));
   return values_[term] = value;
 }
@@ -66,7 +76,12 @@ Term Simplifier::Rewrite(Term term) {
   if (term->Is(Operator::kEqual) && first->Is(Operator::kText) &&
       term->operands[1]->kind == Kind::kText)
     return EqualAsText(first->operands[0], term->operands[1]);
+  if (const Term emptiness = Emptiness(term)) return emptiness;
   if (!term->Is(Operator::kTruthy)) return nullptr;
+  if (first->Is(Operator::kAdd) && std::ranges::any_of(first->operands, [](Term part) {
+        return part->kind == Kind::kText && !part->text.empty();
+      }))
+    return terms_.Boolean(true);
   if (first->Is(Operator::kAdd) && IsList(first)) {
     const Term left = Apply(Operator::kTruthy, {first->operands[0]});
     return terms_.Or(left, Apply(Operator::kTruthy, {first->operands[1]}));
@@ -79,6 +94,26 @@ Term Simplifier::Rewrite(Term term) {
     return AnyOf(terms_, tests);
   }
   return nullptr;
+}
+
+// A test of a list's length that asks only whether it has items, as a test of its truth.
+Term Simplifier::Emptiness(Term test) {
+  if (!test->Is(Operator::kEqual) && !test->Is(Operator::kLess) &&
+      !test->Is(Operator::kLessOrEqual))
+    return nullptr;
+  const size_t side = test->operands[0]->Is(Operator::kLength) ? 0 : 1;
+  const Term length = test->operands[side];
+  const Term bound = test->operands[1 - side];
+  if (!length->Is(Operator::kLength) || !IsList(length->operands[0]) ||
+      (bound != terms_.Number(0) && bound != terms_.Number(1)))
+    return nullptr;
+  const auto holds_at = [&](double count) {
+    std::vector<Term> operands = test->operands;
+    operands[side] = terms_.Number(count);
+    return terms_.Pure(test->op, std::move(operands));
+  };
+  if (holds_at(1) != holds_at(2)) return nullptr;
+  return terms_.Select(Apply(Operator::kTruthy, {length->operands[0]}), holds_at(1), holds_at(0));
 }
 
 Term Simplifier::Membership(Term whole, Term item) {
@@ -105,7 +140,8 @@ Term Simplifier::EqualAsText(Term value, Term text) {
       (number->constant && terms_.Pure(Operator::kText, {number}) != text))
     return nullptr;
   std::vector<Term> tests;
-  for (const Term other : {text, number, terms_.Boolean(true), terms_.Boolean(false), terms_.Null()}) {
+  for (const Term other :
+       {text, number, terms_.Boolean(true), terms_.Boolean(false), terms_.Null()}) {
     if (other->constant && terms_.Pure(Operator::kText, {other}) == text)
       tests.push_back(Apply(Operator::kEqual, {value, other}));
   }

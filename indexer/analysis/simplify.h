@@ -29,6 +29,7 @@ class Simplifier {
   flow::Term Apply(flow::Operator op, std::vector<flow::Term> operands);
   flow::Term Settle(flow::Term term);
   flow::Term Rewrite(flow::Term term);
+  flow::Term Emptiness(flow::Term test);
   flow::Term Membership(flow::Term whole, flow::Term item);
   flow::Term EqualAsText(flow::Term value, flow::Term text);
   flow::Term Lift(flow::Term term);

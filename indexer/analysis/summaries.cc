@@ -28,6 +28,7 @@ class Gatherer {
       if (reads.tested.contains(argument.name)) Add(argument.value, Use::kValue);
       if (reads.required.contains(argument.name)) Add(argument.value, Use::kPresence);
     }
+    for (const flow::Argument& given : call.overrides) Add(given.value, Use::kValue);
     reads_.chooses |= reads.chooses;
     reads_.configured |= reads.configured;
   }

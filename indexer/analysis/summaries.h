@@ -41,7 +41,9 @@ struct Summary {
   bool HasSettings() const {
     return opens_settings || !conditions.tested.empty() || !global_uses.empty();
   }
-  bool IsSensitive() const { return conditions.chooses || can_fail || !conditions.required.empty(); }
+  bool IsSensitive() const {
+    return conditions.chooses || can_fail || !conditions.required.empty();
+  }
 };
 
 // By unit. A call within a cycle is never specialised, so nothing is followed through it.

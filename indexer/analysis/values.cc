@@ -112,6 +112,10 @@ Term Values::Evaluate(Frame& frame, Term term) {
   if ((--budget_ < 0 || depth_ > kDeepest) && !term->constant) {
     retreated_ = true;
     value = NewUnknown("a long expression", home->loop);
+    if (!term->IsCondition()) {
+      const Term is_there = NewUnknown("a long expression has a value", home->loop);
+      value = terms_.Select(terms_.Pure(Operator::kTruthy, {is_there}), value, terms_.Absent());
+    }
   } else {
     ++depth_;
     value = Dispatch(*home, term);
@@ -167,6 +171,13 @@ Term Values::Param(Frame& top, Term term) {
 }
 
 Term Values::Global(Frame& frame, Term term) {
+  for (const Frame* top = frame.top; top->call != nullptr; top = top->caller->top) {
+    const std::vector<flow::Argument>& overrides = top->call->overrides;
+    const auto given = std::ranges::find(overrides, term->text, &flow::Argument::name);
+    if (given != overrides.end()) return Evaluate(*top->caller, given->value);
+    if (std::ranges::count(overrides, "", &flow::Argument::name) > 0)
+      return NewUnknown(term->shown, top->loop);
+  }
   const flow::Input* input = nullptr;
   if (globals_ != nullptr) {
     const auto found = globals_->inputs.find(term->text);
@@ -194,7 +205,11 @@ Term Values::Setting(const std::string& name, const std::string& shown, const fl
   subject.domain = Copy(input->domain);
   const Term usual =
       input->default_value != nullptr ? Evaluate(frame, input->default_value) : nullptr;
-  if (usual != nullptr && input->fixed) return usual;
+  if (usual != nullptr && input->fixed) {
+    if (!usual->constant || usual->kind != Kind::kMap || usual->operands.empty()) return usual;
+    // A table keeps its name, for conditions to show.
+    return NewSubject(shown, 0, {"", usual, {.nullable = false, .choices = {usual}}});
+  }
   if (usual == nullptr || usual->constant) {
     subject.default_value = usual;
     return NewSubject(shown, 0, std::move(subject));

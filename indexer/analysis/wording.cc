@@ -49,16 +49,15 @@ class Describer {
     // Start from truth if the arm agrees on it, and then rule out the values that are left.
     std::vector<std::string> parts;
     const bool truthy = IsTruthy(*in_[0]);
-    const bool tests_truth =
-        variable_.truth_test != nullptr || variable_.subject.domain.type == flow::Domain::Type::kBoolean;
+    const bool tests_truth = variable_.truth_test != nullptr ||
+                             variable_.subject.domain.type == flow::Domain::Type::kBoolean;
     if (tests_truth && std::ranges::all_of(in_, [&](auto* c) { return IsTruthy(*c) == truthy; })) {
       parts.push_back(Truth(truthy));
       std::erase_if(out_, [&](const Case* value) { return IsTruthy(*value) != truthy; });
     }
     const auto is_exact = [](const Case* value) { return value->kind == Case::Kind::kExact; };
-    if (out_.empty() ||
-        (std::ranges::all_of(out_, is_exact) &&
-         (!std::ranges::all_of(in_, is_exact) || out_.size() < in_.size()))) {
+    if (out_.empty() || (std::ranges::all_of(out_, is_exact) &&
+                         (!std::ranges::all_of(in_, is_exact) || out_.size() < in_.size()))) {
       for (const Case* value : out_) parts.push_back(Comparison(*value, false));
       return absl::StrJoin(parts, " && ");
     }
@@ -123,7 +122,8 @@ class Describer {
       return number(value) && (low == nullptr || number(value) > low->number) &&
              (high == nullptr || number(value) < high->number);
     });
-    return has_gap || (low == nullptr && high == nullptr) ? "" : Bounds(low, has_low, high, has_high);
+    return has_gap || (low == nullptr && high == nullptr) ? ""
+                                                          : Bounds(low, has_low, high, has_high);
   }
 
   const Variables& variables_;
@@ -171,8 +171,8 @@ std::vector<Setting> SettingsOf(const Variables& variables, uint32_t number,
         ListSetting(term->operands[0]) != parent.term)
       return {condition(name)};
     const bool holds = variable.cases[arm[0]].value->IsTrue();
-    return {{holds ? Setting::Kind::kAdd : Setting::Kind::kRemove, name,
-             ValueText(term->operands[1])}};
+    return {
+        {holds ? Setting::Kind::kAdd : Setting::Kind::kRemove, name, ValueText(term->operands[1])}};
   }
 
   const std::string& name = variable.subject.setting;

@@ -49,11 +49,11 @@ bool IsTruthy(Term value, bool empty_is_false) {
 std::optional<bool> AreEqual(Term left, Term right) {
   if (left == right) return true;
   // Maps may differ in order only, at any depth.
-  const bool is_plain = std::ranges::all_of(left->operands, [](Term t) { return t->height == 1; });
-  if (left->kind == right->kind && left->operands.size() == right->operands.size() &&
-      (left->kind == Kind::kMap || !is_plain))
-    return std::nullopt;
-  return false;
+  const bool is_plain = left->constant && left->height <= 2;
+  if (left->kind != right->kind || left->operands.empty() || right->operands.empty()) return false;
+  if (left->kind == Kind::kMap) return std::nullopt;
+  return is_plain || left->operands.size() != right->operands.size() ? std::optional(false)
+                                                                     : std::nullopt;
 }
 
 std::optional<bool> IsLess(Term left, Term right) {
@@ -208,6 +208,7 @@ Term Compute(Terms& terms, Operator op, std::span<const Term> operands) {
   if (IsTest(op)) {
     const bool is_known = (first->constant && second->constant) ||
                           (is_collection && op <= kTruthyScalar) ||
+                          (is_collection && op == kEqual && second->constant) ||
                           (first->kind == Kind::kNull && op >= kContains);
     const std::optional<bool> holds = is_known ? Test(op, first, second) : std::nullopt;
     return holds ? terms.Boolean(*holds) : nullptr;

@@ -46,6 +46,9 @@ struct Call {
   // Users may set the inputs that it leaves out, as LABEL.NAME. Otherwise those keep their
   // defaults, or are unknown.
   bool open = false;
+  // Globals that have these values in the callee and in all that it calls. One without a name
+  // makes every other Global unknown there.
+  std::vector<Argument> overrides;
 };
 
 // Order does not matter: a term may use the output of a call that comes later.

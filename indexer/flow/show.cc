@@ -16,11 +16,12 @@ constexpr size_t kLongest = 200;
 
 // By Operator. Those that are not words stand between their operands.
 constexpr auto kNames = std::to_array<std::string_view>(
-    {"isPresent", "",         "",       "==",          "<",           "<=",   "contains",
-     "startsWith", "endsWith", "matches", "find",       "toString",    "toNumber", "length",
-     "toLowerCase", "toUpperCase", "trim", "replace",   "split",       "tokenize", "join",
-     "get",       "+",        "-",      "*",           "intersect",   "collect", "findAll",
-     "each",      ""});
+    {"isPresent",   "",         "",           "==",       "<",
+     "<=",          "contains", "startsWith", "endsWith", "matches",
+     "find",        "toString", "toNumber",   "length",   "toLowerCase",
+     "toUpperCase", "trim",     "replace",    "split",    "tokenize",
+     "join",        "get",      "+",          "-",        "*",
+     "intersect",   "collect",  "findAll",    "each",     ""});
 static_assert(kNames.size() == static_cast<size_t>(Operator::kOpaque) + 1);
 
 std::string_view NameOf(Term term) {
@@ -46,11 +47,11 @@ class Writer {
   void Operand(Term term) {
     while (term->Is(Operator::kTruthy) || term->Is(Operator::kTruthyScalar))
       term = term->operands[0];
-    const bool is_loose = term->kind == Kind::kUnknown
-                              ? dialect_ != Dialect::kForm &&
-                                    term->shown.find_first_of(" <>=&|") != std::string::npos
-                              : IsInfix(term) || term->kind == Kind::kSelect ||
-                                    term->kind == Kind::kAnd || term->kind == Kind::kOr;
+    const bool is_loose =
+        term->kind == Kind::kUnknown
+            ? dialect_ != Dialect::kForm && term->shown.find_first_of(" <>=&|") != std::string::npos
+            : IsInfix(term) || term->kind == Kind::kSelect || term->kind == Kind::kAnd ||
+                  term->kind == Kind::kOr;
     if (is_loose) text_ += '(';
     Write(term);
     if (is_loose) text_ += ')';

@@ -21,10 +21,20 @@ bool AreOpposite(Term left, Term right) {
          (right->kind == Kind::kNot && right->operands[0] == left);
 }
 
-// Without looking at its operands.
+// Whether it, or an item at any depth, may be absent. True too if finding out takes long.
+bool MayHoldAbsent(Term term, int& work) {
+  if (--work < 0 || term->kind == Kind::kAbsent || term->kind == Kind::kParam ||
+      term->kind == Kind::kOutput || term->kind == Kind::kElement)
+    return true;
+  if (term->IsCondition() || term->kind == Kind::kGlobal) return false;
+  if (term->Is(Operator::kIndex)) return MayHoldAbsent(term->operands[0], work);
+  return std::ranges::any_of(term->operands, [&](Term part) { return MayHoldAbsent(part, work); });
+}
+
 bool IsNeverAbsent(Term term) {
+  if (int work = 10'000; term->Is(Operator::kIndex)) return !MayHoldAbsent(term, work);
   return term->kind != Kind::kAbsent && term->kind != Kind::kParam && term->kind != Kind::kOutput &&
-         term->kind != Kind::kSelect && term->kind != Kind::kElement && !term->Is(Operator::kIndex);
+         term->kind != Kind::kSelect && term->kind != Kind::kElement;
 }
 
 }  // namespace
@@ -106,7 +116,8 @@ Term Terms::Output(uint32_t call, std::string_view name) {
 
 Term Terms::Unknown(std::string_view shown, uint32_t depth, Domain domain) {
   static const Domain kAnything;
-  const bool is_plain = domain.type == Domain::Type::kAny && domain.nullable && domain.choices.empty();
+  const bool is_plain =
+      domain.type == Domain::Type::kAny && domain.nullable && domain.choices.empty();
   return &nodes_.emplace_back(
       TermNode{.kind = Kind::kUnknown,
                .index = static_cast<uint32_t>(nodes_.size()),

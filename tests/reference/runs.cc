@@ -25,6 +25,8 @@ struct Undecided {
   const flow::Input* input;
 };
 
+struct TooMany {};
+
 struct State {
   ToolSet tools = 0;
   std::map<uint32_t, std::map<std::string, Term>> outputs;  // Of the calls that ran.
@@ -128,6 +130,7 @@ class Interpreter {
   }
 
   States Execute(const Statement& statement, const Frame& frame, const State& state) {
+    if (--steps_left_ < 0) throw TooMany();
     switch (statement.kind) {
       case Statement::Kind::kFail:
         return frame.in_loop ? States{state} : States();
@@ -187,6 +190,7 @@ class Interpreter {
   const Settings* fixed_;
   std::map<std::string, const flow::Unit*> units_;
   const flow::Unit* entry_;
+  int steps_left_ = 20'000;
   Settings settings_;  // Null for one that is left at its default.
 };
 
@@ -195,7 +199,11 @@ class Interpreter {
 Runs RunsOfProgram(const flow::Files& files, const std::string& entry, flow::Terms& terms,
                    const Universe& universe, const Settings* fixed) {
   Runs runs;
-  Interpreter(files, entry, terms, universe, fixed).TryAll(0, runs);
+  try {
+    Interpreter(files, entry, terms, universe, fixed).TryAll(0, runs);
+  } catch (const TooMany&) {
+    return {};
+  }
   return runs;
 }
 

@@ -22,6 +22,7 @@ using Settings = std::map<std::string, flow::Term>;
 
 // Statements may use the outputs of earlier calls only, and units may not recurse. If `fixed` is
 // given, each setting that has a default is as that says, or else at its default.
+// Empty if no run passes, or if there are too many to try in a moment.
 Runs RunsOfProgram(const flow::Files& files, const std::string& entry, flow::Terms& terms,
                    const Universe& universe, const Settings* fixed = nullptr);
 

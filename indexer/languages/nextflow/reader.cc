@@ -1,8 +1,171 @@
 #include "indexer/languages/nextflow/reader.h"
 
-namespace wfsearch {
+#include "indexer/languages/nextflow/config.h"
+#include "indexer/languages/nextflow/keywords.h"
+#include "indexer/languages/nextflow/schema.h"
+#include "indexer/languages/nextflow/tracer.h"
 
-// Not yet ported from indexer/import.
-std::unique_ptr<Reader> MakeNextflowReader(const SourceTree&, flow::Terms&) { return nullptr; }
+namespace wfsearch {
+namespace nextflow {
+namespace {
+
+bool HasCall(const std::vector<flow::Statement>& body) {
+  bool found = false;
+  flow::ForEachStatement(body, [&](const flow::Statement& statement) {
+    found |= statement.kind == flow::Statement::Kind::kCall;
+  });
+  return found;
+}
+
+flow::Unit NamedUnit(const Module& module, const Definition& definition) {
+  const bool is_process = definition.kind == Definition::Kind::kProcess;
+  flow::Unit unit{.id = UnitId(module, definition),
+                  .title = definition.name,
+                  .is_module = is_process,
+                  .keywords = {{is_process ? Field::kTool : Field::kTitle, definition.name}}};
+  if (is_process) AddContainers(*definition.body, unit.keywords);
+  return unit;
+}
+
+class NextflowReader : public Reader {
+ public:
+  NextflowReader(const SourceTree& tree, flow::Terms& terms)
+      : tree_(tree),
+        terms_(terms),
+        project_(tree, [this](const std::string& root,
+                              const std::string& name) { return ParamText(root, name); }),
+        configs_(tree),
+        settings_(tree) {}
+
+  std::optional<flow::File> Read(const std::string& path) override {
+    if (Extension(path) != ".nf") return std::nullopt;
+    flow::File file{.language = "nextflow"};
+    file.status = ReadModule(project_.Load(path), file);
+    if (!file.status.ok()) file.units.clear();
+    return file;
+  }
+
+ private:
+  struct Settings {
+    std::shared_ptr<const Pipeline> pipeline;
+    std::vector<std::string> warnings;
+  };
+
+  const Config& ConfigOf(const std::string& root) {
+    return configs_.Get(root, [&](Config& config) { config = ReadConfig(project_, root, terms_); });
+  }
+
+  std::optional<std::string> ParamText(const std::string& root, const std::string& name) {
+    const Config& config = ConfigOf(root);
+    const auto found = config.params.find(name);
+    if (found == config.params.end() ||
+        found->second.default_value->kind != flow::TermNode::Kind::kText)
+      return std::nullopt;
+    return found->second.default_value->text;
+  }
+
+  std::string MainScript(const std::string& root) {
+    const std::map<std::string, std::string>& manifest = ConfigOf(root).manifest;
+    const auto main = manifest.find("mainScript");
+    const bool is_named = main != manifest.end() && !main->second.empty();
+    return ResolvePath(root + "main.nf", is_named ? main->second : "main.nf").value_or("");
+  }
+
+  // A script with an entry workflow is run by itself. Any other runs under the pipeline's main one.
+  const Settings& SettingsOf(const Module& module) {
+    const std::string& root = project_.RootOf(module);
+    const std::string script = module.IsEntry() ? module.path() : MainScript(root);
+    return settings_.Get({root, script}, [&](Settings& settings) {
+      const Config& config = ConfigOf(root);
+      const auto pipeline = std::make_shared<Pipeline>(terms_, config.when_rules);
+      pipeline->inputs = config.params;
+      pipeline->complete = config.exists;
+      if (const Module* main = tree_.Has(script) ? &project_.Load(script) : nullptr;
+          main != nullptr && main->status.ok() && main->IsEntry()) {
+        pipeline->complete = true;
+        size_t work = 0;
+        for (const auto& [name, value] : Tracer(project_, *main, terms_, work).SharedParams())
+          pipeline->inputs.try_emplace(name, flow::Input{.name = name, .default_value = value});
+      }
+      settings.warnings = config.warnings;
+      ApplySchema(tree_, root, terms_, *pipeline, settings.warnings);
+      settings.pipeline = pipeline;
+    });
+  }
+
+  // The manifest describes the pipeline's main script.
+  flow::Unit EntryUnit(const Module& module, flow::File& file) {
+    flow::Unit unit{.id = module.path()};
+    const std::string& root = project_.RootOf(module);
+    std::ranges::copy(SettingsOf(module).warnings, std::back_inserter(file.warnings));
+    if (module.path() == MainScript(root)) {
+      std::map<std::string, std::string> manifest = ConfigOf(root).manifest;
+      unit.title = manifest["name"];
+      unit.keywords = {{Field::kTitle, unit.title}, {Field::kDescription, manifest["description"]}};
+    }
+    return unit;
+  }
+
+  Status Trace(const Module& module, const Definition* workflow, size_t& work, flow::Unit& unit) {
+    unit.globals = SettingsOf(module).pipeline;
+    return Tracer(project_, module, terms_, work, unit.globals.get()).Trace(workflow, unit);
+  }
+
+  Status ReadModule(const Module& module, flow::File& file) {
+    RETURN_IF_ERROR(module.status);
+    file.warnings = module.script.warnings;
+    std::ranges::move(project_.IncludeWarnings(module), std::back_inserter(file.warnings));
+
+    std::vector<Keyword> meta = ReadMeta(tree_, module, file.warnings);
+    size_t work = 0;
+    for (const Definition& definition : module.script.definitions) {
+      if (definition.kind == Definition::Kind::kFunction) continue;
+      flow::Unit unit =
+          definition.name.empty() ? EntryUnit(module, file) : NamedUnit(module, definition);
+      unit.line = definition.line;
+      // It describes one component: the first.
+      for (Keyword& keyword : std::exchange(meta, {})) unit.keywords.push_back(std::move(keyword));
+      if (definition.kind == Definition::Kind::kWorkflow)
+        RETURN_IF_ERROR(Trace(module, &definition, work, unit));
+      file.units.push_back(std::move(unit));
+    }
+    if (!module.definitions.contains("") && (module.script.is_dsl1 || CallsAtTop(module))) {
+      flow::Unit unit = EntryUnit(module, file);
+      RETURN_IF_ERROR(Trace(module, nullptr, work, unit));
+      if (HasCall(unit.body)) file.units.push_back(std::move(unit));
+    }
+    if (file.units.empty() && module.script.definitions.empty())
+      file.warnings.push_back(module.path() + ":1: defines no workflow, process or function");
+    return OkStatus();
+  }
+
+  // Early DSL2 needed no `workflow` block.
+  bool CallsAtTop(const Module& module) {
+    bool found = false;
+    ForEachNode(*module.script.top, [&](const Node& node) {
+      if (node.kind != Node::Kind::kCall) return;
+      for (const Target& target : project_.Resolve(module, node.text))
+        found |=
+            target.definition != nullptr && target.definition->kind != Definition::Kind::kFunction;
+    });
+    return found &&
+           std::ranges::none_of(module.script.definitions, [](const Definition& definition) {
+             return definition.kind == Definition::Kind::kWorkflow;
+           });
+  }
+
+  const SourceTree& tree_;
+  flow::Terms& terms_;
+  Project project_;
+  SourceCache<std::string, Config> configs_;                             // By root.
+  SourceCache<std::pair<std::string, std::string>, Settings> settings_;  // By root and script.
+};
+
+}  // namespace
+}  // namespace nextflow
+
+std::unique_ptr<Reader> MakeNextflowReader(const SourceTree& tree, flow::Terms& terms) {
+  return std::make_unique<nextflow::NextflowReader>(tree, terms);
+}
 
 }  // namespace wfsearch

@@ -43,7 +43,7 @@ TEST(Twin, TheGrammarAllowsExactlyTheRunsOfTheProgram) {
   size_t runs_seen = 0;
   int reused = 0;
   int specialised = 0;
-  for (int seed = 0; seed < Rounds(600); ++seed) {
+  for (int seed = 0; seed < Rounds(2000); ++seed) {
     RandomProgram program(seed);
     const Runs expected = Twin(program);
     const std::map<std::string, Grammar> grammars = GrammarsOf(program.files());
@@ -72,7 +72,7 @@ TEST(Twin, ARetreatOnlyAddsRuns) {
   const Limits tight[] = {{.callee_steps = 0}, {.evaluations = 12}, {.choices = 4},
                           {.choices = 1},      {.choices = 0},      {.steps = 4, .choices = 2}};
   int widened = 0;
-  for (int seed = 0; seed < Rounds(600); ++seed) {
+  for (int seed = 0; seed < Rounds(2000); ++seed) {
     RandomProgram program(seed);
     const std::vector<reference::ToolSet> expected = Keys(Twin(program));
     if (expected.empty()) continue;

@@ -2,7 +2,7 @@
 
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
-#include "indexer/import/nextflow/parser.h"
+#include "indexer/languages/nextflow/parser.h"
 
 namespace wfsearch::nextflow {
 namespace {
@@ -19,7 +19,7 @@ int Precedence(std::string_view op) {
   if (op == "&") return 5;
   if (IsOneOf(op, {"==", "!=", "===", "!==", "<=>", "=~", "==~"})) return 6;
   if (IsOneOf(op, {"<", "<=", ">", ">=", "in", "!in", "instanceof", "!instanceof", "as"})) return 7;
-  if (IsOneOf(op, {"<<", ">>", "..", "..<"})) return 8;
+  if (IsOneOf(op, {"<<", ">>", ">>>", "..", "..<"})) return 8;
   if (IsOneOf(op, {"+", "-"})) return 9;
   return IsOneOf(op, {"*", "/", "%", "**"}) ? 10 : 0;
 }
@@ -58,9 +58,7 @@ void Parser::RefuseNesting() {
 
 void Parser::Unexpected() {
   constexpr size_t kMostWarnings = 20;
-  // A process calls nothing, so nothing is lost there.
-  if (in_process_ || warned_line_ == Peek().line || script_.warnings.size() >= kMostWarnings)
-    return;
+  if (is_quiet_ || warned_line_ == Peek().line || script_.warnings.size() >= kMostWarnings) return;
   warned_line_ = Peek().line;
   script_.warnings.push_back(fmt::format(
       "{}:{}: unexpected {}", script_.path, Peek().line,
@@ -69,7 +67,15 @@ void Parser::Unexpected() {
 
 const Node* Parser::Assignment() {
   const size_t start = at_;
+  if (TokenAt(After(at_)).Is("->") && (Peek().IsName() || Peek().Is("(")) && at_ > 0 &&
+      IsOneOf(TokenAt(at_ - 1).source, {"(", "="}))
+    return Lambda();
   const Node* target = Ternary();
+  const size_t shifts = !Peek().Is(">") ? 0 : Peek(1).Is(">") ? 2 : 1;
+  if (shifts > 0 && Peek(shifts).Is(">=")) {
+    at_ += shifts + 1;
+    return Make(Kind::kAssign, start, ">>=", {target, Expression()});
+  }
   const std::string_view op = Peek().source;
   if (!IsOneOf(op, {"=", "+=", "-=", "*=", "/=", "%=", "|=", "&=", "^=", "?=", "<<=", "**="}))
     return target;
@@ -92,6 +98,8 @@ std::string Parser::BinaryOperator() const {
   std::string op(Peek().source);
   // Any other operator at the start of a line continues the line before.
   if (Peek().starts_line && IsOneOf(op, {"+", "-", "in", "as"})) return "";
+  if (op == ">" && Peek(Peek(1).Is(">") ? 2 : 1).Is(">=")) return "";
+  if (op == ">" && Peek(1).Is(">") && Peek(2).Is(">")) return ">>>";
   if (op == "!" || (op == ">" && Peek(1).Is(">"))) op += Peek(1).source.substr(0, 11);
   return op == "!=" && Peek().Is("!") ? "" : op;
 }
@@ -103,7 +111,7 @@ const Node* Parser::Binary(int weakest) {
     // A chain is one node, so that a long pipe is not a deep tree.
     Nodes operands = {left};
     while (BinaryOperator() == op) {
-      at_ += Peek().Is(op) ? 1 : 2;
+      at_ += Peek().Is(op) ? 1 : op == ">>>" ? 3 : 2;
       if (op == "as" || op.ends_with("instanceof")) {
         const size_t type = std::exchange(at_, AfterType(at_));
         operands.push_back(Make(Kind::kString, type, TokenAt(type).source));
@@ -140,9 +148,9 @@ const Node* Parser::Postfix() {
     const bool same_line = !Peek().starts_line;
     const bool takes_closure = node->kind == Kind::kProperty || node->kind == Kind::kMethod ||
                                node->kind == Kind::kCall ||
-                               (same_line && node->kind == Kind::kName);
+                               (same_line && node->kind <= Kind::kTemplate);
     if (Accept(".") || Accept("?.") || Accept("*.") || Accept(".&")) {
-      node = Member(start, node);
+      node = Member(start, node, TokenAt(at_ - 1).Is("*."));
     } else if (same_line && Peek().Is("(")) {
       node = Call(start, node, Arguments());
     } else if (takes_closure && Peek().Is("{")) {
@@ -163,16 +171,16 @@ const Node* Parser::Postfix() {
   }
 }
 
-const Node* Parser::Member(size_t start, const Node* object) {
+const Node* Parser::Member(size_t start, const Node* object, bool spreads) {
   Accept("@");
-  const Node* name = Primary();
+  const Node* name = Peek().IsName() ? Literal() : Primary();
   if (name->kind == Kind::kName || name->kind == Kind::kString)
-    return Make(Kind::kProperty, start, name->text, {object});
+    return Make(Kind::kProperty, start, (spreads ? "*" : "") + name->text, {object});
   return Make(Kind::kOperator, start, "[]", {object, name});
 }
 
 const Node* Parser::Call(size_t start, const Node* callee, Nodes arguments) {
-  if (callee->kind == Kind::kName)
+  if (callee->kind == Kind::kName || callee->kind == Kind::kString)
     return Make(Kind::kCall, start, callee->text, std::move(arguments));
   const bool is_method = callee->kind == Kind::kProperty;
   arguments.insert(arguments.begin(), is_method ? callee->children[0] : callee);
@@ -182,7 +190,13 @@ const Node* Parser::Call(size_t start, const Node* callee, Nodes arguments) {
 const Node* Parser::Primary() {
   const size_t start = at_;
   if (Peek().Is("{")) return Closure();
-  if (Peek().Is("[")) return Make(Kind::kList, start, "", Arguments());
+  if (Peek().Is("[")) {
+    const bool is_empty_map = Peek(1).Is(":");
+    Nodes items = Arguments();
+    const bool is_map = is_empty_map || (!items.empty() && items[0]->kind == Kind::kPair);
+    return Make(Kind::kList, start, is_map ? ":" : "", std::move(items));
+  }
+  if (Peek().Is("switch") && Peek(1).Is("(")) return Nested(&Parser::Switch);
   if (Peek().Is("(")) {
     Nodes items = Arguments();
     return items.size() == 1 ? items[0] : Make(Kind::kList, start, "", std::move(items));
@@ -202,12 +216,36 @@ const Node* Parser::Literal() {
   const Token& token = TokenAt(start);
   if (token.IsName()) return Make(Kind::kName, start, token.source);
   if (token.kind == Token::Kind::kNumber) return Make(Kind::kNumber, start, token.source);
-  Nodes literals;
-  literals.reserve(token.literals.size());
-  for (const std::string& text : token.literals)
-    literals.push_back(Make(Kind::kString, start, text));
-  return Make(token.kind == Token::Kind::kString ? Kind::kString : Kind::kTemplate, start,
-              token.value, std::move(literals));
+  if (token.kind == Token::Kind::kString) return Make(Kind::kString, start, token.value);
+  Nodes parts;
+  for (size_t i = 0; i < token.pieces.size(); ++i) {
+    if (!token.pieces[i].empty()) parts.push_back(Make(Kind::kPiece, start, token.pieces[i]));
+    if (i < token.inserts.size()) parts.push_back(Insert(std::move(tokens_[start].inserts[i])));
+  }
+  return Make(Kind::kTemplate, start, token.value, std::move(parts));
+}
+
+// The code in a template.
+const Node* Parser::Insert(Tokens code) {
+  if (code.empty()) return Make(Kind::kOther, at_);
+  Parser inner(std::move(code), script_);
+  inner.depth_ = depth_ + 1;
+  inner.is_quiet_ = true;
+  Nodes statements = inner.Statements();
+  const Node* node = statements.size() == 1
+                         ? statements[0]
+                         : inner.Make(Kind::kBlock, 0, "", std::move(statements));
+  if (!inner.status_.ok()) RefuseNesting();
+  return node;
+}
+
+// `x -> value` and `(x, y) -> { ... }`, as Java writes closures.
+const Node* Parser::Lambda() {
+  const size_t start = at_;
+  const Node* parameters =
+      Peek().IsName() ? Parameters(at_, at_ + 1) : Parameters(at_ + 1, Peek().closer);
+  at_ = std::max(at_, After(start) + 1);
+  return Make(Kind::kClosure, start, "", {parameters, Block()});
 }
 
 const Node* Parser::Closure() {
@@ -245,17 +283,25 @@ Nodes Parser::Arguments() {
   return arguments;
 }
 
-// The names in `Type a, b = 1, c: Type`.
+// Those of `Type a, b = 1, c: Type`.
 const Node* Parser::Parameters(size_t begin, size_t end) {
   Nodes names;
   for (size_t i = begin; i < end; ++i) {
     size_t name = end;
+    const Node* usual = nullptr;
     for (bool named = false; i < end && !TokenAt(i).Is(",");) {
+      if (TokenAt(i).Is("=") && usual == nullptr && status_.ok()) {
+        const size_t resume = std::exchange(at_, i + 1);
+        usual = Expression();
+        if (status_.ok()) at_ = resume;
+      }
       named |= IsOneOf(TokenAt(i).source, {"=", ":", "in"});
       if (!named && TokenAt(i).IsName()) name = i;
       i = std::max(After(i), AfterType(i));
     }
-    if (name != end) names.push_back(Make(Kind::kName, name, TokenAt(name).source));
+    if (name == end) continue;
+    names.push_back(Make(Kind::kName, name, TokenAt(name).source));
+    if (usual != nullptr) names.back() = Make(Kind::kDeclare, name, "", {names.back(), usual});
   }
   return Make(Kind::kList, begin, "", std::move(names));
 }

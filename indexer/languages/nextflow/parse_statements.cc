@@ -1,6 +1,7 @@
 #include <absl/strings/ascii.h>
 
-#include "indexer/import/nextflow/parser.h"
+#include "common/text/unicode.h"
+#include "indexer/languages/nextflow/parser.h"
 
 namespace wfsearch::nextflow {
 namespace {
@@ -22,6 +23,19 @@ bool IsSection(const Token& token) {
 }
 
 }  // namespace
+
+std::string TextOf(const Node& node) {
+  constexpr size_t kLongest = 120;
+  std::string text;
+  for (const char c : node.source.substr(0, 4 * kLongest)) {
+    if (static_cast<unsigned char>(c) > ' ') {
+      text += c;
+    } else if (!text.ends_with(' ')) {
+      text += ' ';
+    }
+  }
+  return Shorten(text, kLongest);
+}
 
 Status Parse(const std::string& path, std::string_view text, Script& script) {
   script.path = path;
@@ -56,10 +70,8 @@ const Node* Parser::AnyStatement() {
   if (word == "try") return Try();
   if (IsOneOf(word, {"return", "break", "continue"})) return Jump();
   if (word == "include" && !Peek(1).Is("=") && !Peek(1).Is(".")) return Includes();
-  if ((word == "workflow" && Peek(1).Is("{")) ||
-      (IsOneOf(word, {"workflow", "process"}) && (Peek(1).IsName() || !Peek(1).value.empty()) &&
-       Peek(2).Is("{")))
-    return Component();
+  if (word == "assert") return Assertion();
+  if (AtComponent()) return Component();
   if (word == "@" || (IsOneOf(word, {"import", "class", "enum", "record"}) && Peek(1).IsName() &&
                       !Peek(1).starts_line)) {
     at_ = After(at_);
@@ -224,29 +236,62 @@ const Node* Parser::Declaration() {
 const Node* Parser::Command() {
   const size_t start = at_;
   const Node* head = Expression();
+  script_.is_dsl1 |= head->Is(Kind::kAssign, "=") && head->child(1).text == "1" &&
+                     DottedName(head->child(0)) == "nextflow.enable.dsl";
   const bool has_arguments = (head->kind == Kind::kName || head->kind == Kind::kProperty) &&
                              !AtStatementEnd() && !Peek().Is("else") &&
                              (Peek().kind != Token::Kind::kSymbol || Peek().Is("!"));
   if (!has_arguments) return head;
   Nodes arguments = {Argument()};
   while (Accept(",")) arguments.push_back(Argument());
-  if (in_process_ && !Peek().starts_line && (Peek().Is("from") || Peek().Is("into")))
-    script_.wires_processes = true;
   return Call(start, head, std::move(arguments));
+}
+
+// assert condition : 'message'
+const Node* Parser::Assertion() {
+  const size_t start = at_++;
+  const Node* condition = Expression();
+  if (Accept(":") || Accept(",")) Expression();
+  return Make(Kind::kCall, start, "assert", {condition});
+}
+
+bool Parser::AtComponent() const {
+  if (Peek().Is("workflow") && Peek(1).Is("{")) return true;
+  const size_t brace = Peek(2).Is("(") && Peek(3).Is(")") ? 4 : 2;
+  return IsOneOf(Peek().source, {"workflow", "process"}) &&
+         (Peek(1).IsName() || !Peek(1).value.empty()) && Peek(brace).Is("{");
+}
+
+// Whether the process that opens at `brace` has `... from channel` or `... into channel`.
+bool Parser::WiresChannels(size_t brace) const {
+  for (size_t i = brace + 2; i < TokenAt(brace).closer; i = After(i)) {
+    const Token& before = TokenAt(i - 1);
+    const Token& after = TokenAt(i + 1);
+    if (IsOneOf(TokenAt(i).source, {"from", "into"}) && !TokenAt(i).starts_line &&
+        (before.kind != Token::Kind::kSymbol || before.IsCloser()) && !after.starts_line &&
+        (after.kind != Token::Kind::kSymbol || after.IsOpener()))
+      return true;
+  }
+  return false;
 }
 
 const Node* Parser::Component() {
   const size_t start = at_++;
   const bool is_process = TokenAt(start).Is("process");
   const std::string name = Peek().Is("{") ? "" : Literal()->text;
-  const bool was_in_process = std::exchange(in_process_, is_process);
+  if (Peek().Is("(")) Leave(at_);
+  script_.is_dsl1 |= is_process && WiresChannels(at_);
+  const bool was_quiet = std::exchange(is_quiet_, is_process);
+  const Node* body = Block();
+  is_quiet_ = was_quiet;
+  const Node* statement = Make(is_process ? Kind::kProcess : Kind::kOther, start, name);
   script_.definitions.push_back(
       {.kind = is_process ? Definition::Kind::kProcess : Definition::Kind::kWorkflow,
        .name = name,
        .line = TokenAt(start).line,
-       .body = Block()});
-  in_process_ = was_in_process;
-  return Make(is_process ? Kind::kProcess : Kind::kOther, start, name);
+       .body = body,
+       .statement = statement});
+  return statement;
 }
 
 // include { A; B as C } from './module' addParams(...), or with one name and no braces.
@@ -267,18 +312,15 @@ const Node* Parser::Includes() {
   }
   if (braced) Leave(opener);
   if (!Accept("from")) Unexpected();
-  const Node* source = Expression();
-  bool sets_params = false;
-  while ((Peek().Is("addParams") || Peek().Is("params")) && Peek(1).Is("(")) {
-    sets_params = true;
-    Leave(at_ + 1);
-  }
+  Nodes parts = {Expression()};
+  while ((Peek().Is("addParams") || Peek().Is("params")) && Peek(1).Is("("))
+    parts.push_back(Postfix());
+  const Node* statement = Make(Kind::kInclude, start, "", std::move(parts));
   for (Include& include : includes) {
-    include.source = source;
-    include.sets_params = sets_params;
+    include.statement = statement;
     script_.includes.push_back(std::move(include));
   }
-  return Make(Kind::kOther, start);
+  return statement;
 }
 
 }  // namespace wfsearch::nextflow

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "indexer/import/nextflow/reader.h"
+#include "indexer/languages/nextflow/reader.h"
 #include "tests/support/test_index.h"
 
 namespace wfsearch {

@@ -1,4 +1,4 @@
-// The parser behind Parse(), shared by expressions.cc and statements.cc.
+// The parser behind Parse(), shared by parse_expressions.cc and parse_statements.cc.
 //
 // Brackets arrive balanced and only Leave() steps over a closing one, so a mistake never spreads
 // beyond the brackets around it.
@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include "indexer/import/nextflow/lexer.h"
-#include "indexer/import/nextflow/syntax.h"
+#include "indexer/languages/nextflow/lexer.h"
+#include "indexer/languages/nextflow/syntax.h"
 
 namespace wfsearch::nextflow {
 
@@ -24,6 +24,7 @@ class Parser {
 
  private:
   using Kind = Node::Kind;
+  using Tokens = std::vector<Token>;
   using Rule = const Node* (Parser::*)();
 
   const Token& TokenAt(size_t index) const { return tokens_[std::min(index, tokens_.size() - 1)]; }
@@ -41,7 +42,7 @@ class Parser {
   // Goes on after the brackets opened at `opener`.
   void Leave(size_t opener) { at_ = std::max(at_, After(opener)); }
 
-  // expressions.cc
+  // parse_expressions.cc
   Node* Make(Kind kind, size_t start, std::string_view text = "", Nodes children = {});
   const Node* Nested(Rule rule);
   void RefuseNesting();
@@ -53,17 +54,19 @@ class Parser {
   const Node* Binary(int weakest);
   const Node* Unary();
   const Node* Postfix();
-  const Node* Member(size_t start, const Node* object);
+  const Node* Member(size_t start, const Node* object, bool spreads);
   const Node* Call(size_t start, const Node* callee, Nodes arguments);
   const Node* Primary();
   const Node* Literal();
+  const Node* Insert(Tokens code);
   const Node* Closure();
+  const Node* Lambda();
   const Node* Argument();
   Nodes Arguments();
   const Node* Parameters(size_t begin, size_t end);
   size_t AfterType(size_t index) const;
 
-  // statements.cc
+  // parse_statements.cc
   Nodes Statements(bool in_case = false);
   const Node* Statement() { return Nested(&Parser::AnyStatement); }
   const Node* AnyStatement();
@@ -76,6 +79,9 @@ class Parser {
   const Node* Labelled();
   const Node* Declaration();
   const Node* Command();
+  const Node* Assertion();
+  bool AtComponent() const;
+  bool WiresChannels(size_t brace) const;
   const Node* Component();
   const Node* Includes();
 
@@ -83,7 +89,7 @@ class Parser {
   Script& script_;
   size_t at_ = 0;
   size_t depth_ = 0;
-  bool in_process_ = false;
+  bool is_quiet_ = false;  // In a process or a string, where no step can be lost.
   uint32_t warned_line_ = 0;
   Status status_;
 };

@@ -23,17 +23,18 @@ struct Node {
     kName,      // The name.
     kNumber,    // As written.
     kString,    // The content.
-    kTemplate,  // The content; the strings inside its `${...}`.
-    kList,      // ; the items, which in a map are pairs.
+    kTemplate,  // The content; its pieces and the expressions between them.
+    kPiece,     // A part of a template's text.
+    kList,      // ":" for a map; the items, which in a map are pairs.
     kPair,      // ; a key and a value.
-    kProperty,  // The name; the object.
     kCall,      // The name; the arguments.
-    kMethod,    // The name; the object and the arguments.
+    kMethod,    // The name, which after `*.` starts with a star; the object and the arguments.
+    kProperty,  // The name, likewise; the object.
     kOperator,  // The operator; one operand, or a whole chain of them.
     kTernary,   // ; a condition and two values.
     kAssign,    // The operator; a target and a value.
     kDeclare,   // ; a name or a list of names, and perhaps a value.
-    kClosure,   // ; a list of parameters and a block.
+    kClosure,   // ; a list of parameters, each a name or a declaration, and a block.
     kBlock,     // ; the statements.
     kIf,        // ; a condition and a block for each arm, then perhaps the block of `else`.
     kSwitch,    // ; the subject, then a list of values (empty for `default`) and a block per case.
@@ -42,6 +43,7 @@ struct Node {
     kJump,      // return, break or continue; perhaps a value.
     kLabel,     // The name, such as `take`.
     kProcess,   // The name. Marks where a process is defined.
+    kInclude,   // ; the path, and perhaps a call of addParams or params.
     kOther,     // ; whatever was understood inside it.
   };
 
@@ -64,14 +66,14 @@ struct Definition {
   uint32_t line = 1;
   const Node* parameters = nullptr;  // Of a function.
   const Node* body = nullptr;
+  const Node* statement = nullptr;  // Of a process.
 };
 
 // One name of an `include`.
 struct Include {
   std::string name;
   std::string alias;
-  const Node* source = nullptr;
-  bool sets_params = false;  // Has addParams(...) or params(...).
+  const Node* statement = nullptr;
 };
 
 struct Script {
@@ -81,7 +83,7 @@ struct Script {
   // From any depth, since both may stand inside an `if`.
   std::vector<Definition> definitions;
   std::vector<Include> includes;
-  bool wires_processes = false;  // With DSL1's `from` and `into`.
+  bool is_dsl1 = false;  // It says so, or wires processes with `from` and `into`.
   std::vector<std::string> warnings;
 };
 
@@ -104,6 +106,28 @@ inline Nodes Section(const Node& body, std::string_view label) {
     }
   }
   return statements;
+}
+
+// The node as written, on one short line.
+std::string TextOf(const Node& node);
+
+// Calls `visit` for the node and all below it.
+template <typename Visit>
+void ForEachNode(const Node& node, const Visit& visit) {
+  visit(node);
+  for (const Node* child : node.children) ForEachNode(*child, visit);
+}
+
+// The block of `name { ... }`, or null.
+inline const Node* BlockOf(const Node& node) {
+  const bool has_block = node.kind == Node::Kind::kCall && node.children.size() == 1 &&
+                         node.child(0).kind == Node::Kind::kClosure;
+  return has_block ? &node.child(0).child(1) : nullptr;
+}
+
+// The name that a parameter, or an input under `take:`, declares.
+inline const std::string& DeclaredName(const Node& node) {
+  return node.kind == Node::Kind::kDeclare ? node.child(0).text : node.text;
 }
 
 // "a.b.c" for a.b.c; empty for anything but a name and its properties.

@@ -1,4 +1,4 @@
-#include "indexer/import/nextflow/lexer.h"
+#include "indexer/languages/nextflow/lexer.h"
 
 #include <absl/strings/ascii.h>
 
@@ -38,7 +38,7 @@ class Lexer {
     if (At("#!")) SkipLine();
     Tokens tokens;
     RETURN_IF_ERROR(ReadCode(0, tokens));
-    tokens.push_back({.starts_line = true, .line = line_, .source = text_.substr(text_.size())});
+    tokens.push_back(End());
     return tokens;
   }
 
@@ -51,9 +51,15 @@ class Lexer {
   void Advance(size_t count = 1) {
     for (; count > 0 && !Done(); --count) line_ += text_[at_++] == '\n' ? 1 : 0;
   }
+  Token End() const { return {.starts_line = true, .line = line_, .source = text_.substr(at_, 0)}; }
   void SkipLine() { at_ = std::min(text_.find('\n', at_), text_.size()); }
   Status Fault(uint32_t line, std::string_view cause) const {
     return Invalid("{}:{}: {}", path_, line, cause);
+  }
+
+  Status Count() {
+    if (++count_ <= limits::kDocumentNodes) return OkStatus();
+    return Invalid("{}:{}: more tokens than the limit of {}", path_, line_, limits::kDocumentNodes);
   }
 
   // Gives whether a line ended.
@@ -86,10 +92,7 @@ class Lexer {
       if (Done() || (depth > 0 && open.empty() && At("}"))) break;
       if (depth + open.size() > limits::kNesting)
         return Invalid("{}:{}: nested deeper than the limit of {}", path_, line_, limits::kNesting);
-      if (++count_ > limits::kDocumentNodes) {
-        return Invalid("{}:{}: more tokens than the limit of {}", path_, line_,
-                       limits::kDocumentNodes);
-      }
+      RETURN_IF_ERROR(Count());
       Token token{.starts_line = line_ended && (open.empty() || tokens[open.back()].Is("{")),
                   .line = line_};
       const size_t start = at_;
@@ -146,14 +149,20 @@ class Lexer {
     const bool interpolates = !opener.starts_with('\'');
     token.kind = Kind::kString;
     Advance(opener.size());
+    size_t piece = 0;  // Where the text since the last insert starts.
     while (!At(closer)) {
       if (Done() || (one_line && At("\n"))) return Fault(token.line, "a string is never closed");
       if (ReadEscape(opener, token.value)) continue;
-      if (interpolates && At("${")) {
-        RETURN_IF_ERROR(ReadInterpolation(depth + 1, token));
+      if (interpolates && At("$") && (Peek(1) == '{' || IsNameStart(Peek(1)))) {
+        token.kind = Kind::kTemplate;
+        token.pieces.push_back(token.value.substr(piece));
+        Tokens& code = token.inserts.emplace_back();
+        RETURN_IF_ERROR(At("${") ? ReadBraced(depth + 1, code, token.value)
+                                 : ReadDotted(code, token.value));
+        code.push_back(End());
+        piece = token.value.size();
         continue;
       }
-      if (interpolates && At("$") && IsNameStart(Peek(1))) token.kind = Kind::kTemplate;
       token.value += Peek();
       Advance();
     }
@@ -163,6 +172,7 @@ class Lexer {
       token.value += Peek();
       Advance();
     }
+    if (token.kind == Kind::kTemplate) token.pieces.push_back(token.value.substr(piece));
     return OkStatus();
   }
 
@@ -177,20 +187,30 @@ class Lexer {
     return true;
   }
 
-  Status ReadInterpolation(size_t depth, Token& token) {
+  // ${...}
+  Status ReadBraced(size_t depth, Tokens& code, std::string& value) {
     Advance(2);
-    Tokens inner;
-    RETURN_IF_ERROR(ReadCode(depth, inner));
+    RETURN_IF_ERROR(ReadCode(depth, code));
     Advance();
-    token.kind = Kind::kTemplate;
-    token.value += "${";
-    if (std::ranges::all_of(inner, [](const Token& t) { return t.IsName() || t.Is("."); })) {
-      for (const Token& part : inner) token.value += part.source;
+    value += "${";
+    if (std::ranges::all_of(code, [](const Token& t) { return t.IsName() || t.Is("."); })) {
+      for (const Token& part : code) value += part.source;
     }
-    token.value += '}';
-    for (Token& part : inner) {
-      if (!part.value.empty()) token.literals.push_back(std::move(part.value));
-    }
+    value += '}';
+    return OkStatus();
+  }
+
+  // $a.b.c
+  Status ReadDotted(Tokens& code, std::string& value) {
+    const size_t start = at_;
+    do {
+      RETURN_IF_ERROR(Count());
+      if (At(".")) code.push_back({Kind::kSymbol, false, line_, 0, text_.substr(at_, 1)});
+      const size_t name = ++at_;
+      while (IsNamePart(Peek()) && !At("$")) ++at_;
+      code.push_back({Kind::kName, false, line_, 0, text_.substr(name, at_ - name)});
+    } while (At(".") && IsNameStart(Peek(1)));
+    value += text_.substr(start, at_ - start);
     return OkStatus();
   }
 

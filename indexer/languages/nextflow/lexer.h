@@ -27,7 +27,9 @@ struct Token {
   std::string_view source;
   // Of a string: its content, with `${...}` kept as written if it is a name and `${}` otherwise.
   std::string value;
-  std::vector<std::string> literals;  // Of a template: the strings inside its `${...}`.
+  // Of a template: its text, cut at each `$`, and the code at each cut. That ends with a kEnd.
+  std::vector<std::string> pieces;
+  std::vector<std::vector<Token>> inserts;
 };
 
 // The tokens point into `text`. Their brackets are balanced, and the last is a kEnd.

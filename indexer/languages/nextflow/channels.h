@@ -1,0 +1,31 @@
+// Channels as terms. All that is followed of one is whether it has items: if not, it is Absent.
+
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "indexer/flow/term.h"
+
+namespace wfsearch::nextflow {
+
+// A channel that has items if `has_items` holds. As an object it is true, and equals no constant.
+flow::Term NewChannel(flow::Terms& terms, flow::Term has_items);
+// Whether it surely is one.
+bool IsChannel(flow::Term term);
+
+// What `Channel.name(arguments)` gives.
+flow::Term ChannelFactory(flow::Terms& terms, std::string_view name,
+                          std::span<const flow::Term> arguments);
+// Whether only channels have a method of this name. Lists have `collect`, `join` and others too.
+bool IsOperator(std::string_view name);
+// Whether an operator of this name emits nothing for nothing.
+bool KeepsEmptiness(std::string_view name);
+// What an operator gives. The first of `operands` is its channel, and named arguments are a map.
+flow::Term ApplyOperator(flow::Terms& terms, std::string_view name,
+                         std::span<const flow::Term> operands);
+
+// What `condition` demands whatever the item, which is all that varies `depth` loops deep.
+flow::Term ForSomeItem(flow::Terms& terms, flow::Term condition, uint32_t depth);
+
+}  // namespace wfsearch::nextflow

@@ -1,0 +1,232 @@
+#include "indexer/languages/nextflow/config.h"
+
+#include <set>
+
+#include "common/base/limits.h"
+#include "indexer/flow/substitute.h"
+#include "indexer/languages/nextflow/groovy.h"
+#include "indexer/languages/nextflow/tracer.h"
+
+namespace wfsearch::nextflow {
+namespace {
+
+using flow::Term;
+using Kind = Node::Kind;
+using TermKind = flow::TermNode::Kind;
+
+// A scope with more entries is a table, such as that of reference genomes. Users pick its rows.
+constexpr size_t kMostNestedParams = 64;
+constexpr size_t kMostWork = 200'000;
+constexpr size_t kMostRules = 2'000;
+
+// A parameter, or a scope of them.
+struct Entry {
+  size_t Count() const {
+    size_t count = value != nullptr ? 1 : 0;
+    for (const auto& [name, entry] : entries) count += entry.Count();
+    return count;
+  }
+
+  Term value = nullptr;
+  std::map<std::string, Entry> entries;
+};
+
+class ConfigReader {
+ public:
+  ConfigReader(Project& project, const std::string& root, flow::Terms& terms)
+      : project_(project), root_(root), terms_(terms) {}
+
+  Config Run() {
+    const std::string path = root_ + "nextflow.config";
+    config_.exists = project_.tree().Has(path);
+    File(path, {.condition = terms_.Boolean(true)});
+    for (const auto& [name, entry] : params_.entries) AddParams(name, entry);
+    if (work_ > kMostWork || config_.when_rules.size() > kMostRules) {
+      // A rule that was not read may let a process run that another rules out.
+      config_.when_rules.clear();
+      config_.warnings.push_back(path +
+                                 ":1: the configuration is too long, so not all of it is used");
+    }
+    return std::move(config_);
+  }
+
+ private:
+  struct Place {
+    const Module* file = nullptr;
+    Tracer* tracer = nullptr;
+    std::vector<std::string> scopes;
+    WhenRule selector;
+    Term condition = nullptr;  // Under which it is read.
+    bool is_default = true;    // That holds unless a setting is changed.
+    size_t depth = 0;
+  };
+
+  void File(const std::string& path, Place place) {
+    if (!project_.tree().Has(path) || !open_.insert(path).second) return;
+    place.file = &project_.Load(path);
+    if (place.file->status.ok()) {
+      Tracer tracer(project_, *place.file, terms_, work_);
+      place.tracer = &tracer;
+      Block(*place.file->script.top, std::move(place));
+    } else {
+      config_.warnings.push_back(Message(place.file->status) + "; its defaults are not used");
+    }
+    open_.erase(path);
+  }
+
+  void Block(const Node& block, Place place) {
+    if (++place.depth >= limits::kNesting) return;
+    std::string_view label;
+    for (const Node* statement : block.children) {
+      work_ += 1 + place.scopes.size() / 4;
+      if (work_ > kMostWork) return;
+      Statement(*statement, place, label);
+      label = statement->kind == Kind::kLabel ? statement->text : std::string_view();
+    }
+  }
+
+  void Statement(const Node& node, const Place& place, std::string_view label) {
+    if (node.Is(Kind::kAssign, "=")) {
+      Assignment(node, place);
+    } else if (node.kind == Kind::kDeclare) {
+      if (place.is_default) place.tracer->DefineInConfig(node);
+    } else if (node.kind == Kind::kTry) {
+      Block(node.child(0), place);
+    } else if (node.kind == Kind::kIf) {
+      If(node, place);
+    } else if (node.Is(Kind::kCall, "includeConfig") && node.children.size() == 1) {
+      Include(place.tracer->ConfigValue(node.child(0)), place);
+    } else if (node.children.size() == (node.kind == Kind::kMethod ? 2 : 1) &&
+               node.children.back()->kind == Kind::kClosure) {
+      Scope(node, place, label);
+    }
+  }
+
+  // name { ... }, or after `withName:`, 'pattern' { ... }
+  void Scope(const Node& node, Place place, std::string_view label) {
+    const std::string name =
+        node.kind == Kind::kMethod && node.text == "call" ? node.child(0).text : node.text;
+    if (!label.empty()) {
+      using enum WhenRule::Selects;
+      place.selector = {label == "withLabel" ? kByLabel : kByName, name};
+    } else if (place.scopes.size() == 1 && place.scopes[0] == "profiles") {
+      const Term profiles =
+          terms_.Pure(flow::Operator::kTokenize, {ProfileTerm(terms_), terms_.Text(",")});
+      place = Under(terms_.Pure(flow::Operator::kContains, {profiles, terms_.Text(name)}), place);
+      place.scopes.clear();
+    } else {
+      if (node.kind == Kind::kMethod && node.text != "call")
+        place.scopes = PathOf(node.child(0), place);
+      place.scopes.push_back(name);
+    }
+    Block(node.children.back()->child(1), std::move(place));
+  }
+
+  static std::vector<std::string> PathOf(const Node& node, const Place& place) {
+    std::vector<std::string> path =
+        node.kind == Kind::kProperty ? PathOf(node.child(0), place) : place.scopes;
+    path.push_back(node.text);
+    return path;
+  }
+
+  void Assignment(const Node& node, const Place& place) {
+    const std::vector<std::string> path = PathOf(node.child(0), place);
+    if (path[0] == "params" && path.size() > 1 && path.size() < limits::kNesting &&
+        place.is_default) {
+      const Term value = place.tracer->ConfigValue(node.child(1));
+      Entry* entry = &params_;
+      for (const std::string& name : std::span(path).subspan(1))
+        entry = &entry->entries[ParamName(name)];
+      // In a scope, what a value is made from is no longer a setting.
+      *entry = {path.size() > 2 ? AsShipped(value) : value};
+    } else if (path[0] == "manifest" && path.size() == 2 && place.is_default) {
+      config_.manifest[path[1]] = node.child(1).kind == Kind::kString ? node.child(1).text : "";
+    } else if (path[0] == "process" && path.size() > 1 && path[1] == "ext") {
+      When(path, node.child(1), place);
+    } else if (path.size() == 1 && place.is_default) {
+      place.tracer->DefineInConfig(node);
+    }
+  }
+
+  void When(std::span<const std::string> path, const Node& value, const Place& place) {
+    const Node* when = path.size() == 3 && path[2] == "when" ? &value : nullptr;
+    for (const Node* pair : value.children) {
+      if (path.size() == 2 && pair->kind == Kind::kPair && pair->child(0).text == "when")
+        when = pair->children[1];
+    }
+    if (when == nullptr) return;
+    WhenRule& rule = config_.when_rules.emplace_back(place.selector);
+    rule.condition = place.condition;
+    rule.value = place.tracer->ConfigValue(*when);
+  }
+
+  void If(const Node& node, Place place) {
+    for (size_t i = 0; i < node.children.size(); i += 2) {
+      if (i + 1 == node.children.size()) return Block(node.child(i), std::move(place));
+      const Term holds = Truth(terms_, place.tracer->ConfigValue(node.child(i)));
+      Block(node.child(i + 1), Under(holds, place));
+      place = Under(terms_.Not(holds), place);
+    }
+  }
+
+  void Include(Term path, Place place) {
+    if (++work_ > kMostWork || ++place.depth >= limits::kNesting) return;
+    if (path->kind == TermKind::kSelect) {
+      Include(path->operands[1], Under(path->operands[0], place));
+      Include(path->operands[2], Under(terms_.Not(path->operands[0]), place));
+    } else if (const Term usual = AsShipped(path); usual->kind == TermKind::kText) {
+      if (const std::optional<std::string> file = ResolveIn(root_, place.file->path(), usual->text))
+        File(*file, Under(terms_.Equal(path, usual), place));
+    }
+  }
+
+  Place Under(Term condition, Place place) {
+    place.condition = terms_.And(place.condition, condition);
+    place.is_default = place.is_default && AsShipped(condition)->IsTrue();
+    return place;
+  }
+
+  // With the defaults that have been read so far.
+  Term AsShipped(Term term, size_t depth = 0) {
+    constexpr size_t kDeepest = 8;
+    return flow::Substitution(terms_, [&](Term part) -> Term {
+      if (++work_ > kMostWork) return part;
+      if (part->kind != TermKind::kGlobal) return nullptr;
+      const auto found = params_.entries.find(part->text);
+      if (found == params_.entries.end())
+        return part->operands.empty() ? terms_.Null() : part->operands[0];
+      return depth < kDeepest ? AsShipped(TermOf(found->second), depth + 1) : part;
+    })(term);
+  }
+
+  Term TermOf(const Entry& entry) {
+    if (entry.entries.empty()) return entry.value;
+    std::vector<Term> parts;
+    for (const auto& [name, inner] : entry.entries)
+      parts.insert(parts.end(), {terms_.Text(name), TermOf(inner)});
+    return terms_.Map(std::move(parts));
+  }
+
+  void AddParams(const std::string& name, const Entry& entry) {
+    const bool is_table = entry.Count() > kMostNestedParams;
+    config_.params[name] = {.name = name, .default_value = TermOf(entry), .fixed = is_table};
+    if (is_table) return;
+    for (const auto& [key, inner] : entry.entries) AddParams(ParamName(name + "." + key), inner);
+  }
+
+  Project& project_;
+  const std::string& root_;
+  flow::Terms& terms_;
+  Config config_;
+  Entry params_;
+  std::set<std::string> open_;
+  size_t work_ = 0;
+};
+
+}  // namespace
+
+Config ReadConfig(Project& project, const std::string& root, flow::Terms& terms) {
+  return ConfigReader(project, root, terms).Run();
+}
+
+}  // namespace wfsearch::nextflow

@@ -1,0 +1,37 @@
+// Groovy's operators and methods, as terms.
+
+#pragma once
+
+#include <absl/functional/function_ref.h>
+
+#include <span>
+#include <string_view>
+
+#include "indexer/flow/term.h"
+
+namespace wfsearch::nextflow {
+
+inline flow::Term Truth(flow::Terms& terms, flow::Term value) {
+  return terms.Pure(flow::Operator::kTruthy, {value});
+}
+
+// Whether `holds` for whichever arm its Selects take. False too if there are very many.
+bool EveryArm(flow::Term term, absl::FunctionRef<bool(flow::Term)> holds);
+// Whether it surely is a list.
+bool IsList(flow::Term term);
+
+// These give null for what is not known to depend on its operands alone.
+flow::Term NumberOf(flow::Terms& terms, std::string_view literal);
+flow::Term Unary(flow::Terms& terms, std::string_view op, flow::Term operand);
+flow::Term Binary(flow::Terms& terms, std::string_view op, flow::Term left, flow::Term right);
+// The first of `operands` is the object.
+flow::Term PureMethod(flow::Terms& terms, std::string_view name,
+                      std::span<const flow::Term> operands);
+// Whether `case label:` takes the subject.
+flow::Term IsCase(flow::Terms& terms, flow::Term subject, flow::Term label);
+// What the object is after a method that changes it.
+flow::Term Changed(flow::Terms& terms, std::string_view name, std::span<const flow::Term> operands);
+
+bool ChangesItsObject(std::string_view method);
+
+}  // namespace wfsearch::nextflow

@@ -1,0 +1,216 @@
+// Methods, the operators of channels, and functions that no script defines.
+
+#include <absl/strings/ascii.h>
+
+#include "indexer/languages/nextflow/channels.h"
+#include "indexer/languages/nextflow/groovy.h"
+#include "indexer/languages/nextflow/pipeline.h"
+#include "indexer/languages/nextflow/tracer.h"
+
+namespace wfsearch::nextflow {
+
+using TermKind = flow::TermNode::Kind;
+
+Cell* Tracer::Method(const Node& node) {
+  const Node& object = node.child(0);
+  const std::span written = std::span(node.children).subspan(1);
+  if (IsComponent(object)) {
+    const Cells arguments = Arguments(written);
+    if (IsOneOf(node.text, {"recurse", "scan"}))
+      Repeat(node, [&] { CallNamed(object.text, node, {}); });
+    return IsOneOf(node.text, {"call", "run"}) ? CallNamed(object.text, node, arguments) : nullptr;
+  }
+  const std::string owner = object.height <= 3 ? DottedName(object) : "";
+  if (!owner.empty() && Find(owner.substr(0, owner.find('.'))) == nullptr &&
+      (absl::ascii_isupper(owner[0]) || owner.starts_with("nextflow.") ||
+       IsOneOf(owner, {"channel", "log", "workflow"})) &&
+      Resolve(owner.substr(0, owner.find('.'))).empty())
+    return StaticMethod(node, owner.substr(owner.rfind('.') + 1));
+  if (node.text == "call") {
+    Cell* callee = Evaluate(object);
+    if (object.kind == Kind::kTemplate)
+      return CallComputed(TermOf(callee), node, Arguments(written));
+    return CallValue(callee, node, Arguments(written));
+  }
+  return MethodOf(node, Evaluate(object), written);
+}
+
+Cell* Tracer::StaticMethod(const Node& node, const std::string& owner) {
+  const Cells arguments = Arguments(std::span(node.children).subspan(1));
+  if (owner == "Channel" || owner == "channel") {
+    HandOut(node, arguments, /*may_change=*/false);
+    return New(ChannelFactory(terms_, node.text, TermsOf(arguments)));
+  }
+  if (owner == "Nextflow" || (owner == "System" && node.text == "exit"))
+    return Builtin(node, arguments);
+  // The classes in lib/ are not read.
+  HandOut(node, arguments, !IsOneOf(owner, {"log", "workflow", "out", "err", "Math", "String"}));
+  return nullptr;
+}
+
+// `node` gives the name. It is a method, or in a pipe a call or a bare name.
+Cell* Tracer::MethodOf(const Node& node, Cell* object, std::span<const Node* const> written) {
+  const std::string& name = node.text;
+  const bool has_closure = written.size() == 1 && written[0]->kind == Kind::kClosure;
+  if (has_closure && IsOneOf(name, {"set", "tap", "into"})) return NameChannel(*written[0], object);
+  Cells operands = Arguments(written);
+  operands.insert(operands.begin(), object);
+  const Term self = TermOf(object);
+  const bool is_channel = IsOperator(name) || IsChannel(self);
+  const Closure* closure = operands.size() == 2 && operands[1]->is_closure &&
+                                   operands[1]->closures[0]->code->kind == Kind::kClosure
+                               ? operands[1]->closures[0]
+                               : nullptr;
+  if (closure != nullptr && name == "filter") return Filter(node, object, *closure);
+  if (closure != nullptr && name == "branch") return Route(node, object, *closure);
+
+  Cell* result = nullptr;
+  if (closure != nullptr && !is_channel &&
+      IsOneOf(name, {"any", "collect", "count", "each", "every", "find", "findAll"})) {
+    result = Iterate(node, name, object, *closure);
+  } else {
+    // What the object holds may be what is called.
+    if (!is_channel && !object->closures.empty() && !ChangesItsObject(name))
+      CallValue(object, node, {operands.begin() + 1, operands.end()});
+    Cells given = operands;
+    given[0] = Derived(terms_.Unknown("an item", loops_), {&object, 1});
+    given[0]->closures.clear();
+    if (!ChangesItsObject(name) || name == "with")
+      Release(given, node, /*is_deferred=*/!IsList(self) && !name.starts_with("each"));
+    if (!is_channel) result = ValueMethod(node, operands);
+  }
+  if (is_channel) return New(ApplyOperator(terms_, name, TermsOf(operands)));
+  if (result == nullptr) result = Derived(terms_.Unknown(TextOf(node), loops_), {&object, 1});
+  // Lists and channels share these names, and this may be either.
+  const bool is_join = name == "join" && !operands.back()->term->constant;
+  if (!is_join && !KeepsEmptiness(name)) return result;
+  const Term has_items = terms_.Present(ApplyOperator(terms_, name, TermsOf(operands)));
+  return Derived(terms_.Select(has_items, TermOf(result), terms_.Absent()), {&result, 1});
+}
+
+// Of anything but a channel. Null for an unknown value.
+Cell* Tracer::ValueMethod(const Node& node, const Cells& operands) {
+  const std::string& name = node.text;
+  Cell* object = operands[0];
+  std::vector<Term> terms = TermsOf(operands);
+  if (terms[0] == params_ && terms.size() == 2 && terms[1]->kind == TermKind::kText &&
+      !ChangesItsObject(name)) {
+    Cell* value = Param(ParamName(terms[1]->text));
+    if (name == "get") return value;
+    if (name == "containsKey")
+      return New(terms_.Or(terms_.Defined(TermOf(value)), Toss(TextOf(node))));
+  }
+  if (name.starts_with('*')) {
+    const Term list = std::exchange(terms[0], terms_.Element());
+    const Term each = PureMethod(terms_, name.substr(1), terms);
+    if (each != nullptr) return New(terms_.Pure(flow::Operator::kCollect, {list, each}));
+  }
+  const bool reorders = IsOneOf(name, {"sort", "unique"}) && IsList(terms[0]);
+  if (reorders || ChangesItsObject(name.substr(name.starts_with('*') ? 1 : 0))) {
+    Change(object, name, {operands.begin() + 1, operands.end()});
+    return nullptr;
+  }
+  const Term result = terms[0] == params_ ? nullptr : PureMethod(terms_, name, terms);
+  return result != nullptr ? Derived(result, {&object, 1}) : nullptr;
+}
+
+// set { name }
+Cell* Tracer::NameChannel(const Node& closure, Cell* channel) {
+  const Nodes& statements = closure.child(1).children;
+  if (std::ranges::all_of(statements, [](const Node* node) { return node->kind == Kind::kName; })) {
+    for (const Node* name : statements) Assign(*name, channel);
+  } else {
+    // Groovy's own `tap`, which may change its object.
+    Release(std::array{channel, Evaluate(closure)}, closure, /*is_deferred=*/false);
+    Change(channel, "tap", {});
+  }
+  return channel;
+}
+
+Cell* Tracer::Filter(const Node& node, Cell* channel, const Closure& closure) {
+  const Term item = terms_.Item("an item", loops_ + 1);
+  const Term passes = Truth(terms_, ForAnyItem(closure, node, channel, /*is_deferred=*/true, item));
+  return New(NewChannel(terms_, terms_.And(terms_.Present(TermOf(channel)),
+                                           ForSomeItem(terms_, passes, item->depth))));
+}
+
+// branch { name: condition ... }, which sends each item the first way whose condition holds.
+Cell* Tracer::Route(const Node& node, Cell* channel, const Closure& closure) {
+  const Nodes& statements = closure.code->child(1).children;
+  const Term has_items = terms_.Present(TermOf(channel));
+  const uint32_t depth = loops_ + 1;
+  std::vector<Term> ways;
+  Defer(node, [&] {
+    InFrame(closure.context, node, [&] {
+      Bind(closure.code->child(0), {});
+      ways.clear();
+      Term remaining = terms_.Boolean(true);
+      for (size_t i = 0; i < statements.size(); ++i) {
+        if (statements[i]->kind != Kind::kLabel || i + 1 == statements.size()) {
+          // What follows a condition runs only for the items that go that way.
+          Under(ways.empty() ? remaining : Toss("a way"), node,
+                [&] { return Evaluate(*statements[i]); });
+          continue;
+        }
+        ways.push_back(terms_.Text(statements[i]->text));
+        const Term holds = Condition(*statements[++i]);
+        const Term taken = ForSomeItem(terms_, terms_.And(remaining, holds), depth);
+        ways.push_back(NewChannel(terms_, terms_.And(has_items, taken)));
+        remaining = terms_.And(remaining, terms_.Not(holds));
+      }
+      return channel;
+    });
+  });
+  return New(ways.empty() ? NewChannel(terms_, has_items) : terms_.Map(std::move(ways)));
+}
+
+// A function of Nextflow or of a plugin.
+Cell* Tracer::Builtin(const Node& node, const Cells& arguments) {
+  const std::string& name = node.text;
+  const auto fail_if = [&](Term condition) {
+    Under(condition, node, [&] {
+      Fail(node);
+      return nullptr;
+    });
+  };
+  if (IsOneOf(name, {"error", "exit", "throw"})) Fail(node);
+  if (name == "assert" && !arguments.empty())
+    fail_if(terms_.Not(Truth(terms_, TermOf(arguments[0]))));
+  if (name == "validateParameters") {
+    // Its options may name another schema.
+    const Term options = arguments.empty() ? terms_.Map({}) : TermOf(arguments[0]);
+    Term is_usual = terms_.Boolean(true);
+    for (const char* key : {"parameters_schema", "parametersSchema"}) {
+      const Term path = terms_.Pure(flow::Operator::kIndex, {options, terms_.Text(key)});
+      is_usual = terms_.And(is_usual, terms_.Not(Truth(terms_, path)));
+    }
+    fail_if(terms_.And(is_usual, BreaksSchema(terms_)));
+  }
+  if (name == "yield" && !arguments.empty()) return arguments[0];
+  if (name == "tuple") {
+    Cell* list = New(terms_.List(TermsOf(arguments)));
+    for (Cell* part : arguments) heap_.PutIn(*part, *list);
+    return arguments.size() > 1 ? list : Derived(terms_.Unknown(TextOf(node), loops_), {&list, 1});
+  }
+  HandOut(node, arguments, /*may_change=*/false);
+  return nullptr;
+}
+
+// For arguments of code that is not followed.
+void Tracer::HandOut(const Node& call, const Cells& arguments, bool may_change) {
+  Release(arguments, call, /*is_deferred=*/true);
+  if (!may_change) return;
+  const bool has_params = std::ranges::count(arguments, params_, &Cell::term) > 0;
+  for (Cell* argument : arguments) {
+    const Term term = argument->term;
+    if (has_params && term->kind == TermKind::kText) {
+      // Such as Utils.override(params, 'name', value).
+      Slot& slot = ParamSlot(ParamName(term->text));
+      heap_.Set(slot, New(terms_.Unknown(slot.name, loops_)));
+    } else if (!IsChannel(term) && (IsList(term) || term->kind == TermKind::kMap)) {
+      Change(argument, "", {});
+    }
+  }
+}
+
+}  // namespace wfsearch::nextflow

@@ -1,0 +1,171 @@
+// Calls of processes and workflows, and their outputs.
+
+#include <utility>
+
+#include "common/base/limits.h"
+#include "common/text/unicode.h"
+#include "indexer/languages/nextflow/channels.h"
+#include "indexer/languages/nextflow/groovy.h"
+#include "indexer/languages/nextflow/pipeline.h"
+#include "indexer/languages/nextflow/tracer.h"
+
+namespace wfsearch::nextflow {
+namespace {
+
+using TermKind = flow::TermNode::Kind;
+
+// Without the script, which needs no label of its own.
+Nodes WhenSection(const Node& body) {
+  Nodes statements = Section(body, "when");
+  const bool ends_in_script = statements.size() > 1 && statements.back() == body.children.back();
+  if (ends_in_script) statements.resize(1);
+  return statements;
+}
+
+std::vector<std::string> LabelsOf(const Node& body) {
+  std::vector<std::string> labels;
+  for (const Node* directive : Section(body, "")) {
+    ForEachNode(*directive, [&](const Node& node) {
+      if (node.Is(Node::Kind::kCall, "label") && !node.children.empty())
+        labels.push_back(node.child(0).text);
+    });
+  }
+  return labels;
+}
+
+}  // namespace
+
+// It runs once for each item, if every input has items and its `when:` holds.
+Cell* Tracer::RunProcess(const Target& target, const Node& where, flow::Call call,
+                         const Cells& arguments) {
+  const uint32_t number = call.number;
+  for (const Term value : TermsOf(arguments)) {
+    if (!terms_.Present(value)->IsTrue())
+      call.arguments.push_back({.value = value, .required = true});
+  }
+  Release(arguments, where, /*is_deferred=*/true);
+  const Term when = When(target, where, call.label, arguments);
+  const uint32_t line = LineOf(where);
+  flow::Statement step = flow::Statement::Of(std::move(call), line);
+  if (!when->IsTrue()) step = flow::Statement::If(when, line, {std::move(step)});
+  if (!when->constant) step = flow::Statement::Loop(line, {std::move(step)});
+  statements_.push_back(std::move(step));
+
+  const Term outputs = NewChannel(terms_, terms_.Present(terms_.Output(number, "")));
+  outputs_[outputs] = {number, target.definition};
+  return New(outputs);
+}
+
+Tracer::Term Tracer::When(const Target& target, const Node& where, const std::string& label,
+                          const Cells& arguments) {
+  const Node& body = *target.definition->body;
+  const Nodes section = WhenSection(body);
+  if (section.empty() || !Spend(where)) return terms_.Boolean(true);
+  const Nodes inputs = Section(body, "input");
+  const uint32_t line = std::exchange(frame_.call_line, LineOf(where));
+  const Context context = ContextOf(target);
+  frame_.call_line = line;
+  const Term outer =
+      std::exchange(task_when_, terms_.Configured(ProcessKey(target.name, label, LabelsOf(body))));
+  Term when = terms_.Boolean(true);
+  // A task changes nothing outside itself, and runs no steps.
+  Collect([&] {
+    heap_.Try([&] {
+      const uint64_t deferred = std::exchange(deferred_, heap_.Now());
+      ++loops_;
+      when = Truth(terms_, TermOf(InFrame(context, where, [&] {
+                     for (size_t i = 0; i < inputs.size(); ++i) {
+                       const Node& input = *inputs[i];
+                       ForEachNode(input, [&](const Node& name) {
+                         if (name.kind == Kind::kName && name.text != "params" && Spend(name))
+                           Declare(name, Unknown(name));
+                       });
+                       if (inputs.size() == arguments.size() && input.Is(Kind::kCall, "val") &&
+                           input.children.size() == 1)
+                         Declare(input.child(0),
+                                 New(terms_.Pure(flow::Operator::kEach, {TermOf(arguments[i])})));
+                     }
+                     return Block(section);
+                   })));
+      --loops_;
+      deferred_ = deferred;
+    });
+  });
+  task_when_ = outer;
+  return when;
+}
+
+Cell* Tracer::RunWorkflow(const Target& target, const Node& where, flow::Call call,
+                          const Cells& arguments) {
+  const Node& body = *target.definition->body;
+  const Nodes inputs = Section(body, "take");
+  const Cells values = arguments.size() == inputs.size() ? arguments : Spread(arguments);
+  Release(arguments, where, /*is_deferred=*/true);
+  for (size_t i = 0; values.size() == inputs.size() && i < inputs.size(); ++i) {
+    call.arguments.push_back(
+        {Printable(Shorten(DeclaredName(*inputs[i]), limits::kNameBytes)), TermOf(values[i])});
+  }
+  for (size_t i = 0; i < call.arguments.size(); ++i) {
+    if (!IsChannel(values[i]->term) && project_.MayChangeInput(target, i))
+      Change(values[i], "", {});
+  }
+  if (const std::vector<flow::Argument>* overrides = Overrides(target)) call.overrides = *overrides;
+  const uint32_t number = call.number;
+  statements_.push_back(flow::Statement::Of(std::move(call), LineOf(where)));
+  if (script_scopes_.contains(target.module)) ForgetSharedVariables(*target.module);
+
+  std::vector<Term> entries;
+  for (const std::string& name : EmittedNames(body))
+    entries.insert(entries.end(), {terms_.Text(name), terms_.Output(number, name)});
+  if (entries.empty()) return Unknown(where);
+  const Term outputs = entries.size() == 2 ? entries[1] : terms_.Map(entries);
+  outputs_[outputs] = {number, target.definition};
+  return New(outputs);
+}
+
+// Several outputs that are passed as one argument fill as many inputs.
+Tracer::Cells Tracer::Spread(const Cells& arguments) {
+  Cells values;
+  for (Cell* argument : arguments) {
+    const auto found = outputs_.find(argument->term);
+    size_t count = 1;
+    if (found != outputs_.end()) {
+      const Definition& definition = *found->second.definition;
+      count = Section(*definition.body,
+                      definition.kind == Definition::Kind::kProcess ? "output" : "emit")
+                  .size();
+    }
+    work_ += count;
+    for (size_t i = 0; i < count && work_ < kMostWork; ++i)
+      values.push_back(count == 1 ? argument
+                                  : Member(argument, terms_.Number(static_cast<double>(i))));
+  }
+  return values;
+}
+
+// `whole[key]`, where the whole may be the outputs of a call. Looks into so many `arms` of it.
+Tracer::Term Tracer::OutputOf(Term whole, Term key, int& arms) {
+  const auto found = outputs_.find(whole);
+  if (found != outputs_.end() && key->constant) {
+    const auto [call, definition] = found->second;
+    const std::string name =
+        key->kind == TermKind::kText ? key->text : fmt::format("{}", key->number);
+    if (definition->kind == Definition::Kind::kProcess)
+      return NewChannel(terms_, terms_.Present(terms_.Output(call, name)));
+    const std::vector<std::string> names = EmittedNames(*definition->body);
+    for (size_t i = 0; i < names.size(); ++i) {
+      if (name == names[i] || name == std::to_string(i)) return terms_.Output(call, names[i]);
+    }
+  }
+  const bool holds_channels =
+      whole->kind == TermKind::kMap && key->kind == TermKind::kNumber && key->number >= 0 &&
+      2 * key->number + 1 < static_cast<double>(whole->operands.size()) &&
+      IsChannel(whole->operands[1]) && whole->operands[0]->kind == TermKind::kText;
+  if (holds_channels) return whole->operands[2 * static_cast<size_t>(key->number) + 1];
+  if (whole->kind != TermKind::kSelect || --arms < 0)
+    return terms_.Pure(flow::Operator::kIndex, {whole, key});
+  const Term yes = OutputOf(whole->operands[1], key, arms);
+  return terms_.Select(whole->operands[0], yes, OutputOf(whole->operands[2], key, arms));
+}
+
+}  // namespace wfsearch::nextflow
