@@ -15,7 +15,6 @@ wfsearch_library(wfsearch_reference
 # One program for each folder. Tests are built without optimization, which halves the build.
 function(wfsearch_test folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*_test.cc)
-  list(FILTER sources EXCLUDE REGEX /import/)
   add_executable(${folder}_test ${sources})
   target_link_libraries(${folder}_test PRIVATE wfsearch_test_support GTest::gmock_main ${ARGN})
   target_compile_options(${folder}_test PRIVATE -O0)

@@ -1,5 +1,7 @@
 #include "indexer/build/chances.h"
 
+#include <absl/container/flat_hash_map.h>
+
 #include <algorithm>
 #include <array>
 #include <optional>
@@ -154,6 +156,26 @@ void BoundLanes(const Layout& layout, const Chances& chances, const std::vector<
   }
 }
 
+// The rules and slots in which a key occurs, each with the chance that it does there.
+using Places = std::vector<std::pair<uint32_t, float>>;
+
+Places PlacesOf(const KeyScore& score, const KeywordScores& scores,
+                std::span<const CompiledGrammar* const> reused) {
+  using Occurrence = Skeleton::Occurrence;
+  Places places;
+  for (const Occurrence* at = &scores.occurrences[score.posting.occurrences];
+       at->distance != Occurrence::kEnd; ++at) {
+    float chance = 1;
+    if (const uint32_t slot = at->place ^ Occurrence::kSlot; slot < at->place) {
+      const Posting& below =
+          std::ranges::lower_bound(reused[slot]->keys, score.key, {}, &KeyScore::key)->posting;
+      chance = std::max(static_cast<float>(ScoreOf(below.least_probability_cost())), kLeast);
+    }
+    places.emplace_back(at->place, chance);
+  }
+  return places;
+}
+
 }  // namespace
 
 StatusOr<Chances> ComputeChances(const Layout& layout, std::span<const Outline::Summary> reused) {
@@ -172,32 +194,27 @@ void BoundKeywordChances(const Layout& layout, const Chances& chances,
   // rounding of floats could add up to more than the one unit of slack below.
   const size_t size = layout.rule_count + layout.children.targets().size();
   if (size > 20'000 || size * scores.keys.size() > 50'000'000) return;
+  // The words of one text occur alike, and so are bounded together.
+  absl::flat_hash_map<Places, std::vector<Posting*>> alike;
+  for (KeyScore& score : scores.keys)
+    alike[PlacesOf(score, scores, reused)].push_back(&score.posting);
   std::vector<Lanes> direct;
   std::vector<Lanes> bounds;
-  for (size_t first = 0; first < scores.keys.size(); first += kLanes) {
-    const auto keys =
-        std::span(scores.keys).subspan(first, std::min(kLanes, scores.keys.size() - first));
+  for (auto next = alike.begin(); next != alike.end();) {
+    auto first = next;
     direct.assign(layout.rule_count, {});
     bounds.assign(layout.node_count, {});
-    for (size_t lane = 0; lane < keys.size(); ++lane) {
-      using Occurrence = Skeleton::Occurrence;
-      for (const Occurrence* at = &scores.occurrences[keys[lane].posting.occurrences];
-           at->distance != Occurrence::kEnd; ++at) {
-        if (const uint32_t slot = at->place ^ Occurrence::kSlot; slot < at->place) {
-          const Posting& below =
-              std::ranges::lower_bound(reused[slot]->keys, keys[lane].key, {}, &KeyScore::key)
-                  ->posting;
-          bounds[slot][lane] =
-              std::max(static_cast<float>(ScoreOf(below.least_probability_cost())), kLeast);
-        } else {
-          direct[at->place][lane] = 1;
-        }
+    for (size_t lane = 0; lane < kLanes && next != alike.end(); ++lane, ++next) {
+      for (const auto& [place, chance] : next->first) {
+        const uint32_t slot = place ^ Skeleton::Occurrence::kSlot;
+        (slot < place ? bounds[slot] : direct[place])[lane] = chance;
       }
     }
     BoundLanes(layout, chances, direct, bounds);
-    for (size_t lane = 0; lane < keys.size(); ++lane) {
+    for (size_t lane = 0; first != next; ++lane, ++first) {
       const Cost units = CostOf(std::max(bounds.back()[lane], kLeast)) >> Posting::kRarityShift;
-      keys[lane].posting.rarity = std::clamp<Cost>(units - 1, 0, Posting::kMostRarity);
+      for (Posting* posting : first->second)
+        posting->rarity = std::clamp<Cost>(units - 1, 0, Posting::kMostRarity);
     }
   }
 }

@@ -17,7 +17,18 @@ struct Holder {
   std::string_view key;
   uint32_t index;
   const Posting* reused;
+  uint64_t start = 0;  // The key's first bytes, which settle most comparisons.
 };
+
+void SortByKey(std::vector<Holder>& holders) {
+  for (Holder& holder : holders) {
+    for (size_t i = 0; i < sizeof holder.start; ++i)
+      holder.start = holder.start << 8 | (i < holder.key.size() ? uint8_t(holder.key[i]) : 0);
+  }
+  std::ranges::stable_sort(holders, [](const Holder& left, const Holder& right) {
+    return left.start != right.start ? left.start < right.start : left.key < right.key;
+  });
+}
 
 // The rules that each terminal occurs in, seeing through atoms.
 Graph RulesOfTerminals(const Grammar& grammar, const Layout& layout) {
@@ -77,7 +88,7 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
       holders.push_back({score.key, slot, &score.posting});
     if (holders.size() > limits::kGrammarKeys) return TooMany();
   }
-  std::ranges::stable_sort(holders, {}, &Holder::key);
+  SortByKey(holders);
 
   const Graph rules_of = RulesOfTerminals(grammar, layout);
   const Relevance::Sizes sizes = SizesOf(grammar, layout);

@@ -27,6 +27,8 @@ struct Input {
   bool fixed = false;  // Always its default: users cannot set it.
 };
 
+// A workflow's own grammar takes its inputs to be there, and stands in for it after a retreat. So
+// a reader either passes nothing absent to a workflow, or lets absence only take steps away.
 struct Argument {
   std::string name;  // Of the callee's input. Only a required argument may do without.
   Term value = nullptr;

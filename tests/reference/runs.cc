@@ -58,7 +58,8 @@ class Interpreter {
   void TryAll(int changes, Runs& runs) {
     try {
       for (const Frame& frame : WithUnknowns({entry_}, entry_->body)) {
-        for (const State& state : Execute(entry_->body, frame, {})) Note(runs, state.tools, changes);
+        for (const State& state : Execute(entry_->body, frame, {}))
+          Note(runs, state.tools, changes);
       }
     } catch (const Undecided& setting) {
       const bool has_default = setting.input->default_value != nullptr;
@@ -111,9 +112,11 @@ class Interpreter {
     }
     if (term->kind == Kind::kParam) {
       if (frame.arguments.contains(term->text)) return frame.arguments.at(term->text);
-      const flow::Input& input = *std::ranges::find(frame.unit->inputs, term->text, &flow::Input::name);
-      return frame.call == nullptr || frame.call->open ? Setting(frame.scope + input.name, input, frame)
-                                                       : Value(input.default_value, frame, state);
+      const flow::Input& input =
+          *std::ranges::find(frame.unit->inputs, term->text, &flow::Input::name);
+      return frame.call == nullptr || frame.call->open
+                 ? Setting(frame.scope + input.name, input, frame)
+                 : Value(input.default_value, frame, state);
     }
     std::vector<Term> operands;
     for (const Term operand : term->operands) operands.push_back(Value(operand, frame, state));
@@ -135,9 +138,9 @@ class Interpreter {
       case Statement::Kind::kFail:
         return frame.in_loop ? States{state} : States();
       case Statement::Kind::kIf:
-        return Execute(
-            Value(statement.condition, frame, state)->IsTrue() ? statement.body : statement.otherwise,
-            frame, state);
+        return Execute(Value(statement.condition, frame, state)->IsTrue() ? statement.body
+                                                                          : statement.otherwise,
+                       frame, state);
       case Statement::Kind::kLoop:
         return Repeat(statement.body, frame, state);
       default:

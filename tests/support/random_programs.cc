@@ -9,7 +9,8 @@ using flow::Statement;
 using flow::Term;
 using Type = flow::Domain::Type;
 
-RandomProgram::RandomProgram(int seed) : random_(seed), calls_are_open_(Below(3) == 0) {
+RandomProgram::RandomProgram(int seed, Absence absence)
+    : random_(seed), absence_(absence), calls_are_open_(Below(3) == 0) {
   Scope shared;
   for (size_t i = Below(3); i > 0; --i) {
     const std::string name = fmt::format("g{}", i);
@@ -39,7 +40,8 @@ std::vector<Term> RandomProgram::Universe(const flow::Domain& domain) {
   const auto text = [&](const char* value) { return terms_.Text(value); };
   if (!domain.choices.empty()) return domain.choices;
   if (domain.type == Type::kBoolean) return {terms_.Boolean(false), terms_.Boolean(true)};
-  if (domain.type == Type::kText) return {terms_.Null(), text("x"), text("y"), text("x,y"), text("z")};
+  if (domain.type == Type::kText)
+    return {terms_.Null(), text("x"), text("y"), text("x,y"), text("z")};
   if (domain.type == Type::kAny) return {terms_.Null(), text(""), text("a"), text("b"), text("c")};
   return {terms_.Number(0), terms_.Number(1), terms_.Number(2), terms_.Number(3)};
 }
@@ -75,21 +77,25 @@ Term RandomProgram::Test(const Value& value) {
     return terms_.Pure(Operator::kTruthy, {term});
   if (value.sort == kCount) {
     if (kind == 0) return terms_.Equal(term, number);
-    return kind == 1 ? terms_.Pure(Operator::kLess, {number, term})
-                     : terms_.Pure(kind == 2 ? Operator::kLess : Operator::kLessOrEqual, {term, number});
+    return kind == 1
+               ? terms_.Pure(Operator::kLess, {number, term})
+               : terms_.Pure(kind == 2 ? Operator::kLess : Operator::kLessOrEqual, {term, number});
   }
   if (value.sort != kChoice && kind == 1) return terms_.Defined(term);
   if (value.sort == kList) {
-    return terms_.Pure(Operator::kContains, {terms_.Pure(Operator::kSplit, {term, terms_.Text(",")}),
-                                             terms_.Text(kind == 2 ? "x" : "y")});
+    return terms_.Pure(Operator::kContains,
+                       {terms_.Pure(Operator::kSplit, {term, terms_.Text(",")}),
+                        terms_.Text(kind == 2 ? "x" : "y")});
   }
-  if (kind == 2) return terms_.Pure(Operator::kContains, {terms_.List({word, terms_.Text("b")}), term});
+  if (kind == 2)
+    return terms_.Pure(Operator::kContains, {terms_.List({word, terms_.Text("b")}), term});
   return terms_.Equal(term, word);
 }
 
 Term RandomProgram::Condition(const Scope& scope, int depth) {
   const size_t kind = Below(depth == 0 ? 5 : 9);
-  if (kind == 0 && !scope.streams.empty()) return terms_.Present(OneOf(scope.streams));
+  if (kind == 0 && !scope.streams.empty() && (absence_ & kTested) != 0)
+    return terms_.Present(OneOf(scope.streams));
   if (kind < 5) {
     const Term test = Test(OneOf(scope.values));
     return Below(3) == 0 ? terms_.Not(test) : test;
@@ -122,9 +128,10 @@ flow::Call RandomProgram::MakeCall(Scope& scope) {
     if (binds && Below(4) > 0)
       call.arguments.push_back({unit->inputs[i].name, ValueOf(sorts[i], scope, 1)});
   }
-  call.arguments.push_back({"in", Below(2) == 0 ? Stream(scope) : terms_.Text("data")});
+  call.arguments.push_back(
+      {"in", Below(2) == 0 && (absence_ & kPassed) != 0 ? Stream(scope) : terms_.Text("data")});
   scope.streams.push_back(terms_.Output(call.number, "out"));
-  if (Below(2) == 0)
+  if (Below(2) == 0 && (absence_ & kTested) != 0)
     scope.values.push_back({terms_.NullIfAbsent(terms_.Output(call.number, "word")), kWord});
   return call;
 }
@@ -142,12 +149,14 @@ std::vector<Statement> RandomProgram::Body(Scope& scope, int depth) {
       scope.streams = inner.streams;
     } else if (kind < 4) {
       const Term first = Condition(scope, 0);
-      body.push_back(Statement::If(terms_.And(first, Condition(scope, 0)), 1, {Statement::Fail(1)}));
+      body.push_back(
+          Statement::If(terms_.And(first, Condition(scope, 0)), 1, {Statement::Fail(1)}));
     } else if (kind < 11) {
       const Term condition = Condition(scope, 2);
       std::vector<Statement> yes = Body(scope, depth + 1);
-      body.push_back(Statement::If(condition, 1, std::move(yes),
-                                   Below(2) == 0 ? Body(scope, depth + 1) : std::vector<Statement>()));
+      body.push_back(
+          Statement::If(condition, 1, std::move(yes),
+                        Below(2) == 0 ? Body(scope, depth + 1) : std::vector<Statement>()));
     } else {
       body.push_back(Statement::Of(MakeCall(scope), 1));
     }

@@ -12,7 +12,10 @@ namespace wfsearch {
 
 class RandomProgram {
  public:
-  explicit RandomProgram(int seed);
+  // What a program does with absent values. A reader does one or the other; see flow::Argument.
+  enum Absence : uint8_t { kPassed = 1, kTested = 2, kPassedAndTested = 3 };
+
+  explicit RandomProgram(int seed, Absence absence = kPassedAndTested);
 
   // The entry is the unit "u0". Its tools are named t0, t1, ...
   flow::Files& files() { return files_; }
@@ -38,7 +41,8 @@ class RandomProgram {
     return items[Below(items.size())];
   }
   flow::Domain DomainOf(Sort sort);
-  flow::Input MakeInput(const std::string& name, Sort sort, const Scope& scope, bool may_lack_default);
+  flow::Input MakeInput(const std::string& name, Sort sort, const Scope& scope,
+                        bool may_lack_default);
   flow::Term ValueOf(Sort sort, const Scope& scope, int depth);
   flow::Term Test(const Value& value);
   flow::Term Condition(const Scope& scope, int depth);
@@ -52,6 +56,7 @@ class RandomProgram {
   flow::Files files_;
   std::shared_ptr<flow::Globals> globals_ = std::make_shared<flow::Globals>();
   std::vector<std::pair<const flow::Unit*, std::vector<Sort>>> callees_;
+  Absence absence_;
   bool calls_are_open_;
   uint32_t calls_ = 0;
   int tools_ = 0;

@@ -17,11 +17,6 @@ bool IsTypeName(const Token& token) {
                                  "java", "groovy", "nextflow"}));
 }
 
-bool IsSection(const Token& token) {
-  return IsOneOf(token.source, {"take", "main", "emit", "publish", "onComplete", "onError", "input",
-                                "output", "when", "script", "shell", "exec", "stub"});
-}
-
 }  // namespace
 
 std::string TextOf(const Node& node) {
@@ -184,8 +179,9 @@ const Node* Parser::Labelled() {
   at_ += 2;
   const Token& name = TokenAt(start);
   const Token& after = TokenAt(AfterType(at_));
-  const bool is_typed = !Peek().starts_line && IsTypeName(Peek()) &&
-                        (after.Is("=") || after.Is("?") || (!IsSection(name) && after.starts_line));
+  const bool is_typed =
+      !Peek().starts_line && IsTypeName(Peek()) &&
+      (after.Is("=") || after.Is("?") || (!IsSection(name.source) && after.starts_line));
   if (!is_typed) return Make(Kind::kLabel, start, name.source);
   Nodes parts = {Make(Kind::kName, start, name.source)};
   at_ = std::max(at_, AfterType(at_));

@@ -58,7 +58,15 @@ class Project {
  private:
   using Texts = std::vector<std::string>;
 
+  static std::string FolderOf(const std::string& path) {
+    return path.substr(0, path.rfind('/') + 1);
+  }
   std::string FindRoot(const Module& module);
+
+  // changes.cc
+  static void NoteChanges(Module& module);
+
+  // includes.cc
   Texts TextsOf(const Module& module, const Node& node, size_t& work);
   Texts TextsOfName(const Module& module, const std::string& name, size_t& work);
   const std::vector<const Module*>& Locate(const Module& from, const Node& include);

@@ -134,7 +134,7 @@ class NextflowReader : public Reader {
       RETURN_IF_ERROR(Trace(module, nullptr, work, unit));
       if (HasCall(unit.body)) file.units.push_back(std::move(unit));
     }
-    if (file.units.empty() && module.script.definitions.empty())
+    if (file.units.empty() && module.script.definitions.empty() && module.includes.empty())
       file.warnings.push_back(module.path() + ":1: defines no workflow, process or function");
     return OkStatus();
   }

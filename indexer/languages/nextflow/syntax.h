@@ -94,13 +94,18 @@ inline bool IsOneOf(std::string_view word, std::initializer_list<std::string_vie
   return std::ranges::find(words, word) != words.end();
 }
 
-// The statements of a process or workflow between `label:` and the next label.
+inline bool IsSection(std::string_view label) {
+  return IsOneOf(label, {"take", "main", "emit", "publish", "onComplete", "onError", "input",
+                         "output", "when", "script", "shell", "exec", "stub"});
+}
+
+// The statements of a process or workflow between `label:` and the next section.
 inline Nodes Section(const Node& body, std::string_view label) {
   Nodes statements;
   std::string_view current;
   for (const Node* statement : body.children) {
     if (statement->kind == Node::Kind::kLabel) {
-      current = statement->text;
+      if (IsSection(statement->text)) current = statement->text;
     } else if (current == label) {
       statements.push_back(statement);
     }

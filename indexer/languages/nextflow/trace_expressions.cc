@@ -47,7 +47,7 @@ Cell* Tracer::Dispatch(const Node& node) {
     case Kind::kDeclare:
       return Assignment(node);
     case Kind::kClosure:
-      return NewClosure(node);
+      return NewClosure(node, terms_.Unknown("a closure", loops_));
     case Kind::kBlock:
       return InScope([&] { return Block(node.children); });
     case Kind::kIf:
@@ -109,17 +109,17 @@ Cell* Tracer::Name(const Node& node) {
   if (const Term known = RunProperty(node)) return New(known);
   if (!IsComponent(node)) return nullptr;
   // A process or workflow as a value, which may be called or piped into later.
-  Cell* cell = NewClosure(node);
   // It runs only once, so if it has run on this way, its outputs are settled.
   const auto last = last_calls_.find(node.text);
-  if (last != last_calls_.end() && last->second.path == path_ && last->second.outputs->cell != nullptr)
-    cell->term = terms_.Map({terms_.Text("out"), last->second.outputs->cell->term});
-  return cell;
+  if (last == last_calls_.end() || last->second.path != path_ ||
+      last->second.outputs->cell == nullptr)
+    return NewClosure(node, terms_.Unknown(node.text, loops_));
+  return NewClosure(node, terms_.Map({terms_.Text("out"), last->second.outputs->cell->term}));
 }
 
-Cell* Tracer::NewClosure(const Node& code) {
-  Cell* cell = Unknown(code);
-  cell->closures = {&closures_.emplace_back(Closure{&code, frame_.context})};
+Cell* Tracer::NewClosure(const Node& code, Term term) {
+  Cell* cell = New(term);
+  cell->closures = {&closures_.emplace_back(Closure{&code, frame_.context, term})};
   cell->is_closure = true;
   return cell;
 }
@@ -164,7 +164,8 @@ Cell* Tracer::Property(const Node& node) {
   Cell* part = Member(object, terms_.Text(node.text));
   // The outputs of a process that a variable holds are not that process.
   if (node.text == "out" && object->term != params_)
-    std::erase_if(part->closures, [](const Closure* held) { return held->code->kind == Kind::kName; });
+    std::erase_if(part->closures,
+                  [](const Closure* held) { return held->code->kind == Kind::kName; });
   return part;
 }
 

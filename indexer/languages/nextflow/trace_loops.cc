@@ -32,6 +32,19 @@ Term OfElement(flow::Terms& terms, Term value, Term item) {
   return is_nested || body->depth >= item->depth ? nullptr : body;
 }
 
+// When the Selects of `value` come to `arm`.
+Term TakesArm(flow::Terms& terms, Term value, Term arm) {
+  absl::flat_hash_map<Term, Term> known;
+  const auto visit = [&](const auto& self, Term part) -> Term {
+    if (part->kind != flow::TermNode::Kind::kSelect) return terms.Boolean(part == arm);
+    if (const auto found = known.find(part); found != known.end()) return found->second;
+    const Term yes = self(self, part->operands[1]);
+    const Term no = self(self, part->operands[2]);
+    return known[part] = terms.Select(part->operands[0], yes, no);
+  };
+  return visit(visit, value);
+}
+
 // What a method gives for a list, from the items for which its closure holds. For `every`, those
 // for which it does not.
 Term FromMatches(flow::Terms& terms, std::string_view name, Term matches) {
@@ -194,6 +207,18 @@ Cell* Tracer::Enter(const Context& context, const Node& parameters, const Node& 
 Cell* Tracer::CallValue(Cell* callee, const Node& call, const Cells& arguments) {
   if (callee->is_closure) return CallClosure(*callee->closures[0], call, arguments);
   const std::vector<const Closure*> closures = callee->closures;
+  const Term chosen = TermOf(callee);
+  if (Spend(call, closures.size()) && EveryArm(chosen, [&](Term arm) {
+        return std::ranges::count(closures, arm, &Closure::term) == 1;
+      })) {
+    std::vector<Term> conditions;
+    conditions.reserve(closures.size());
+    for (const Closure* closure : closures)
+      conditions.push_back(TakesArm(terms_, chosen, closure->term));
+    return Choose(conditions, std::array{&call}, [&](size_t arm) {
+      return arm < closures.size() ? CallClosure(*closures[arm], call, arguments) : nullptr;
+    });
+  }
   const std::string shown = TextOf(call);
   for (const Closure* closure : closures)
     Under(Toss(shown), call, [&] { return CallClosure(*closure, call, arguments); });

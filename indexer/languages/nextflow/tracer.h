@@ -29,6 +29,7 @@ struct Context {
 struct Closure {
   const Node* code;  // Or the name of a process or workflow.
   Context context;
+  flow::Term term = nullptr;  // As a value.
 };
 
 // Good for one workflow, or one pipeline's configuration.
@@ -144,7 +145,7 @@ class Tracer {
   Cells Arguments(std::span<const Node* const> nodes);
   Term Condition(const Node& node);
   Cell* Name(const Node& node);
-  Cell* NewClosure(const Node& code);
+  Cell* NewClosure(const Node& code, Term term);
   Cell* Collection(std::span<const Node* const> items, bool is_map);
   Term Template(const Node& node);
   Cell* Property(const Node& node);
@@ -207,7 +208,7 @@ class Tracer {
   uint32_t calls_ = 0;
   std::map<const Module*, Scope*> script_scopes_;
   std::map<std::pair<const Module*, std::string>, Slot*> param_slots_;
-  std::map<std::string, LastCall> last_calls_;  // By name.
+  std::map<std::string, LastCall> last_calls_;     // By name.
   absl::flat_hash_map<const Node*, Term> guards_;  // When an include or a definition is reached.
   std::map<const Node*, std::vector<flow::Argument>> overrides_;  // By include.
   absl::flat_hash_map<Term, Outputs> outputs_;

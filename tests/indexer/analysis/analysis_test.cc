@@ -19,12 +19,15 @@ using enum Setting::Kind;
 
 class Analysis : public testing::Test {
  protected:
-  static Statement Tool(int number) { return Statement::Of({.tool = fmt::format("t{}", number)}, 1); }
+  static Statement Tool(int number) {
+    return Statement::Of({.tool = fmt::format("t{}", number)}, 1);
+  }
   static Statement When(Term condition, int tool, uint32_t line = 1) {
     return Statement::If(condition, line, {Tool(tool)});
   }
   static Statement Calls(const std::string& id, std::vector<flow::Argument> arguments = {}) {
-    return Statement::Of({.label = id, .file = id, .unit = id, .arguments = std::move(arguments)}, 1);
+    return Statement::Of({.label = id, .file = id, .unit = id, .arguments = std::move(arguments)},
+                         1);
   }
 
   Term Global(const std::string& name, Term usual, flow::Domain domain = {}) {
@@ -38,11 +41,10 @@ class Analysis : public testing::Test {
   Term Is(Term value, const char* text) { return terms_.Equal(value, terms_.Text(text)); }
 
   void Define(const std::string& id, Body body, std::vector<flow::Input> inputs = {}) {
-    files_[id] = {.language = "test",
-                  .units = {{.id = id,
-                             .inputs = std::move(inputs),
-                             .globals = globals_,
-                             .body = std::move(body)}}};
+    files_[id] = {
+        .language = "test",
+        .units = {
+            {.id = id, .inputs = std::move(inputs), .globals = globals_, .body = std::move(body)}}};
   }
 
   // Indexes `body` as "flow", with all that is defined. Gives its warnings.
@@ -108,7 +110,8 @@ TEST_F(Analysis, RulesKeepTheirSettingsInTheEntrysNames) {
   const Term count = Global("count", terms_.Number(1), {flow::Domain::Type::kInteger, false});
   Install({Calls("align", {{"method", Global("aligner", terms_.Text("star"))}}), sort,
            When(terms_.Pure(Operator::kLess, {terms_.Number(2), count}), 2), When(Flag(0), 3)});
-  EXPECT_THAT(SettingsFor("aligner == 'hisat2'"), ElementsAre(Setting{kValue, "aligner", "hisat2"}));
+  EXPECT_THAT(SettingsFor("aligner == 'hisat2'"),
+              ElementsAre(Setting{kValue, "aligner", "hisat2"}));
   EXPECT_THAT(SettingsFor("aligner != 'hisat2'"), IsEmpty());
   EXPECT_THAT(SettingsFor("count > 2"), ElementsAre(Setting{kValue, "count", "3"}));
   EXPECT_THAT(SettingsFor("f0"), ElementsAre(Setting{kValue, "f0", "true"}));
@@ -126,7 +129,8 @@ TEST_F(Analysis, AListSettingIsOneChangeHoweverManyItemsItGets) {
   EXPECT_DOUBLE_EQ(Score("tool=t0"), 1);
   EXPECT_DOUBLE_EQ(Score("tool=t0 tool=t1 tool=t2"), 0.5);
   EXPECT_THAT(SettingsFor("tools != 'a'"), ElementsAre(Setting{kChange, "tools", "a"}));
-  EXPECT_THAT(SettingsFor("tools.split(',').contains('b')"), ElementsAre(Setting{kAdd, "tools", "b"}));
+  EXPECT_THAT(SettingsFor("tools.split(',').contains('b')"),
+              ElementsAre(Setting{kAdd, "tools", "b"}));
 }
 
 TEST_F(Analysis, AnInputThatEveryRunMustGiveCostsNothing) {
@@ -176,7 +180,8 @@ TEST_F(Analysis, ATangleRetreatsByItselfWithAWarning) {
     body.push_back(When(terms_.Or(first, terms_.Not(Flag(random() % 40))), i));
   }
   EXPECT_THAT(Install(body), Contains(HasSubstr("treated as independent")));
-  for (int i = 0; i < 149; ++i) EXPECT_DOUBLE_EQ(Score(fmt::format("tool=t{} tool=t{}", i, i + 1)), 1);
+  for (int i = 0; i < 149; ++i)
+    EXPECT_DOUBLE_EQ(Score(fmt::format("tool=t{} tool=t{}", i, i + 1)), 1);
   EXPECT_EQ(Score("tool=t200 tool=t201"), 0);
 }
 

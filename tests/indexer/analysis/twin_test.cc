@@ -73,7 +73,7 @@ TEST(Twin, ARetreatOnlyAddsRuns) {
                           {.choices = 1},      {.choices = 0},      {.steps = 4, .choices = 2}};
   int widened = 0;
   for (int seed = 0; seed < Rounds(2000); ++seed) {
-    RandomProgram program(seed);
+    RandomProgram program(seed, seed % 7 < 3 ? RandomProgram::kPassed : RandomProgram::kTested);
     const std::vector<reference::ToolSet> expected = Keys(Twin(program));
     if (expected.empty()) continue;
     const Limits& limits = tight[seed % std::size(tight)];

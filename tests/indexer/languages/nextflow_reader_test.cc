@@ -1,3 +1,4 @@
+#include <absl/strings/str_replace.h>
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
@@ -29,9 +30,17 @@ bool Together(const std::string& body, const std::string& before = "") {
 flow::File Read(const std::string& text) {
   SourceTree tree;
   tree.Add("main.nf", text);
-  flow::Files files;
-  ReadNextflow(tree, files);
-  return files.at("main.nf");
+  flow::Terms terms;
+  flow::File file = MakeNextflowReader(tree, terms)->Read("main.nf").value_or(flow::File());
+  file.units.clear();
+  return file;
+}
+
+double Score(const std::string& body, const std::string& config,
+             const std::string& query = "tool=A") {
+  TestIndex index(Texts{{"main.nf", kProcesses + "workflow {\n" + body + "\n}\n"},
+                        {"nextflow.config", config}});
+  return index.Score("main.nf", query);
 }
 
 std::string Times(const std::string& text, int count) {
@@ -57,6 +66,20 @@ TEST(NextflowReader, BranchesExcludeEachOther) {
            "switch (params.x) { case 'a': if (params.y) { A(); break }\n case 'b': B() }",
            "if (params.x) { A(); return }\nB()",
            "for (s in list) { if (params.x) A(s) else B(s) }",
+           "l = []\nif (params.x) l << 'a'\nif ('a' in l) A()\nif (!params.x) B()",
+           "l = []\nif (params.x) l += 'a'\nif (l.size() > 0) A()\nif (!params.x) B()",
+           "m = [on: false]\nif (params.x) m.on = true\nif (m.on) A()\nif (!params.x) B()",
+           "if (['a', 'c'].any { it == params.x }) A()\nif (params.x == 'b') B()",
+           "if (\"$params.x\" == 'a') A()\nif (params.x == 'b') B()",
+           "step = params.x ? A : B\nstep(ch)",
+           "A(ch.filter { params.x && it.ok })\nif (!params.x) B()",
+           "r = ch.branch { a: params.x\n b: true }\nA(r.a)\nB(r.b)",
+           "c = params.x ? ch : Channel.empty()\nA(ch.join(c))\nif (!params.x) B()",
+           "c = params.x ? C(ch) : []\nif (!c) A()\nif (params.x) B()",
+           "if (params.x) { C(ch)\n p = C } else { B()\n p = [out: Channel.empty()] }\nA(p.out)",
+           "assert !(params.x && params.y) : 'no'\nif (params.x) A()\nif (params.y) B()",
+           "if (params.x && params.y) throw new Exception('no')\nif (params.x) A()\n"
+           "if (params.y) B()",
        }) {
     EXPECT_FALSE(Together(body)) << body;
   }
@@ -70,6 +93,22 @@ TEST(NextflowReader, KeepsWhatCanRunTogether) {
            "x = params.x\nif (x) A()\nx = params.y\nif (!x) B()",
            "x = params.x\nif (x) A()\nif (params.y) { x = false }\nif (!x) B()",
            "l = []\nm = l\nif (!l.contains('a')) A()\nm << 'a'\nif (l.contains('a')) B()",
+           "l = []\nm = [k: l]\nif (!l) A()\nm.k << 'a'\nif (l) B()",
+           "l = []\nm = params.x ? l : []\nif (!l) A()\nm.add('a')\nif (l) B()",
+           "l = []\nif (!l) A()\nUtils.fill(l)\nif (l) B()",
+           "l = []\nif (!l) A()\nlist.each { l << it }\nif (l) B()",
+           "m = [:]\nif (!m.k) A()\nm.with { k = 1 }\nif (m.k) B()",
+           "if (!params.x) A()\nUtils.override(params, 'x', 1)\nif (params.x) B()",
+           "x = 1\ny = 1\nwhile (more()) { if (y == 1) A() else B()\n y = x\n x = 2 }",
+           "x = false\nA(ch.filter { x })\nx = true\nB()",
+           "x = false\nch.subscribe { x = true }\nA(ch.filter { x })\nB()",
+           "x = 0\ntry { x = 1; risk(); x = 2 } catch (e) { }\nif (x == 1) A()\nB()",
+           "try { if (params.x && params.y) error 'no' } catch (e) { }\nif (params.x) A()\n"
+           "if (params.y) B()",
+           "o: for (i in [1, 2]) { for (j in [1]) { if (i == 1) continue o }\n A() }\nB()",
+           "steps = [a: { A() }, b: { B() }]\nsteps[params.x]()\nsteps[params.y].call()",
+           "A(ch.join(Channel.empty(), remainder: true))\nB(Channel.empty().count())",
+           "if (params.x*.size() == [1]) A()\nif (params.x.size() == 2) B()",
            "if (!params.x) { A(); params.x = 1 }\nif (params.x) B()",
            "for (s in list) { if (s.paired) A(s) else B(s) }",
            "list.each { if (it == 'a') A() else B() }",
@@ -141,6 +180,74 @@ workflow { if (params.tool == 'a') A() else B()
   EXPECT_NEAR(index.Score("main.nf", "tool=B tool=C"), 0.25, 1e-6);
 }
 
+TEST(NextflowReader, DefaultsAreComputedThroughTextsAndLists) {
+  const std::string config = "params { tools = 'Vep, manta'\n n = 3\n qc { skip = true } }";
+  for (const char* test :
+       {"params.tools.split(',').collect { it.trim().toLowerCase() }.contains('manta')",
+        "'Vep' in params.tools.tokenize(',')", "params.tools =~ /man/", "params.n + 1 >= 4",
+        "params.tools.split(/,/)*.trim().intersect(['manta', 'x'])", "params.qc.skip.toBoolean()",
+        "\"k${params.n}\".equals('k3')", "!params.missing", "params.get('n') == 3"}) {
+    EXPECT_EQ(Score(fmt::format("if ({}) A() else B()", test), config), 1) << test;
+    EXPECT_EQ(Score(fmt::format("if ({}) B() else A()", test), config), 0.5) << test;
+  }
+}
+
+TEST(NextflowReader, ConfigurationIsReadAsShipped) {
+  const std::string body = "if (params.x) A()";
+  EXPECT_EQ(Score(body, "params.y = 1\nif (params.y == 1) { params.x = true }"), 1);
+  EXPECT_EQ(Score(body, "params.y = 2\nif (params.y == 1) { params.x = true }"), 0.5);
+  EXPECT_EQ(Score(body, "profiles { standard { params.x = true } }"), 1);
+  EXPECT_EQ(Score(body, "profiles { test { params.x = true } }"), 0.5);
+  EXPECT_EQ(Score(body, "def on = true\nparams { y = on\n x = params.y }"), 1);
+}
+
+TEST(NextflowReader, SelectorsRankAsInNextflow) {
+  const auto score = [](const std::string& config) {
+    const std::string step =
+        "process A {\nlabel 'big'\nwhen: task.ext.when == null || task.ext.when\n"
+        "script: 'a' }";
+    TestIndex index(Texts{{"main.nf",
+                           "include { A as STEP } from './a'\nworkflow SUB { STEP() }\n"
+                           "workflow { SUB() }"},
+                          {"a.nf", step},
+                          {"nextflow.config", config}});
+    return index.Score("main.nf", "tool=A");
+  };
+  const Ids weak_to_strong = {
+      "ext.when = ON", "withLabel: big { ext.when = ON }", "withName: 'X|A' { ext.when = ON }",
+      "withName: STEP { ext = [when: ON] }", "withName: '.*:STEP' { ext.when = { ON } }"};
+  for (size_t i = 1; i < weak_to_strong.size(); ++i) {
+    for (const bool on : {false, true}) {
+      const auto with = [&](size_t which, bool value) {
+        return absl::StrReplaceAll(weak_to_strong[which], {{"ON", value ? "true" : "false"}});
+      };
+      EXPECT_EQ(score("process {\n" + with(i, on) + "\n" + with(i - 1, !on) + "\n}"), on ? 1 : 0)
+          << i;
+    }
+  }
+  EXPECT_EQ(score("process { withName: 'OTHER:STEP' { ext.when = false } }"), 1);
+  EXPECT_EQ(score("process { withName: '!B' { ext.when = false } }"), 0);
+  EXPECT_EQ(score("process.ext.when = false\nprofiles { all { process.ext.when = true } }"), 0.5);
+}
+
+TEST(NextflowReader, AWorkflowMayChangeTheListThatItTakes) {
+  EXPECT_TRUE(Together("l = []\nif (!l) A()\nFILL(l)\nif (l) B()",
+                       "def fill(x) { x << 1 }\nworkflow FILL { take: y\n main: fill(y) }"));
+}
+
+TEST(NextflowReader, OutputsFillInputsAndKeepTheirNames) {
+  const std::string parts = R"(
+workflow MAKE { main: one = params.x ? C() : Channel.empty()
+  emit: one
+    two = Channel.of(1) }
+workflow USE { take: first
+    second
+  main: A(first) })";
+  for (const char* use : {"USE(MAKE())", "MAKE | USE", "MAKE(); A(MAKE.out[0])", "A(MAKE().one)"})
+    EXPECT_FALSE(Together(std::string(use) + "\nif (!params.x) B()", parts)) << use;
+  EXPECT_TRUE(Together("A(MAKE().two)\nif (!params.x) B()", parts));
+}
+
 TEST(NextflowReader, ProcessWhenGuardsItsCalls) {
   TestIndex index(Texts{{"main.nf", R"(
 process A { when: params.x
@@ -152,6 +259,7 @@ process C { when: params.x && meta.ok
 workflow { A(); B(); C() })"}});
   EXPECT_FALSE(index.Matches("main.nf", "tool=A tool=B"));
   EXPECT_TRUE(index.Matches("main.nf", "tool=A tool=C"));
+  EXPECT_FALSE(index.Matches("main.nf", "tool=B tool=C"));
 }
 
 TEST(NextflowReader, Dsl1RunsEveryProcess) {
@@ -164,6 +272,11 @@ TEST(NextflowReader, NamesTheCause) {
   EXPECT_EQ(Message(Read("x = \"\"\"a${").status), "main.nf:1: a string is never closed");
   EXPECT_THAT(Read("include { A } from './a'").warnings,
               ElementsAre("main.nf:1: cannot include A from './a': the file is not found"));
+  EXPECT_THAT(Read("println 'hello'").warnings,
+              ElementsAre("main.nf:1: defines no workflow, process or function"));
+  EXPECT_THAT(Read("workflow { ch.filter(it -> it > 1)\n assert (a) || (b) :\n 'why'\n x >>>= 1 }")
+                  .warnings,
+              testing::IsEmpty());
 }
 
 TEST(NextflowReader, BoundsDepthAndWork) {

@@ -17,17 +17,24 @@ void CheckTable(const Path& table, const Path& folder) {
   for (const std::string& line :
        Ids(absl::StrSplit(Must(ReadFile(table)), '\n', absl::SkipEmpty()))) {
     const Ids cells = absl::StrSplit(line, '\t');
-    // A `far` row needs more than is promised.
-    if (line.starts_with('#') || cells.at(3) == "far") continue;
-    const auto matches = [&](const std::string& query) {
-      return std::ranges::any_of(test.Match(query), [&](const std::string& id) {
-        return id == cells[1] || id.starts_with(cells[1] + "#");
-      });
+    if (line.starts_with('#')) continue;
+    const std::string& verdict = cells.at(0);
+    // A workflow without `#name` stands for any of its file.
+    const auto score_of = [&](const std::string& query) {
+      double best = 0;
+      for (const std::string& id : test.Match(query)) {
+        if (id == cells[1] || id.starts_with(cells[1] + "#"))
+          best = std::max(best, test.Score(id, query));
+      }
+      return best;
     };
-    EXPECT_EQ(matches(cells[2]), cells[0] == "together") << line;
-    EXPECT_TRUE(cells[0] != "absent" || test.index().Find(cells[1])) << line;
-    EXPECT_TRUE(cells[0] != "never" ||
-                std::ranges::all_of(Ids(absl::StrSplit(cells[2], ' ')), matches))
+    const double score = score_of(cells.at(2));
+    EXPECT_EQ(score > 0, verdict != "never" && verdict != "absent") << line;
+    EXPECT_TRUE(verdict != "shipped" || score > 0.999) << line;
+    EXPECT_TRUE(verdict != "optional" || score < 0.999) << line;
+    EXPECT_TRUE(verdict != "absent" || test.index().Find(cells[1])) << line;
+    EXPECT_TRUE(verdict != "never" ||
+                std::ranges::all_of(Ids(absl::StrSplit(cells[2], ' ')), score_of))
         << line;
     ++rows;
   }
@@ -35,6 +42,11 @@ void CheckTable(const Path& table, const Path& folder) {
 }
 
 TEST(Cases, EveryVerdictIsRight) { CheckTable(CasePath("workflows.tsv"), CasePath("workflows")); }
+
+TEST(Cases, EveryKindOfFaultInAReaderStaysMended) {
+  for (const std::string language : {"argo", "cwl", "galaxy", "nextflow", "wdl"})
+    CheckTable(CasePath("readers/" + language + ".tsv"), CasePath("readers/" + language));
+}
 
 TEST(Cases, PublicCorpora) {
   const Path shared = Path(WFSEARCH_ROOT).parent_path() / "shared";
