@@ -47,8 +47,11 @@ struct Frame {
 class Interpreter {
  public:
   Interpreter(const flow::Files& files, const std::string& entry, flow::Terms& terms,
-              const Universe& universe, const Settings* fixed)
-      : terms_(terms), universe_(universe), fixed_(fixed) {
+              const Universe& universe, RunOptions options)
+      : terms_(terms),
+        universe_(universe),
+        fixed_(options.fixed),
+        fails_in_loops_(options.fails_in_loops) {
     for (const auto& [path, file] : files) {
       for (const flow::Unit& unit : file.units) units_[unit.id] = &unit;
     }
@@ -136,7 +139,7 @@ class Interpreter {
     if (--steps_left_ < 0) throw TooMany();
     switch (statement.kind) {
       case Statement::Kind::kFail:
-        return frame.in_loop ? States{state} : States();
+        return frame.in_loop && !fails_in_loops_ ? States{state} : States();
       case Statement::Kind::kIf:
         return Execute(Value(statement.condition, frame, state)->IsTrue() ? statement.body
                                                                           : statement.otherwise,
@@ -191,6 +194,7 @@ class Interpreter {
   flow::Terms& terms_;
   const Universe& universe_;
   const Settings* fixed_;
+  bool fails_in_loops_;
   std::map<std::string, const flow::Unit*> units_;
   const flow::Unit* entry_;
   int steps_left_ = 20'000;
@@ -200,10 +204,10 @@ class Interpreter {
 }  // namespace
 
 Runs RunsOfProgram(const flow::Files& files, const std::string& entry, flow::Terms& terms,
-                   const Universe& universe, const Settings* fixed) {
+                   const Universe& universe, RunOptions options) {
   Runs runs;
   try {
-    Interpreter(files, entry, terms, universe, fixed).TryAll(0, runs);
+    Interpreter(files, entry, terms, universe, options).TryAll(0, runs);
   } catch (const TooMany&) {
     return {};
   }

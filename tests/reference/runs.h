@@ -19,12 +19,17 @@ using Runs = std::map<ToolSet, int>;
 // The values to try for an input or an unknown.
 using Universe = std::function<std::vector<flow::Term>(const flow::Domain&)>;
 using Settings = std::map<std::string, flow::Term>;
+struct RunOptions {
+  // If given, each setting that has a default is as this says, or else at its default.
+  const Settings* fixed = nullptr;
+  bool fails_in_loops =
+      false;  // As in a real run. The analysis lets a Fail there rule out nothing.
+};
 
-// Statements may use the outputs of earlier calls only, and units may not recurse. If `fixed` is
-// given, each setting that has a default is as that says, or else at its default.
+// Statements may use the outputs of earlier calls only, and units may not recurse.
 // Empty if no run passes, or if there are too many to try in a moment.
 Runs RunsOfProgram(const flow::Files& files, const std::string& entry, flow::Terms& terms,
-                   const Universe& universe, const Settings* fixed = nullptr);
+                   const Universe& universe, RunOptions options = {});
 
 // The same for the grammar with this id. A further round of a loop changes no setting.
 Runs RunsOfGrammar(const std::map<std::string, Grammar>& grammars, const std::string& id);

@@ -27,10 +27,10 @@ std::map<std::string, Grammar> GrammarsOf(flow::Files& files, const Limits& limi
   return by_id;
 }
 
-Runs Twin(RandomProgram& program, const reference::Settings* fixed = nullptr) {
+Runs Twin(RandomProgram& program, reference::RunOptions options = {}) {
   return reference::RunsOfProgram(
       program.files(), "u0", program.terms(),
-      [&](const flow::Domain& domain) { return program.Universe(domain); }, fixed);
+      [&](const flow::Domain& domain) { return program.Universe(domain); }, options);
 }
 
 std::vector<reference::ToolSet> Keys(const Runs& runs) {
@@ -52,7 +52,7 @@ TEST(Twin, TheGrammarAllowsExactlyTheRunsOfTheProgram) {
     const Runs found = reference::RunsOfGrammar(grammars, "u0");
     ASSERT_EQ(Keys(found), Keys(expected)) << "seed " << seed;
     // If it fails as shipped, the inputs that it lacks are no change.
-    if (const reference::Settings none; !Twin(program, &none).empty()) {
+    if (const reference::Settings none; !Twin(program, {&none}).empty()) {
       ASSERT_EQ(found, expected) << "seed " << seed;
     }
     runs_seen += expected.size();
@@ -80,7 +80,7 @@ TEST(Twin, ARetreatOnlyAddsRuns) {
     const std::vector<reference::ToolSet> found =
         Keys(reference::RunsOfGrammar(GrammarsOf(program.files(), limits), "u0"));
     // What is not followed counts as present, so a run may gain steps. It never loses one.
-    for (const reference::ToolSet run : expected) {
+    for (const reference::ToolSet run : Keys(Twin(program, {.fails_in_loops = true}))) {
       ASSERT_TRUE(std::ranges::any_of(found, [&](auto other) { return (other & run) == run; }))
           << "seed " << seed;
     }
