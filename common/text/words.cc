@@ -123,12 +123,20 @@ std::string Stem(std::string_view word) {
   thread_local const std::unique_ptr<sb_stemmer, void (*)(sb_stemmer*)> kStemmer(
       sb_stemmer_new("english", "UTF_8"), sb_stemmer_delete);
   if (word.empty() || word.back() < 'a') return std::string(word);
+  // Most words have been seen a moment ago.
+  constexpr size_t kRemembered = 4096;
+  constexpr size_t kLongestRemembered = 64;
+  thread_local std::vector<std::pair<std::string, std::string>> recent(kRemembered);
+  auto& [known, known_stem] = recent[std::hash<std::string_view>()(word) % kRemembered];
+  if (known == word) return known_stem;
   const sb_symbol* stem =
       sb_stemmer_stem(kStemmer.get(), reinterpret_cast<const sb_symbol*>(word.data()),
                       static_cast<int>(word.size()));
   if (stem == nullptr) return std::string(word);
-  return {reinterpret_cast<const char*>(stem),
-          static_cast<size_t>(sb_stemmer_length(kStemmer.get()))};
+  std::string result(reinterpret_cast<const char*>(stem),
+                     static_cast<size_t>(sb_stemmer_length(kStemmer.get())));
+  if (word.size() <= kLongestRemembered) std::tie(known, known_stem) = std::pair(word, result);
+  return result;
 }
 
 std::string DecodeEntities(std::string_view text) {

@@ -185,7 +185,7 @@ class Lowering {
   GrammarBuilder builder_;
   std::map<uint32_t, Symbol> units_;
   std::vector<uint32_t> open_;
-  std::map<std::string, int> times_named_;
+  absl::flat_hash_map<std::string, int> times_named_;
 };
 
 }  // namespace

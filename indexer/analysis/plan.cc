@@ -14,31 +14,51 @@ constexpr double kChangeWeight = 0.5;
 constexpr double kLoopChance = 0.5;
 constexpr double kLoopWeight = 0.5;
 
-Plan::Choice Weigh(Diagram::Choice choice, const Variables& variables, flow::Dialect dialect) {
-  const Variable& variable = variables[choice.number];
-  const auto count = static_cast<double>(choice.arms.size());
-  // Validation may have ruled out the default.
-  const bool has_usual = choice.arms[0].cases[0] == variable.usual;
-  Plan::Choice weighed{.place = variable.subject.place};
-  for (Diagram::Arm& arm : choice.arms) {
-    const bool is_usual = arm.cases[0] == variable.usual;
-    const double share = is_usual ? kDefaultChance : (1 - kDefaultChance) / (count - 1);
-    weighed.arms.push_back(
-        {.items = std::move(arm.items),
-         .probability = has_usual ? share : 1 / count,
-         .weight = is_usual || variable.usual == Variable::kNoDefault ? 1 : kChangeWeight,
-         .condition = ConditionOf(variables, choice.number, arm.cases, dialect),
-         .settings = SettingsOf(variables, choice.number, arm.cases, dialect)});
+// Gives arms their weights and words.
+class Weigher {
+ public:
+  Weigher(const Variables& variables, flow::Dialect dialect)
+      : variables_(variables), dialect_(dialect) {}
+
+  Plan::Choice Weigh(Diagram::Choice choice) {
+    const Variable& variable = variables_[choice.number];
+    const auto count = static_cast<double>(choice.arms.size());
+    // Validation may have ruled out the default.
+    const bool has_usual = choice.arms[0].cases[0] == variable.usual;
+    Plan::Choice weighed{.place = variable.subject.place};
+    for (Diagram::Arm& arm : choice.arms) {
+      const bool is_usual = arm.cases[0] == variable.usual;
+      const double share = is_usual ? kDefaultChance : (1 - kDefaultChance) / (count - 1);
+      Plan::Arm& made = weighed.arms.emplace_back(Worded(choice.number, arm.cases));
+      made.items = std::move(arm.items);
+      made.probability = has_usual ? share : 1 / count;
+      made.weight = is_usual || variable.usual == Variable::kNoDefault ? 1 : kChangeWeight;
+    }
+    return weighed;
   }
-  return weighed;
-}
+
+ private:
+  const Plan::Arm& Worded(uint32_t number, const std::vector<uint32_t>& cases) {
+    const auto [place, added] = worded_.try_emplace({number, cases});
+    if (added) {
+      place->second = {.condition = ConditionOf(variables_, number, cases, dialect_),
+                       .settings = SettingsOf(variables_, number, cases, dialect_)};
+    }
+    return place->second;
+  }
+
+  const Variables& variables_;
+  flow::Dialect dialect_;
+  absl::flat_hash_map<std::pair<uint32_t, std::vector<uint32_t>>, Plan::Arm> worded_;
+};
 
 void AddChoices(Diagram& diagram, const Variables& variables, const std::vector<Place>& loops,
-                flow::Dialect dialect, Plan& plan) {
+                const LinkedUnit& unit, Plan& plan) {
+  Weigher weigher(variables, unit.dialect);
   for (Diagram::Choice& choice : diagram.choices) {
     const Diagram::Items& body = choice.arms[0].items;
     if (choice.kind == Diagram::Choice::Kind::kVariable) {
-      plan.choices.push_back(Weigh(std::move(choice), variables, dialect));
+      plan.choices.push_back(weigher.Weigh(std::move(choice)));
     } else if (choice.kind == Diagram::Choice::Kind::kOptional) {
       plan.choices.push_back({.arms = {{body, 0.5, 1, "a long condition"}, {{}, 0.5}}});
     } else {
@@ -47,6 +67,8 @@ void AddChoices(Diagram& diagram, const Variables& variables, const std::vector<
       plan.choices.push_back(
           {true, loops[choice.number], {{body, 1 - kLoopChance}, std::move(again)}});
     }
+    if (Place& place = plan.choices.back().place; place.path == nullptr)
+      place = {unit.path, unit.unit->line};
   }
 }
 
@@ -99,7 +121,7 @@ Plan MakePlan(const CallGraph& graph, const std::vector<Summary>& summaries, uin
   plan.items = std::move(diagram.items);
   plan.retreated |= conditions.retreated() || diagram.retreated;
   plan.never_passes |= diagram.never_passes;
-  AddChoices(diagram, variables, expansion.loops, graph[unit].dialect, plan);
+  AddChoices(diagram, variables, expansion.loops, graph[unit], plan);
   return plan;
 }
 

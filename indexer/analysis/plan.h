@@ -21,7 +21,7 @@ struct Plan {
   };
   struct Choice {
     bool is_loop = false;
-    Place place;  // Its path is null if it has none.
+    Place place;
     std::vector<Arm> arms;
   };
 

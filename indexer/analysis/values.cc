@@ -20,9 +20,8 @@ constexpr size_t kDeepest = 1200;
 std::string ShownFromOutside(const CallGraph& graph, const Frame& frame, const std::string& shown) {
   const flow::Call* call = frame.top->call;
   const bool is_name = shown.find_first_of(" (") == std::string::npos;
-  return is_name && call != nullptr && graph[frame.unit].sites.empty()
-             ? call->label + "." + shown
-             : shown;
+  return is_name && call != nullptr && graph[frame.unit].sites.empty() ? call->label + "." + shown
+                                                                       : shown;
 }
 
 }  // namespace

@@ -76,6 +76,10 @@ class Describer {
   std::string Truth(bool holds) const {
     if (dialect_ == Dialect::kForm && !variable_.term->IsCondition())
       return name_ + (holds ? " == true" : " == false");
+    if (const Term test = variable_.term; !holds && test->Is(Operator::kEqual)) {
+      return fmt::format("{} != {}", flow::ShowOperand(test->operands[0], dialect_),
+                         flow::ShowOperand(test->operands[1], dialect_));
+    }
     return holds ? flow::Show(variable_.term, dialect_) : "!" + name_;
   }
 

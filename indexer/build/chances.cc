@@ -159,16 +159,16 @@ void BoundLanes(const Layout& layout, const Chances& chances, const std::vector<
 // The rules and slots in which a key occurs, each with the chance that it does there.
 using Places = std::vector<std::pair<uint32_t, float>>;
 
+// Keys come in order, in each slot too. `next_keys` says how far each slot has got.
 Places PlacesOf(const KeyScore& score, const KeywordScores& scores,
-                std::span<const CompiledGrammar* const> reused) {
+                std::span<const CompiledGrammar* const> reused, std::vector<uint32_t>& next_keys) {
   using Occurrence = Skeleton::Occurrence;
   Places places;
   for (const Occurrence* at = &scores.occurrences[score.posting.occurrences];
        at->distance != Occurrence::kEnd; ++at) {
     float chance = 1;
     if (const uint32_t slot = at->place ^ Occurrence::kSlot; slot < at->place) {
-      const Posting& below =
-          std::ranges::lower_bound(reused[slot]->keys, score.key, {}, &KeyScore::key)->posting;
+      const Posting& below = reused[slot]->keys[next_keys[slot]++].posting;
       chance = std::max(static_cast<float>(ScoreOf(below.least_probability_cost())), kLeast);
     }
     places.emplace_back(at->place, chance);
@@ -196,8 +196,9 @@ void BoundKeywordChances(const Layout& layout, const Chances& chances,
   if (size > 20'000 || size * scores.keys.size() > 50'000'000) return;
   // The words of one text occur alike, and so are bounded together.
   absl::flat_hash_map<Places, std::vector<Posting*>> alike;
+  std::vector<uint32_t> next_keys(reused.size());
   for (KeyScore& score : scores.keys)
-    alike[PlacesOf(score, scores, reused)].push_back(&score.posting);
+    alike[PlacesOf(score, scores, reused, next_keys)].push_back(&score.posting);
   std::vector<Lanes> direct;
   std::vector<Lanes> bounds;
   for (auto next = alike.begin(); next != alike.end();) {

@@ -50,8 +50,9 @@ class Writer {
     const bool is_loose =
         term->kind == Kind::kUnknown
             ? dialect_ != Dialect::kForm && term->shown.find_first_of(" <>=&|") != std::string::npos
-            : IsInfix(term) || term->kind == Kind::kSelect || term->kind == Kind::kAnd ||
-                  term->kind == Kind::kOr;
+            : IsInfix(term) || term->kind == Kind::kSelect ||
+                  (term->kind == Kind::kNot && term->operands[0]->Is(Operator::kEqual)) ||
+                  term->kind == Kind::kAnd || term->kind == Kind::kOr;
     if (is_loose) text_ += '(';
     Write(term);
     if (is_loose) text_ += ')';
@@ -91,6 +92,7 @@ class Writer {
         Operands(term, 1, " : ");
         break;
       case Kind::kNot:
+        if (term->operands[0]->Is(Operator::kEqual)) return Operands(term->operands[0], 0, " != ");
         text_ += '!';
         Operand(term->operands[0]);
         break;

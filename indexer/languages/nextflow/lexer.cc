@@ -44,7 +44,9 @@ class Lexer {
 
  private:
   bool Done() const { return at_ >= text_.size(); }
-  bool At(std::string_view word) const { return text_.substr(at_).starts_with(word); }
+  bool At(std::string_view word) const {
+    return Peek() == word[0] && text_.substr(at_).starts_with(word);
+  }
   char Peek(size_t ahead = 0) const {
     return at_ + ahead < text_.size() ? text_[at_ + ahead] : '\0';
   }
