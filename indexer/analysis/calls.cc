@@ -42,6 +42,12 @@ class Expander {
 
   Expansion Run() {
     AddUnit({&values_.entry(), terms_.Boolean(true)});
+    // Checks come last, so that a setting is shown where it decides a step.
+    result_.tests = values_.tests();
+    for (const auto& [context, site] : checks_) {
+      const Term fails = terms_.And(context.runs, values_.Runs(*context.top, site));
+      if (!fails->IsFalse()) result_.failures.push_back(fails);
+    }
     result_.loops = values_.loops();
     result_.retreated |= values_.retreated();
     return std::move(result_);
@@ -59,16 +65,11 @@ class Expander {
     const std::vector<Site>& sites = graph_[context.top->unit].sites;
     for (uint32_t index = 0; index < sites.size(); ++index) {
       const Statement::Kind kind = sites[index].statement->kind;
-      if (kind != Statement::Kind::kCall && kind != Statement::Kind::kFail) continue;
-      if (kind == Statement::Kind::kFail && values_.FrameAround(*context.top, index).loop != 0)
-        continue;
+      if (kind == Statement::Kind::kFail && values_.FrameAround(*context.top, index).loop == 0)
+        checks_.emplace_back(context, index);
+      if (kind != Statement::Kind::kCall) continue;
       const Term runs = terms_.And(context.runs, values_.Runs(*context.top, index));
-      if (runs->IsFalse()) continue;
-      if (kind == Statement::Kind::kFail) {
-        result_.failures.push_back(runs);
-      } else {
-        AddCall(context, index, runs);
-      }
+      if (!runs->IsFalse()) AddCall(context, index, runs);
     }
   }
 
@@ -148,6 +149,7 @@ class Expander {
   flow::Terms& terms_;
   Expansion result_;
   Values values_;
+  std::vector<std::pair<Context, uint32_t>> checks_;  // The sites of Fails.
   std::optional<std::set<std::string>> entangled_;
 };
 

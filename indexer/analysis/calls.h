@@ -40,6 +40,7 @@ struct Expansion {
   std::vector<Guard> guards;         // By step.
   std::vector<flow::Term> failures;  // No run counts in which one of these holds.
   std::vector<Place> loops;
+  std::vector<std::pair<flow::Term, Place>> tests;  // Of the Ifs around steps.
   Subjects subjects;
   bool retreated = false;
 };

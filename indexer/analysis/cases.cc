@@ -177,6 +177,21 @@ std::optional<bool> Variables::Holds(Term test, const Case& value) const {
   return result != nullptr ? std::optional(result->IsTrue()) : std::nullopt;
 }
 
+void Variables::Locate(std::span<const std::pair<Term, Place>> conditions) {
+  std::vector<bool> is_placed(size());
+  flow::TermWalk walk;
+  for (const auto& [condition, place] : conditions) {
+    walk(condition, [&, &place = place](Term part) {
+      const auto found = numbers_.find(part);
+      if (found != numbers_.end() && !is_placed[found->second]) {
+        is_placed[found->second] = true;
+        variables_[found->second].subject.place = place;
+      }
+      return true;
+    });
+  }
+}
+
 uint32_t Variables::AddFlag(Term condition, const Place& place) {
   variables_.push_back(
       {.term = condition,

@@ -61,6 +61,8 @@ class Variables {
 
   // Adds a variable whose two cases are that `condition` holds, and that it does not.
   uint32_t AddFlag(flow::Term condition, const Place& place);
+  // Gives each variable the place of the first of these simplified conditions that tests it.
+  void Locate(std::span<const std::pair<flow::Term, Place>> conditions);
   void DropDefault(uint32_t number) { variables_[number].usual = Variable::kNoDefault; }
 
  private:

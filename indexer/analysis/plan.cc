@@ -90,6 +90,8 @@ Plan MakePlan(const CallGraph& graph, const std::vector<Summary>& summaries, uin
     AddChecks(simplifier.Condition(failure), terms, tests);
 
   Variables variables(tests, expansion.subjects, terms);
+  for (auto& [test, place] : expansion.tests) test = simplifier.Condition(test);
+  variables.Locate(expansion.tests);
   Formulas formulas;
   Conditions conditions(variables, formulas, terms);
   std::vector<GuardedStep> steps;

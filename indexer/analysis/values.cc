@@ -86,6 +86,7 @@ Term Values::Runs(Frame& top, uint32_t site) {
     if (parent.kind == Statement::Kind::kIf && !runs->IsFalse()) {
       const Place outer = std::exchange(place_, {unit.path, parent.line});
       const Term holds = Evaluate(frame, parent.condition);
+      if (!holds->constant) tests_.emplace_back(holds, place_);
       place_ = outer;
       runs = terms_.And(runs, where.in_otherwise ? terms_.Not(holds) : holds);
     }

@@ -68,6 +68,8 @@ class Values {
 
   // By number. The first stands for the run itself.
   const std::vector<Place>& loops() const { return loops_; }
+  // The conditions of the Ifs that were met, in that order.
+  const std::vector<std::pair<flow::Term, Place>>& tests() const { return tests_; }
   // Whether some value was too long or too deep to follow, and is unknown instead.
   bool retreated() const { return retreated_; }
 
@@ -93,6 +95,7 @@ class Values {
   Subjects& subjects_;
   std::deque<Frame> frames_;
   std::vector<Place> loops_ = {{}};
+  std::vector<std::pair<flow::Term, Place>> tests_;
   std::map<std::pair<std::string, bool>, flow::Term> global_values_;  // By name and "may be unset".
   Place place_;
   size_t depth_ = 0;
