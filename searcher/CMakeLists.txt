@@ -1,3 +1,4 @@
+file(GLOB find CONFIGURE_DEPENDS find/*.cc)
 wfsearch_library(wfsearch_engine
   SOURCES
     match/bound_query.cc match/match.cc match/set_solver.cc match/users.cc
@@ -6,7 +7,7 @@ wfsearch_library(wfsearch_engine
     explain/enumerator.cc explain/explain.cc explain/forest.cc explain/paths.cc explain/region.cc
     explain/subsumption.cc explain/tree_store.cc
     suggest/near_miss.cc suggest/vocabulary.cc
-    engine.cc
+    engine.cc ${find}
   USES wfsearch_common)
 
 wfsearch_library(wfsearch_searcher_service

@@ -55,7 +55,7 @@ std::vector<LabelCount> CountLabels(const Index& index, std::span<const Candidat
   for (const Candidate& candidate : candidates) {
     if (!candidate.matches || keys.empty()) continue;
     const Segment& segment = index.segment(candidate.ref);
-    for (const uint32_t label : segment.labels_of(candidate.ref.doc)) {
+    for (const uint32_t label : segment.labels_and_facets_of(candidate.ref.doc)) {
       const std::string_view entry = segment.labels()[label];
       if (std::ranges::find(keys, SplitLabel(entry).first) != keys.end()) ++counts[entry];
     }

@@ -11,7 +11,7 @@ enum RuleParts : uint8_t {
   kNumber = 8,
   kSettings = 16
 };
-enum GrammarFlags : uint8_t { kModule = 1, kCalls = 2 };
+enum GrammarFlags : uint8_t { kModule = 1, kCalls = 2, kAbout = 4 };
 // A keyword's depth lies above its field, in one number.
 constexpr int kDepthShift = 8;
 
@@ -54,10 +54,33 @@ void ReadRule(ByteReader& in, uint32_t previous_number, Rule& rule) {
   for (size_t i = 0; i < size; ++i) rule.body.push_back(Symbol::FromBits(in.Number32()));
 }
 
+void WriteAbout(const About& about, ByteWriter& out) {
+  out.Number(static_cast<uint64_t>(about.role));
+  out.Text(about.summary);
+  out.Text(about.prose);
+  out.Number(about.facets.size());
+  for (const auto& [key, value] : about.facets) {
+    out.Text(key);
+    out.Text(value);
+  }
+}
+
+void ReadAbout(ByteReader& in, About& about) {
+  about.role = static_cast<About::Role>(in.Number() & UINT8_MAX);
+  about.summary = in.Text();
+  about.prose = in.Text();
+  about.facets.resize(in.Count());
+  for (auto& [key, value] : about.facets) {
+    key = in.Text();
+    value = in.Text();
+  }
+}
+
 bool IndexesFit(const Grammar& grammar) {
   const size_t sizes[] = {grammar.variables.size(), grammar.keywords.size(), grammar.reuses.size(),
                           0};
-  bool fit = grammar.start < grammar.variables.size();
+  bool fit =
+      grammar.start < grammar.variables.size() && grammar.about.role <= About::Role::kFixture;
   for (const Keyword& keyword : grammar.keywords) fit &= keyword.field <= Field::kShownName;
   for (const Rule& rule : grammar.rules) {
     fit &= rule.head < grammar.variables.size();
@@ -94,7 +117,10 @@ std::string EncodeGrammar(const Grammar& grammar) {
   out.Text(grammar.id);
   out.Text(grammar.title);
   out.Text(grammar.file);
-  out.Number((grammar.is_module ? kModule : 0) | (grammar.calls.empty() ? 0 : kCalls));
+  const bool has_about = grammar.about != About();
+  out.Number((grammar.is_module ? kModule : 0) | (grammar.calls.empty() ? 0 : kCalls) |
+             (has_about ? kAbout : 0));
+  if (has_about) WriteAbout(grammar.about, out);
   out.Text(EncodeLabels(grammar.labels));
   out.Number(grammar.start);
   out.Number(grammar.variables.size());
@@ -127,6 +153,7 @@ StatusOr<Grammar> DecodeGrammar(std::string_view bytes) {
   grammar.file = in.Text();
   const uint64_t flags = in.Number();
   grammar.is_module = (flags & kModule) != 0;
+  if (flags & kAbout) ReadAbout(in, grammar.about);
   grammar.labels = DecodeLabels(in.Text());
   grammar.start = in.Number32();
   grammar.variables.resize(in.Count());

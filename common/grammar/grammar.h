@@ -87,6 +87,25 @@ struct Rule {
 
 using Labels = std::map<std::string, std::string>;
 
+// What a repository says of a workflow. `find` reads it; it never satisfies a term of `search`.
+struct About {
+  // The numbers are stored, and equal the API's.
+  enum class Role : uint8_t {
+    kUndeclared = 0,  // An entry if nothing reuses it, and otherwise a part.
+    kEntry = 1,       // Its repository offers it to be run.
+    kPart = 2,        // It is written to be called, even if nothing does.
+    kFixture = 3,     // It is there to test others.
+  };
+
+  Role role = Role::kUndeclared;
+  std::string summary;  // One line of plain text.
+  std::string prose;    // Plain text, a paragraph to a line.
+  // Filtered and counted as labels are, but a key may have several values. Sorted and distinct.
+  std::vector<std::pair<std::string, std::string>> facets;
+
+  friend bool operator==(const About&, const About&) = default;
+};
+
 struct Grammar {
   std::string id;
   std::string title;
@@ -102,6 +121,7 @@ struct Grammar {
   // when a part is copied into the rules: it is then still among the reuses, though no rule has it,
   // and so is whatever it calls.
   std::vector<uint32_t> calls;
+  About about;
 
   // The paper's measure: one for each rule and each symbol of a body.
   size_t Size() const {

@@ -67,12 +67,10 @@ std::optional<DocRef> Index::FindBefore(std::string_view id, size_t end) const {
 
 std::vector<DocRef> Index::Users(DocRef ref) const {
   std::vector<DocRef> users;
-  for (uint32_t position = ref.segment; position < segments_.size(); ++position) {
-    for (const auto& [reused, doc] : std::ranges::equal_range(
-             links_[position]->users, ref, {}, &std::pair<DocRef, uint32_t>::first)) {
-      if (IsLive({position, doc})) users.push_back({position, doc});
-    }
-  }
+  AnyUser(ref, [&](DocRef user) {
+    users.push_back(user);
+    return false;
+  });
   return users;
 }
 

@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -54,6 +55,18 @@ class Index {
   }
   // The live docs that have a slot for `ref`.
   std::vector<DocRef> Users(DocRef ref) const;
+  // Whether `wanted` holds for one of those. Stops at the first.
+  template <typename Wanted>
+  bool AnyUser(DocRef ref, const Wanted& wanted) const {
+    for (uint32_t position = ref.segment; position < segments_.size(); ++position) {
+      const auto& users = links_[position]->users;
+      for (auto at = std::ranges::lower_bound(users, std::pair(ref, 0U));
+           at != users.end() && at->first == ref; ++at) {
+        if (IsLive({position, at->second}) && wanted(DocRef{position, at->second})) return true;
+      }
+    }
+    return false;
+  }
 
   template <typename Visit>
   void ForEachLive(const Visit& visit) const {

@@ -24,7 +24,7 @@ class Outline {
     double best_log2_probability;  // Of that tree; differs from its cost if rules have weights.
     double log2_ending;            // The chance that a run ends.
     uint32_t level;                // 0 if it reuses nothing, else 1 + the highest level reused.
-    uint32_t unused = 0;
+    uint32_t role = 0;             // An About::Role.
 
     TreeCost best() const { return static_cast<TreeCost>(best_high) << 64 | best_low; }
   };
@@ -45,8 +45,15 @@ class Outline {
     uint32_t file;
   };
 
-  // Strings are the title, the file, each node's name, and then whatever refers to one by index.
-  // Steps, conditions and log2 probabilities are empty in a grammar that has no use for them.
+  struct RuleSetting {
+    uint32_t kind;  // A Setting::Kind.
+    uint32_t name;
+    uint32_t value;
+  };
+
+  // Strings are the title, the file, the source, the summary, the prose, each node's name, and then
+  // whatever refers to one by index. Steps, conditions, settings and log2 probabilities are empty
+  // in a grammar that has no use for them.
   enum Part : uint8_t {
     kSummary,
     kRules,
@@ -57,19 +64,27 @@ class Outline {
     kLines,
     kSteps,
     kConditions,
+    kSettingFirst,
+    kSettings,
     kRuleLog2,
     kBestLog2,
     kStringEnds,
     kStringBytes,
     kParts
   };
-  static constexpr uint32_t kFirstName = 2;
+  static constexpr uint32_t kFirstName = 5;
 
   explicit Outline(const char* block) : block_(block), strings_(block, kStringEnds) {}
 
   const Summary& summary() const { return Section<Summary>(block_, kSummary)[0]; }
   std::string_view title() const { return strings_[0]; }
   std::string_view file() const { return strings_[1]; }
+  // Empty for a grammar that was put directly.
+  std::string_view source() const { return strings_[2]; }
+  // About's summary and prose. The prose follows the summary at once, so a place counts for both.
+  std::string_view tagline() const { return strings_[3]; }
+  std::string_view prose() const { return strings_[4]; }
+  std::string_view string(uint32_t index) const { return strings_[index]; }
 
   // Symbols are nodes (Symbol::kVariable, slots too) and terminals (Symbol::kKeyword).
   std::span<const Symbol> body(uint32_t rule) const {
@@ -81,6 +96,13 @@ class Outline {
   std::string_view condition(uint32_t rule) const {
     const auto conditions = Section<uint32_t>(block_, kConditions);
     return conditions.empty() ? "" : strings_[conditions[rule]];
+  }
+
+  std::span<const RuleSetting> settings(uint32_t rule) const {
+    const auto first = Section<uint32_t>(block_, kSettingFirst);
+    if (first.empty()) return {};
+    return Section<RuleSetting>(block_, kSettings)
+        .subspan(first[rule], first[rule + 1] - first[rule]);
   }
 
   uint32_t node_count() const {

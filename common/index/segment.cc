@@ -80,9 +80,9 @@ PostingList Segment::postings(uint32_t key) const {
   const Key* entry = &Get<Key>(kKeys)[key];
   const uint32_t first = entry->first_posting;
   return {Get<uint32_t>(kPostingDocs).subspan(first, entry[1].first_posting - first),
-          &Get<Posting>(kPostings)[first],
-          &Get<PostingList::Ranked>(kByBest)[first],
-          &Get<PostingList::Ranked>(kByProbability)[first],
+          Get<Posting>(kPostings).data() + first,
+          Get<PostingList::Ranked>(kByBest).data() + first,
+          Get<PostingList::Ranked>(kByProbability).data() + first,
           entry->first_bucket == Key::kNoBuckets
               ? nullptr
               : &Get<PostingList::Bucket>(kBuckets)[entry->first_bucket],

@@ -71,9 +71,20 @@ struct PostingList {
 void RankPostings(std::span<const uint32_t> docs, const Posting* postings, bool by_probability,
                   PostingList::Ranked* ranked);
 
+// How much one workflow is about one key, for `find`. See indexer/build/mentions.h.
+struct Mention {
+  static constexpr uint16_t kMostWeight = 0x7fff;
+  static constexpr uint16_t kNowhere = UINT16_MAX;
+
+  uint32_t doc;
+  uint16_t weight : 15;  // In parts of kMostWeight.
+  uint16_t in_name : 1;  // The key is in the workflow's title, or in its file's name.
+  uint16_t place;        // Of its first sentence, in the summary and the prose as one text.
+};
+
 class Segment {
  public:
-  static constexpr uint32_t kFormat = 1;
+  static constexpr uint32_t kFormat = 2;
   static constexpr std::string_view kMagic = "wfsindex";
 
   // A file is a Header, a block of sections with 64-bit offsets, and the hash of all that.
@@ -90,7 +101,10 @@ class Segment {
     uint32_t first_reuse;
     uint32_t first_label;
     uint32_t first_key;
-    uint32_t level = 0;  // Its place in the reuse order, as in its Outline.
+    uint32_t level = 0;        // Its place in the reuse order, as in its Outline.
+    uint32_t label_count = 0;  // Its facets follow its labels.
+    uint32_t role = 0;         // As in its Outline.
+    uint64_t family = 0;       // Equal for the versions of one workflow.
   };
 
   // Ends with a sentinel.
@@ -99,6 +113,7 @@ class Segment {
     uint32_t first_posting;
     uint32_t first_bucket;
     uint32_t most_relevance;
+    uint32_t first_mention = 0;
   };
 
   // In a doc's reuses: an index into imports(), not a doc of this segment.
@@ -131,6 +146,7 @@ class Segment {
     kByProbability,
     kDocKeys,
     kOutlines,
+    kMentions,
     kParts
   };
 
@@ -160,6 +176,8 @@ class Segment {
 
   bool is_module(uint32_t doc) const { return is_module_[doc] != 0; }
   uint32_t level(uint32_t doc) const { return docs_[doc].level; }
+  About::Role role(uint32_t doc) const { return static_cast<About::Role>(docs_[doc].role); }
+  uint64_t family(uint32_t doc) const { return docs_[doc].family; }
   std::string_view skeleton_bytes(uint32_t doc) const {
     return {skeletons_ + docs_[doc].skeleton, skeletons_ + docs_[doc + 1].skeleton};
   }
@@ -172,17 +190,31 @@ class Segment {
   std::span<const uint32_t> reuses(uint32_t doc) const {
     return Slice(kReuses, doc, &Doc::first_reuse);
   }
-  // Ascending indexes into labels() and keys().
-  std::span<const uint32_t> labels_of(uint32_t doc) const {
+  // Indexes into labels(). Filters and counts go by both kinds.
+  std::span<const uint32_t> labels_and_facets_of(uint32_t doc) const {
     return Slice(kDocLabels, doc, &Doc::first_label);
   }
+  std::span<const uint32_t> labels_of(uint32_t doc) const {
+    return labels_and_facets_of(doc).first(docs_[doc].label_count);
+  }
+  std::span<const uint32_t> facets_of(uint32_t doc) const {
+    return labels_and_facets_of(doc).subspan(docs_[doc].label_count);
+  }
+  // Ascending indexes into keys().
   std::span<const uint32_t> keys_of(uint32_t doc) const {
     return Slice(kDocKeys, doc, &Doc::first_key);
   }
 
   // keys().size() if absent.
   uint32_t FindKey(std::string_view key) const;
+  // Empty for a key that only `find` knows.
   PostingList postings(uint32_t key) const;
+  // By doc. Modules have none.
+  std::span<const Mention> mentions(uint32_t key) const {
+    const Key* entry = &Get<Key>(kKeys)[key];
+    return Get<Mention>(kMentions).subspan(entry->first_mention,
+                                           entry[1].first_mention - entry->first_mention);
+  }
 
  private:
   template <typename Item>

@@ -41,6 +41,7 @@ class Lowering {
     grammar.title = Tidy(unit.title);
     grammar.file = *graph_[root_].path;
     grammar.is_module = unit.is_module;
+    grammar.about = unit.about;
     VariableOf(root_);
     while (!open_.empty()) {
       const uint32_t number = open_.back();

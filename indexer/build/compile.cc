@@ -31,11 +31,15 @@ std::string WriteSkeleton(const Layout& layout, const Costs& costs, const Keywor
       BytesOf(layout.uses.targets()), BytesOf(scores.occurrences), BytesOf(chances)});
 }
 
-std::string WriteOutline(const Grammar& grammar, const Layout& layout, const Costs& costs,
-                         const Graph& key_terminals, const Outline::Summary& summary) {
+std::string WriteOutline(const Grammar& grammar, std::string_view source, const Layout& layout,
+                         const Costs& costs, const Graph& key_terminals,
+                         const Outline::Summary& summary) {
   StringTable<uint32_t>::Builder strings;
   strings.Add(grammar.title);
   strings.Add(grammar.file);
+  strings.Add(source);
+  strings.Add(grammar.about.summary);
+  strings.Add(grammar.about.prose);
   std::vector<uint32_t> lines(layout.slots);
   for (uint32_t slot = 0; slot < layout.slots; ++slot) strings.Add("");
   bool has_steps = false;
@@ -67,6 +71,8 @@ std::string WriteOutline(const Grammar& grammar, const Layout& layout, const Cos
   std::vector<Outline::Rule> rules;
   std::vector<Symbol> symbols;
   std::vector<uint32_t> conditions;
+  std::vector<uint32_t> first_setting = {0};
+  std::vector<Outline::RuleSetting> settings;
   for (const Rule* rule : layout.rules) {
     rules.push_back({static_cast<uint32_t>(symbols.size()), rule->number});
     for (const Symbol symbol : rule->body) {
@@ -75,7 +81,11 @@ std::string WriteOutline(const Grammar& grammar, const Layout& layout, const Cos
                             : Symbol(Symbol::kVariable, layout.NodeOf(symbol)));
     }
     if (has_conditions) conditions.push_back(shared(rule->condition));
+    for (const auto& [kind, name, value] : rule->settings)
+      settings.push_back({static_cast<uint32_t>(kind), shared(name), shared(value)});
+    first_setting.push_back(static_cast<uint32_t>(settings.size()));
   }
+  if (settings.empty()) first_setting.clear();
   rules.push_back({static_cast<uint32_t>(symbols.size()), 0});
 
   std::vector<Outline::Terminal> terminals;
@@ -91,13 +101,14 @@ std::string WriteOutline(const Grammar& grammar, const Layout& layout, const Cos
   return JoinSections(std::array<std::string_view, Outline::kParts>{
       BytesOfOne(summary), BytesOf(rules), BytesOf(symbols), BytesOf(terminals),
       BytesOf(key_terminals.first()), BytesOf(key_terminals.targets()), BytesOf(lines),
-      BytesOf(steps), BytesOf(conditions), unless_zero(costs.rule_excess),
-      unless_zero(costs.best_excess), BytesOf(strings.ends), strings.bytes});
+      BytesOf(steps), BytesOf(conditions), BytesOf(first_setting), BytesOf(settings),
+      unless_zero(costs.rule_excess), unless_zero(costs.best_excess), BytesOf(strings.ends),
+      strings.bytes});
 }
 
 }  // namespace
 
-StatusOr<CompiledGrammar> Compile(const Grammar& grammar, uint64_t etag,
+StatusOr<CompiledGrammar> Compile(const Grammar& grammar, std::string_view source, uint64_t etag,
                                   std::span<const CompiledGrammar* const> reused) {
   std::vector<Outline::Summary> below;
   uint32_t level = 0;
@@ -116,11 +127,12 @@ StatusOr<CompiledGrammar> Compile(const Grammar& grammar, uint64_t etag,
       .best_high = static_cast<uint64_t>(costs.best >> 64),
       .best_log2_probability = Log2Of(costs.best) + costs.best_excess.back(),
       .log2_ending = chances.log2_ending,
-      .level = level};
+      .level = level,
+      .role = static_cast<uint32_t>(grammar.about.role)};
 
   const auto blocks = std::make_shared<std::pair<std::string, std::string>>(
       WriteSkeleton(layout, costs, scores, chances.of_rule),
-      WriteOutline(grammar, layout, costs, scores.terminals, summary));
+      WriteOutline(grammar, source, layout, costs, scores.terminals, summary));
   const char* skeleton = blocks->first.data();
   const auto occurrences = Section<Skeleton::Occurrence>(skeleton, Skeleton::kOccurrences);
   for (KeyScore& score : scores.keys) {
@@ -132,6 +144,11 @@ StatusOr<CompiledGrammar> Compile(const Grammar& grammar, uint64_t etag,
       blocks->first, blocks->second,    blocks};
   for (const auto& [key, value] : grammar.labels)
     compiled.labels.push_back(std::string(key).append(1, '\0').append(value));
+  for (const auto& [key, value] : grammar.about.facets) {
+    // A label that the user set wins.
+    if (!grammar.labels.contains(key))
+      compiled.facets.push_back(std::string(key).append(1, '\0').append(value));
+  }
   return compiled;
 }
 

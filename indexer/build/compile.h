@@ -8,7 +8,7 @@
 namespace wfsearch {
 
 // Turns a normalized grammar into what a segment stores. `reused` follows grammar.reuses.
-StatusOr<CompiledGrammar> Compile(const Grammar& grammar, uint64_t etag,
+StatusOr<CompiledGrammar> Compile(const Grammar& grammar, std::string_view source, uint64_t etag,
                                   std::span<const CompiledGrammar* const> reused);
 
 }  // namespace wfsearch

@@ -9,6 +9,8 @@ CompiledGrammar CompiledGrammar::From(const Segment& segment, uint32_t doc) {
                            .outline = segment.outline_bytes(doc)};
   for (const uint32_t label : segment.labels_of(doc))
     compiled.labels.emplace_back(segment.labels()[label]);
+  for (const uint32_t facet : segment.facets_of(doc))
+    compiled.facets.emplace_back(segment.labels()[facet]);
   for (const uint32_t target : segment.reuses(doc)) {
     compiled.reuses.emplace_back(target & Segment::kImported
                                      ? segment.imports()[target & ~Segment::kImported]

@@ -28,6 +28,7 @@ struct CompiledGrammar {
   std::string_view skeleton;
   std::string_view outline;
   std::shared_ptr<const void> storage;  // Owns those two, unless a segment does.
+  std::vector<std::string> facets;      // As `labels`.
 };
 
 }  // namespace wfsearch

@@ -183,6 +183,8 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
   Segment::Doc entry{};
   for (const CompiledGrammar& doc : docs) {
     entry.level = Outline(doc.outline.data()).summary().level;
+    entry.role = Outline(doc.outline.data()).summary().role;
+    entry.label_count = static_cast<uint32_t>(doc.labels.size());
     entries.push_back(entry);
     ids.Add(doc.id);
     titles.Add(Outline(doc.outline.data()).title());
@@ -194,6 +196,7 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
                              : Segment::kImported | imported.Add(id));
     }
     for (const std::string& label : doc.labels) doc_labels.push_back(labelled.Add(label));
+    for (const std::string& facet : doc.facets) doc_labels.push_back(labelled.Add(facet));
     sections[Segment::kSkeletons].push_back(doc.skeleton);
     sections[Segment::kOutlines].push_back(doc.outline);
     entry = {entry.skeleton + doc.skeleton.size(), entry.outline + doc.outline.size(),

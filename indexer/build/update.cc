@@ -169,7 +169,8 @@ class Planner {
       std::vector<const CompiledGrammar*> reused;
       reused.reserve(grammar.reuses.size());
       for (const std::string& id : grammar.reuses) reused.push_back(compiled.at(id));
-      ASSIGN_OR_RETURN(docs[number], Compile(grammar, grammars_[number]->etag, reused));
+      ASSIGN_OR_RETURN(docs[number], Compile(grammar, grammars_[number]->source,
+                                             grammars_[number]->etag, reused));
       return OkStatus();
     };
     size_t inherited = 0;

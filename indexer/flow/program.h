@@ -112,10 +112,11 @@ struct Unit {
   uint32_t line = 1;
   bool is_module = false;
   std::vector<Keyword> keywords;  // A tool has its name as Field::kTool. The path is added for it.
+  About about;                    // As far as the file itself tells.
   std::vector<Input> inputs;      // A Param that is not listed has no default.
   std::map<std::string, Term, std::less<>> outputs;  // One that is not listed is unknown.
   std::shared_ptr<const Globals> globals;            // For when it is the entry. May be null.
-  std::vector<Statement> body;  // Nested at most limits::kNesting deep.
+  std::vector<Statement> body;                       // Nested at most limits::kNesting deep.
 };
 
 // How conditions are written for users.

@@ -29,7 +29,7 @@ Visibility::Visibility(const Index& index, const Filter& filter, Scope scope)
 }
 
 bool Visibility::Passes(DocRef ref) const {
-  const std::span<const uint32_t> labels = index_.segment(ref).labels_of(ref.doc);
+  const std::span<const uint32_t> labels = index_.segment(ref).labels_and_facets_of(ref.doc);
   const auto meets = [&](const std::vector<uint32_t>& clause) {
     return std::ranges::any_of(
         labels, [&](uint32_t label) { return std::ranges::binary_search(clause, label); });
