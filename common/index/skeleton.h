@@ -26,7 +26,12 @@ class Skeleton {
     uint32_t first_use;
     uint32_t class_end;  // One past the last node of its symbol class.
     // 1 for a slot that is reused only through a part that was copied into the rules.
-    uint32_t is_indirect = 0;
+    uint32_t is_indirect : 1 = 0;
+    // An imported loop, L -> body | body L, whose second rule costs kHalving for the round.
+    uint32_t is_loop : 1 = 0;
+    uint32_t has_settings : 1 = 0;  // In one of its own rules.
+    uint32_t has_changes : 1 = 0;   // Those are changes of setting: they have a cost.
+    uint32_t may_ask : 1 = 0;       // Even a best tree of it may need a setting.
   };
 
   struct Rule {
@@ -65,6 +70,10 @@ class Skeleton {
   const Rule& rule(uint32_t index) const { return rules_[index]; }
   uint32_t rules_end(uint32_t node) const { return nodes_[node + 1].first_rule; }
   bool is_slot(uint32_t node) const { return rules_end(node) == 0; }
+  bool is_further_round(uint32_t rule) const {
+    const Node& head = nodes_[rules_[rule].head];
+    return head.is_loop && rule != head.first_rule;
+  }
 
   // The nodes in a rule's body, sorted, with repeats.
   std::span<const uint32_t> children(uint32_t rule) const {

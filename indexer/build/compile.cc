@@ -7,18 +7,21 @@
 #include "common/base/bytes.h"
 #include "common/text/unicode.h"
 #include "indexer/build/chances.h"
+#include "indexer/build/setting_marks.h"
 
 namespace wfsearch {
 namespace {
 
 std::string WriteSkeleton(const Layout& layout, const Costs& costs, const KeywordScores& scores,
-                          const std::vector<double>& chances) {
+                          const std::vector<double>& chances,
+                          std::span<const Outline::Summary> reused) {
   std::vector<Skeleton::Node> nodes;
   nodes.reserve(layout.node_count + 1);
   for (uint32_t node = 0; node < layout.node_count; ++node) {
     nodes.push_back({costs.distance[node], layout.first_rule[node], layout.uses.first()[node],
                      layout.class_end[node], node < layout.slots && layout.is_indirect[node]});
   }
+  MarkSettings(layout, costs, reused, nodes);
   nodes.push_back({0, layout.rule_count, layout.uses.first().back(), 0});
   std::vector<Skeleton::Rule> rules;
   rules.reserve(layout.rule_count + 1);
@@ -131,7 +134,7 @@ StatusOr<CompiledGrammar> Compile(const Grammar& grammar, std::string_view sourc
       .role = static_cast<uint32_t>(grammar.about.role)};
 
   const auto blocks = std::make_shared<std::pair<std::string, std::string>>(
-      WriteSkeleton(layout, costs, scores, chances.of_rule),
+      WriteSkeleton(layout, costs, scores, chances.of_rule, below),
       WriteOutline(grammar, source, layout, costs, scores.terminals, summary));
   const char* skeleton = blocks->first.data();
   const auto occurrences = Section<Skeleton::Occurrence>(skeleton, Skeleton::kOccurrences);

@@ -259,7 +259,8 @@ bool SetSolver::ApplyRule(const Skeleton& skeleton, uint32_t rule) {
     if (Covers(entry.terms, goal_)) Complete(total);
     return total <= bound_;
   };
-  const Entry own = {Weigh(skeleton.rule(rule).cost), s.direct[rule]};
+  Entry own = {Weigh(skeleton.rule(rule).cost), s.direct[rule]};
+  if (mode_ == Mode::kChanges && skeleton.is_further_round(rule)) own.cost -= kHalving;
   if (!is_open(own)) return false;
 
   s.product.assign(1, own);

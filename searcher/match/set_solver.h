@@ -27,7 +27,8 @@ namespace wfsearch {
 
 class SetSolver {
  public:
-  enum class Mode : uint8_t { kMatch, kScore };
+  // kChanges is kScore, but a further round of an imported loop is free.
+  enum class Mode : uint8_t { kMatch, kScore, kChanges };
 
   // Only the terms in `wanted` count.
   SetSolver(const BoundQuery& query, Mask wanted, Mode mode, Budget& budget);
@@ -64,7 +65,7 @@ class SetSolver {
   };
   struct Scratch;
 
-  Cost Weigh(Cost cost) const { return mode_ == Mode::kScore ? cost : 0; }
+  Cost Weigh(Cost cost) const { return mode_ == Mode::kMatch ? 0 : cost; }
   bool Seed(const Skeleton& skeleton, Task task);
   void FindNeeds(const Skeleton& skeleton, Mask required);
   bool SeedSlot(const Skeleton& skeleton, DocRef ref, uint32_t slot, Mask terms);
