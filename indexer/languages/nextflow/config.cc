@@ -34,13 +34,19 @@ struct Entry {
 class ConfigReader {
  public:
   ConfigReader(Project& project, const std::string& root, flow::Terms& terms)
-      : project_(project), root_(root), terms_(terms) {}
+      : project_(project), root_(root), terms_(terms), is_unread_(terms.Boolean(false)) {}
 
   Config Run() {
     const std::string path = root_ + "nextflow.config";
     config_.exists = project_.tree().Has(path);
     File(path, {.condition = terms_.Boolean(true)});
     for (const auto& [name, entry] : params_.entries) AddParams(name, entry);
+    if (!config_.when_rules.empty() && !is_unread_->IsFalse()) {
+      config_.when_rules.push_back({.selects = WhenRule::Selects::kByName,
+                                    .pattern = "(.*)",
+                                    .condition = is_unread_,
+                                    .value = terms_.Unknown("ext.when", flow::Terms::kInnermost)});
+    }
     if (work_ > kMostWork || config_.when_rules.size() > kMostRules) {
       // A rule that was not read may let a process run that another rules out.
       config_.when_rules.clear();
@@ -88,17 +94,23 @@ class ConfigReader {
   void Statement(const Node& node, const Place& place, std::string_view label) {
     if (node.Is(Kind::kAssign, "=")) {
       Assignment(node, place);
-    } else if (node.kind == Kind::kDeclare) {
-      if (place.is_default) place.tracer->DefineInConfig(node);
+    } else if (node.kind == Kind::kBlock) {
+      Block(node, place);
+    } else if (node.kind == Kind::kSwitch) {
+      Switch(node, place);
     } else if (node.kind == Kind::kTry) {
       Block(node.child(0), place);
     } else if (node.kind == Kind::kIf) {
       If(node, place);
     } else if (node.Is(Kind::kCall, "includeConfig") && node.children.size() == 1) {
       Include(place.tracer->ConfigValue(node.child(0)), place);
-    } else if (node.children.size() == (node.kind == Kind::kMethod ? 2 : 1) &&
+    } else if (node.kind != Kind::kDeclare &&
+               node.children.size() == (node.kind == Kind::kMethod ? 2 : 1) &&
                node.children.back()->kind == Kind::kClosure) {
       Scope(node, place, label);
+    } else if (node.kind != Kind::kLabel) {
+      if (node.kind == Kind::kDeclare) variables_.insert(DeclaredName(node));
+      place.tracer->RunInConfig(node, place.condition);
     }
   }
 
@@ -131,21 +143,34 @@ class ConfigReader {
 
   void Assignment(const Node& node, const Place& place) {
     const std::vector<std::string> path = PathOf(node.child(0), place);
-    if (path[0] == "params" && path.size() > 1 && path.size() < limits::kNesting &&
-        place.is_default) {
-      const Term value = place.tracer->ConfigValue(node.child(1));
-      Entry* entry = &params_;
-      for (const std::string& name : std::span(path).subspan(1))
-        entry = &entry->entries[ParamName(name)];
-      // In a scope, what a value is made from is no longer a setting.
-      *entry = {path.size() > 2 ? AsShipped(value) : value};
+    if (path[0] == "params") {
+      if (place.is_default && path.size() < limits::kNesting)
+        SetParam(std::span(path).subspan(1), place.tracer->ConfigValue(node.child(1)));
     } else if (path[0] == "manifest" && path.size() == 2 && place.is_default) {
       config_.manifest[path[1]] = node.child(1).kind == Kind::kString ? node.child(1).text : "";
     } else if (path[0] == "process" && path.size() > 1 && path[1] == "ext") {
       When(path, node.child(1), place);
-    } else if (path.size() == 1 && place.is_default) {
-      place.tracer->DefineInConfig(node);
+    } else if (const std::string name = PathOf(node.child(0), {})[0];
+               path.size() == 1 || variables_.contains(name)) {
+      variables_.insert(name);
+      place.tracer->RunInConfig(node, place.condition);
     }
+  }
+
+  void SetParam(std::span<const std::string> path, Term value) {
+    if (path.empty()) {
+      for (size_t i = 0; value->kind == TermKind::kMap && i < value->operands.size(); i += 2) {
+        if (value->operands[i]->kind == TermKind::kText)
+          SetParam({&value->operands[i]->text, 1}, value->operands[i + 1]);
+      }
+      return;
+    }
+    // In a scope, what a value is made from is no longer a setting. That may be the scope itself,
+    // so this comes before the new entry is made.
+    if (path.size() > 1) value = AsShipped(value);
+    Entry* entry = &params_;
+    for (const std::string& name : path) entry = &entry->entries[ParamName(name)];
+    *entry = {value};
   }
 
   void When(std::span<const std::string> path, const Node& value, const Place& place) {
@@ -169,14 +194,37 @@ class ConfigReader {
     }
   }
 
+  void Switch(const Node& node, const Place& place) {
+    const Term subject = place.tracer->ConfigValue(node.child(0));
+    Term unmatched = terms_.Boolean(true);
+    Term falling = terms_.Boolean(false);
+    for (size_t i = 1; i + 1 < node.children.size() && ++work_ <= kMostWork; i += 2) {
+      Term matches = terms_.Boolean(node.child(i).children.empty());
+      for (const Node* label : node.child(i).children) {
+        const Term known = IsCase(terms_, subject, place.tracer->ConfigValue(*label));
+        matches = terms_.Or(
+            matches, known != nullptr ? known : Truth(terms_, terms_.Unknown(TextOf(*label), 0)));
+      }
+      const Term entered = terms_.Or(falling, terms_.And(unmatched, matches));
+      unmatched = terms_.And(unmatched, terms_.Not(matches));
+      const Node* last = node.children[i + 1];
+      Block(*last, Under(entered, place));
+      while (last->kind == Kind::kBlock && !last->children.empty()) last = last->children.back();
+      falling = last->kind == Kind::kJump ? terms_.Boolean(false) : entered;
+    }
+  }
+
   void Include(Term path, Place place) {
     if (++work_ > kMostWork || ++place.depth >= limits::kNesting) return;
     if (path->kind == TermKind::kSelect) {
       Include(path->operands[1], Under(path->operands[0], place));
       Include(path->operands[2], Under(terms_.Not(path->operands[0]), place));
     } else if (const Term usual = AsShipped(path); usual->kind == TermKind::kText) {
-      if (const std::optional<std::string> file = ResolveIn(root_, place.file->path(), usual->text))
-        File(*file, Under(terms_.Equal(path, usual), place));
+      const std::optional<std::string> file = ResolveIn(root_, place.file->path(), usual->text);
+      if (!file || !project_.tree().Has(*file)) return;
+      const Term is_usual = terms_.Equal(path, usual);
+      File(*file, Under(is_usual, place));
+      is_unread_ = terms_.Or(is_unread_, terms_.And(place.condition, terms_.Not(is_usual)));
     }
   }
 
@@ -217,9 +265,11 @@ class ConfigReader {
   Project& project_;
   const std::string& root_;
   flow::Terms& terms_;
+  Term is_unread_;  // When a setting picks another file, which may turn any process on.
   Config config_;
   Entry params_;
   std::set<std::string> open_;
+  std::set<std::string> variables_;
   size_t work_ = 0;
 };
 

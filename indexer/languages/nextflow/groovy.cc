@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -26,7 +27,6 @@ struct Method {
 };
 
 constexpr auto kMethods = std::to_array<Method>({
-    {"contains", 2, kContains},
     {"containsKey", 2, kContains},
     {"endsWith", 2, kEndsWith},
     {"equals", 2, kEqual},
@@ -75,16 +75,43 @@ Term AsItems(Terms& terms, Term list, Term other) {
   return IsList(list) && is_one ? terms.List({other}) : other;
 }
 
+bool KeepsItems(std::string_view method) {
+  return IsOneOf(method, {"sort", "toSet", "toSorted", "toUnique", "unique"});
+}
+
+// A collection with the same items, though perhaps in another order or more often.
+Term WithSameItems(Term whole) {
+  while (whole->Is(kOpaque) && KeepsItems(whole->text)) whole = whole->operands[0];
+  return whole;
+}
+
+// `first..last` as a list, if it is short and known.
+Term Range(Terms& terms, Term first, Term last, bool is_inclusive) {
+  constexpr double kLongest = 100;
+  const auto is_small_integer = [](Term end) {
+    return end->kind == Kind::kNumber && std::abs(end->number) < 1e6 &&
+           end->number == std::trunc(end->number);
+  };
+  if (!is_small_integer(first) || !is_small_integer(last) || last->number < first->number ||
+      last->number > first->number + kLongest)
+    return nullptr;
+  std::vector<Term> items;
+  const int end = static_cast<int>(last->number) + (is_inclusive ? 1 : 0);
+  for (int i = static_cast<int>(first->number); i < end; ++i) items.push_back(terms.Number(i));
+  return terms.List(std::move(items));
+}
+
 Term IsIn(Terms& terms, Term item, Term whole) {
   if (whole->kind == Kind::kMap) return Truth(terms, terms.Pure(kIndex, {whole, item}));
   if (IsText(whole)) return terms.Equal(AsText(terms, item), whole);
-  return terms.Pure(kContains, {whole, item});
+  return terms.Pure(kContains, {WithSameItems(whole), item});
 }
 
 Term Cast(Terms& terms, Term value, std::string_view type) {
   if (IsOneOf(type, {"Boolean", "boolean"})) return Truth(terms, value);
   if (type == "String") return terms.Select(terms.Defined(value), AsText(terms, value), value);
   if (IsOneOf(type, {"int", "Integer", "long", "Long"})) return terms.Pure(kNumber, {value});
+  if (type == "Set" && IsList(value)) return terms.Opaque("toSet", {value});
   return type == "List" && IsList(value) ? value : nullptr;
 }
 
@@ -100,6 +127,7 @@ Term Comparison(Terms& terms, std::string_view op, Term left, Term right) {
 Term OfOneArgument(Terms& terms, std::string_view name, Term object, Term argument) {
   if (const Term separator = Literal(terms, argument); separator != nullptr && name == "split")
     return terms.Pure(kSplit, {object, separator});
+  if (name == "contains") return terms.Pure(kContains, {WithSameItems(object), argument});
   if (name == "equalsIgnoreCase")
     return terms.Equal(terms.Pure(kLower, {object}), terms.Pure(kLower, {argument}));
   if (name == "disjoint")
@@ -115,6 +143,10 @@ Term OfOneArgument(Terms& terms, std::string_view name, Term object, Term argume
 
 Term OfNoArgument(Terms& terms, std::string_view name, Term object) {
   if (name == "toString") return AsText(terms, object);
+  if (KeepsItems(name)) return terms.Opaque(name, {object});
+  if (name == "first" && IsList(object)) return terms.Pure(kIndex, {object, terms.Number(0)});
+  if (name == "findAll" && IsList(object))
+    return terms.Pure(kFilter, {object, Truth(terms, terms.Element())});
   if (name == "asBoolean") return Truth(terms, object);
   if (name == "isEmpty") return terms.Equal(terms.Pure(kLength, {object}), terms.Number(0));
   if (name == "split" || name == "tokenize")
@@ -172,7 +204,11 @@ bool EveryArm(Term term, absl::FunctionRef<bool(Term)> holds) {
 
 bool IsList(Term term) {
   return EverySource(
-      term, [](Term part) { return part->Is(kAdd) || part->Is(kSubtract) || part->Is(kCollect); },
+      term,
+      [](Term part) {
+        return part->Is(kAdd) || part->Is(kSubtract) || part->Is(kCollect) ||
+               (part->Is(kOpaque) && IsOneOf(part->text, {"sort", "unique"}));
+      },
       [](Term part) {
         return part->kind == Kind::kList || part->Is(kSplit) || part->Is(kTokenize) ||
                part->Is(kIntersect) || part->Is(kFilter);
@@ -210,6 +246,8 @@ Term Binary(Terms& terms, std::string_view op, Term left, Term right) {
   if (op == "*") return terms.Pure(kMultiply, {left, right});
   if (op == "[]") return terms.Pure(kIndex, {left, right});
   if (const Term cast = op == "as" ? Cast(terms, left, right->text) : nullptr) return cast;
+  if (const Term range = op.starts_with("..") ? Range(terms, left, right, op == "..") : nullptr)
+    return range;
   return terms.Opaque(op, {left, right});
 }
 
@@ -243,11 +281,20 @@ Term Changed(Terms& terms, std::string_view name, std::span<const Term> operands
   if (object->kind == Kind::kMap && object->operands.size() < kLargestMap && name == "put" &&
       operands.size() == 3 && operands[1]->constant)
     return WithEntry(terms, object, operands[1], operands[2]);
+  if (operands.size() == 1 && KeepsItems(name)) return terms.Opaque(name, {object});
   if (!IsList(object) || operands.size() != 2) return nullptr;
   if (name == "add" || name == "leftShift")
     return terms.Pure(kAdd, {object, terms.List({operands[1]})});
   if (!IsList(operands[1]) || (name != "addAll" && name != "removeAll")) return nullptr;
   return terms.Pure(name == "addAll" ? kAdd : kSubtract, {object, operands[1]});
+}
+
+bool ChangesCollection(std::string_view method, std::span<const Term> operands) {
+  const bool is_list = IsOneOf(method, {"sort", "unique", "replaceAll"}) ||
+                       (method == "reverse" && operands.size() > 1);
+  if (is_list && IsList(operands[0])) return true;
+  if (method == "get") return operands.size() == 3;
+  return IsOneOf(method, {"merge", "replace", "replaceAll"}) && operands[0]->kind == Kind::kMap;
 }
 
 bool ChangesItsObject(std::string_view method) {

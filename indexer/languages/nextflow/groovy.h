@@ -33,5 +33,7 @@ flow::Term IsCase(flow::Terms& terms, flow::Term subject, flow::Term label);
 flow::Term Changed(flow::Terms& terms, std::string_view name, std::span<const flow::Term> operands);
 
 bool ChangesItsObject(std::string_view method);
+// Whether it changes this list or map, though it leaves a text or a channel as it is.
+bool ChangesCollection(std::string_view method, std::span<const flow::Term> operands);
 
 }  // namespace wfsearch::nextflow

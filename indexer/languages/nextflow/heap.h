@@ -35,6 +35,7 @@ struct Slot {
   Cell* cell = nullptr;  // Null while it is undefined.
   uint64_t born = 0;
   bool is_unstable = false;
+  bool is_masked = false;  // It is the script's, and a workflow has assigned to its name.
 };
 
 struct Scope {

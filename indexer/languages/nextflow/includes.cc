@@ -120,11 +120,15 @@ const std::vector<Target>& Project::Resolve(const Module& module, const std::str
 
 std::vector<std::string> Project::IncludeWarnings(const Module& module) {
   std::vector<std::string> warnings;
+  std::map<std::string_view, std::set<const Node*>> lost;  // By alias.
   for (const Include& include : module.script.includes) {
-    if (std::ranges::none_of(Resolve(module, include.alias), [&](const Target& target) {
-          return target.statement == include.statement && target.definition == nullptr;
-        }))
-      continue;
+    const auto [place, added] = lost.try_emplace(include.alias);
+    if (added) {
+      for (const Target& target : Resolve(module, include.alias)) {
+        if (target.definition == nullptr) place->second.insert(target.statement);
+      }
+    }
+    if (!place->second.contains(include.statement)) continue;
     const std::vector<const Module*>& sources = Locate(module, *include.statement);
     const std::string_view cause = sources.empty()           ? "the file is not found"
                                    : sources[0]->status.ok() ? "the file does not define it"

@@ -147,10 +147,9 @@ const Node* Parser::Postfix() {
   while (true) {
     const bool same_line = !Peek().starts_line;
     const bool takes_closure = node->kind == Kind::kProperty || node->kind == Kind::kMethod ||
-                               node->kind == Kind::kCall ||
-                               (same_line && node->kind <= Kind::kTemplate);
+                               node->kind == Kind::kCall || node->kind <= Kind::kTemplate;
     if (Accept(".") || Accept("?.") || Accept("*.") || Accept(".&")) {
-      node = Member(start, node, TokenAt(at_ - 1).Is("*."));
+      node = Member(start, node);
     } else if (same_line && Peek().Is("(")) {
       node = Call(start, node, Arguments());
     } else if (takes_closure && Peek().Is("{")) {
@@ -171,12 +170,18 @@ const Node* Parser::Postfix() {
   }
 }
 
-const Node* Parser::Member(size_t start, const Node* object, bool spreads) {
+const Node* Parser::Member(size_t start, const Node* object) {
+  const std::string_view dot = TokenAt(at_ - 1).source;
   Accept("@");
   const Node* name = Peek().IsName() ? Literal() : Primary();
-  if (name->kind == Kind::kName || name->kind == Kind::kString)
-    return Make(Kind::kProperty, start, (spreads ? "*" : "") + name->text, {object});
-  return Make(Kind::kOperator, start, "[]", {object, name});
+  if (dot == ".&") return Make(Kind::kOperator, start, dot, {object, name});
+  // A method of the script is a function, a process or a workflow.
+  if (object->Is(Kind::kName, "this") && Peek().Is("(") && !Peek().starts_line) return name;
+  if (name->kind != Kind::kName && name->kind != Kind::kString)
+    return Make(Kind::kOperator, start, "[]", {object, name});
+  Node* property = Make(Kind::kProperty, start, (dot == "*." ? "*" : "") + name->text, {object});
+  property->is_safe = dot == "?.";
+  return property;
 }
 
 const Node* Parser::Call(size_t start, const Node* callee, Nodes arguments) {
@@ -184,7 +189,9 @@ const Node* Parser::Call(size_t start, const Node* callee, Nodes arguments) {
     return Make(Kind::kCall, start, callee->text, std::move(arguments));
   const bool is_method = callee->kind == Kind::kProperty;
   arguments.insert(arguments.begin(), is_method ? callee->children[0] : callee);
-  return Make(Kind::kMethod, start, is_method ? callee->text : "call", std::move(arguments));
+  Node* call = Make(Kind::kMethod, start, is_method ? callee->text : "call", std::move(arguments));
+  call->is_safe = is_method && callee->is_safe;
+  return call;
 }
 
 const Node* Parser::Primary() {

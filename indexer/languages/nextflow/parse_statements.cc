@@ -55,7 +55,7 @@ const Node* Parser::AnyStatement() {
   const size_t start = at_;
   const std::string_view word = Peek().source;
   if (Peek().IsName() && Peek(1).Is(":")) return Labelled();
-  if (word == "{") return Closure();
+  if (word == "{") return BlockOrClosure();
   if (Peek(1).Is("(")) {
     if (word == "if") return If();
     if (word == "switch") return Switch();
@@ -85,6 +85,13 @@ const Node* Parser::Block() {
   Nodes statements = Statements();
   Leave(start);
   return Make(Kind::kBlock, start, "", std::move(statements));
+}
+
+// Braces that start a statement are a block, unless they have parameters or something uses them.
+const Node* Parser::BlockOrClosure() {
+  const Node* node = Expression();
+  const bool is_block = node->kind == Kind::kClosure && node->child(0).source.starts_with('{');
+  return is_block ? node->children[1] : node;
 }
 
 const Node* Parser::If() {
@@ -179,9 +186,13 @@ const Node* Parser::Labelled() {
   at_ += 2;
   const Token& name = TokenAt(start);
   const Token& after = TokenAt(AfterType(at_));
-  const bool is_typed =
-      !Peek().starts_line && IsTypeName(Peek()) &&
-      (after.Is("=") || after.Is("?") || (!IsSection(name.source) && after.starts_line));
+  // In a workflow, the sections of a process are ordinary names.
+  const bool is_section =
+      is_quiet_
+          ? IsSection(name.source)
+          : IsOneOf(name.source, {"take", "main", "emit", "publish", "onComplete", "onError"});
+  const bool is_typed = !Peek().starts_line && IsTypeName(Peek()) &&
+                        (after.Is("=") || after.Is("?") || (!is_section && after.starts_line));
   if (!is_typed) return Make(Kind::kLabel, start, name.source);
   Nodes parts = {Make(Kind::kName, start, name.source)};
   at_ = std::max(at_, AfterType(at_));
@@ -203,6 +214,7 @@ const Node* Parser::Declaration() {
   }
   if (at_ == start) return nullptr;
 
+  const bool is_boolean = TokenAt(at_ - 1).Is("boolean");
   const Node* target = Primary();
   if (target->kind == Kind::kName && Peek().Is("(") && !Peek().starts_line) {
     const Node* parameters = Parameters(at_ + 1, Peek().closer);
@@ -219,6 +231,11 @@ const Node* Parser::Declaration() {
   }
   Nodes targets = {target};
   const Node* value = Accept("=") ? Command() : nullptr;
+  if (is_boolean) {
+    value = Make(Kind::kOperator, start, "as",
+                 {value != nullptr ? value : Make(Kind::kName, start, "null"),
+                  Make(Kind::kString, start, "boolean")});
+  }
   while (Accept(",")) {
     targets.push_back(Primary());
     if (Accept("=")) value = Expression();

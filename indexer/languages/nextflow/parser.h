@@ -54,7 +54,7 @@ class Parser {
   const Node* Binary(int weakest);
   const Node* Unary();
   const Node* Postfix();
-  const Node* Member(size_t start, const Node* object, bool spreads);
+  const Node* Member(size_t start, const Node* object);
   const Node* Call(size_t start, const Node* callee, Nodes arguments);
   const Node* Primary();
   const Node* Literal();
@@ -71,6 +71,7 @@ class Parser {
   const Node* Statement() { return Nested(&Parser::AnyStatement); }
   const Node* AnyStatement();
   const Node* Block();
+  const Node* BlockOrClosure();
   const Node* If();
   const Node* Switch();
   const Node* Loop();

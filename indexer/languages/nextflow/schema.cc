@@ -65,14 +65,16 @@ void ApplySchema(const SourceTree& tree, const std::string& root, flow::Terms& t
     for (const Value& property : (*group)["properties"].items) {
       const std::string name = ParamName(property.key);
       const bool is_required = required.contains(property.key);
-      // A script may yet give a default to one that the configuration lacks.
+      const Term choices = ChoicesOf(terms, property);
       const auto input = globals.inputs.find(name);
-      if (input == globals.inputs.end()) continue;
-      if (is_required && input->second.default_value == terms.Null())
+      const bool is_declared = input != globals.inputs.end();
+      if (!is_declared && choices == nullptr) continue;
+      if (is_declared && is_required && input->second.default_value == terms.Null())
         input->second.default_value = nullptr;
-      const Term value = ParamTerm(terms, name);
+      // A script may yet give a valid default to one that the configuration lacks.
+      const Term value = ParamTerm(terms, name, is_declared ? nullptr : choices->operands[0]);
       const Term is_given = Truth(terms, value);
-      if (const Term choices = ChoicesOf(terms, property)) {
+      if (choices != nullptr) {
         const Term is_other = terms.Not(terms.Pure(flow::Operator::kContains, {choices, value}));
         faults.push_back(is_required ? is_other : terms.And(is_given, is_other));
       } else if (is_required && property["type"].text == "string") {

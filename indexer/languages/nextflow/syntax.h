@@ -51,6 +51,7 @@ struct Node {
   const Node& child(size_t index) const { return *children[index]; }
 
   Kind kind = Kind::kOther;
+  bool is_safe = false;  // Of a method or property after `?.`.
   uint32_t line = 1;
   uint32_t height = 1;  // At most limits::kNesting, so a tree is safe to recurse over.
   std::string text;
@@ -111,6 +112,11 @@ inline Nodes Section(const Node& body, std::string_view label) {
     }
   }
   return statements;
+}
+
+// Whether it is `*list`, which stands for any number of items.
+inline bool IsSpread(const Node* node) {
+  return node->Is(Node::Kind::kOperator, "*") && node->children.size() == 1;
 }
 
 // The node as written, on one short line.

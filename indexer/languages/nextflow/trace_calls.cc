@@ -121,7 +121,7 @@ Cell* Tracer::CallComputed(Term name, const Node& call, const Cells& arguments) 
   std::vector<Term> conditions;
   for (const std::string& candidate : candidates)
     conditions.push_back(terms_.Equal(name, terms_.Text(candidate)));
-  if (!Spend(call, candidates.size())) return nullptr;
+  if (!SpendOnArms(call, candidates.size())) return nullptr;
   return Choose(conditions, std::array{&call}, [&](size_t arm) {
     Cell* result = arm < candidates.size() ? CallNamed(candidates[arm], call, arguments) : nullptr;
     return result != nullptr ? result : Unknown(call);
@@ -131,7 +131,7 @@ Cell* Tracer::CallComputed(Term name, const Node& call, const Cells& arguments) 
 Cell* Tracer::CallNamed(const std::string& name, const Node& call, const Cells& arguments) {
   std::vector<const Target*> targets;
   for (const Target& target : Resolve(name)) targets.push_back(&target);
-  if (!Spend(call, targets.size())) return nullptr;
+  if (!SpendOnArms(call, targets.size())) return nullptr;
   const auto fits = [&](const Target* target) { return MayTake(*target, arguments.size()); };
   if (std::ranges::any_of(targets, fits)) std::erase_if(targets, std::not_fn(fits));
   if (targets.empty()) return nullptr;

@@ -129,8 +129,7 @@ Cell* Tracer::Collection(std::span<const Node* const> items, bool is_map) {
   bool is_known = true;
   for (const Node* item : items) {
     const bool is_pair = item->kind == Kind::kPair;
-    const bool is_spread = item->Is(Kind::kOperator, "*") && item->children.size() == 1;
-    is_known &= is_pair == is_map && !is_spread;
+    is_known &= is_pair == is_map && !IsSpread(item);
     for (const Node* part : is_pair ? item->children : Nodes{item})
       parts.push_back(Evaluate(*part));
   }
@@ -200,8 +199,22 @@ Cell* Tracer::ShortCircuit(const Node& node) {
   return New(holds);
 }
 
+// object.&name
+Cell* Tracer::MethodPointer(const Node& node) {
+  const Node& name = node.child(1);
+  if (node.child(0).Is(Kind::kName, "this") && name.kind == Kind::kName)
+    return NewClosure(name, terms_.Unknown(name.text, loops_));
+  Cell* object = Evaluate(node.child(0));
+  if (ChangesItsObject(name.text)) {
+    Change(object, "", {});
+    object->is_unstable = true;
+  }
+  return Derived(terms_.Unknown(TextOf(node), loops_), {&object, 1});
+}
+
 Cell* Tracer::Operator(const Node& node) {
   const std::string& op = node.text;
+  if (op == ".&") return MethodPointer(node);
   const bool starts_pipe = IsOneOf(op, {"|", "&"}) && IsComponent(node.child(0));
   if (starts_pipe && op == "&") return Pipe(node, nullptr);
   Cell* value = starts_pipe ? Pipe(node.child(0), nullptr) : Evaluate(node.child(0));
@@ -219,7 +232,7 @@ Cell* Tracer::Operator(const Node& node) {
     return Derived(terms_.Unknown(TextOf(node), loops_), {&value, 1});
   }
   for (const Node* operand : std::span(node.children).subspan(1)) {
-    if (op == "|" && !value->term->IsCondition()) {
+    if (op == "|" && (!value->term->IsCondition() || IsComponent(*operand))) {
       value = Pipe(*operand, value);
       continue;
     }

@@ -190,16 +190,16 @@ Cell* Tracer::Enter(const Context& context, const Node& parameters, const Node& 
       return Block(body.children);
     });
   };
-  if (active == 0) result = run(arguments);
+  const auto unknown = [&] {
+    Cells values;
+    for (size_t i = 0; i < parameters.children.size() && Spend(call); ++i)
+      values.push_back(Derived(terms_.Unknown(TextOf(parameters.child(i)), loops_), arguments));
+    return values;
+  };
+  if (active == 0)
+    result = run(std::ranges::any_of(call.children, IsSpread) ? unknown() : arguments);
   // One loop over unknown arguments stands for all deeper calls of what calls itself.
-  if (active == 1) {
-    Repeat(call, [&] {
-      Cells unknown;
-      for (size_t i = 0; i < parameters.children.size() && Spend(call); ++i)
-        unknown.push_back(Derived(terms_.Unknown(TextOf(parameters.child(i)), loops_), arguments));
-      run(unknown);
-    });
-  }
+  if (active == 1) Repeat(call, [&] { run(unknown()); });
   --active_[&body];
   return result != nullptr ? result : Derived(terms_.Unknown(TextOf(call), loops_), arguments);
 }

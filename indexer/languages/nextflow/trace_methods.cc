@@ -56,7 +56,8 @@ Cell* Tracer::MethodOf(const Node& node, Cell* object, std::span<const Node* con
   Cells operands = Arguments(written);
   operands.insert(operands.begin(), object);
   const Term self = TermOf(object);
-  const bool is_channel = IsOperator(name) || IsChannel(self);
+  const bool is_channel =
+      IsChannel(self) || (IsOperator(name) && (name != "merge" || self->kind != TermKind::kMap));
   const Closure* closure = operands.size() == 2 && operands[1]->is_closure &&
                                    operands[1]->closures[0]->code->kind == Kind::kClosure
                                ? operands[1]->closures[0]
@@ -81,8 +82,11 @@ Cell* Tracer::MethodOf(const Node& node, Cell* object, std::span<const Node* con
   }
   if (is_channel) return New(ApplyOperator(terms_, name, TermsOf(operands)));
   if (result == nullptr) result = Derived(terms_.Unknown(TextOf(node), loops_), {&object, 1});
-  // Lists and channels share these names, and this may be either.
-  const bool is_join = name == "join" && !operands.back()->term->constant;
+  // For other methods, null is as false as what they would give.
+  if (node.is_safe && IsOneOf(name, {"toString", "every", "disjoint"}))
+    return New(terms_.Select(terms_.Defined(self), TermOf(result), terms_.Null()));
+  // Lists, texts and channels share these names, and this may be any.
+  const bool is_join = name == "concat" || (name == "join" && !operands.back()->term->constant);
   if (!is_join && !KeepsEmptiness(name)) return result;
   const Term has_items = terms_.Present(ApplyOperator(terms_, name, TermsOf(operands)));
   return Derived(terms_.Select(has_items, TermOf(result), terms_.Absent()), {&result, 1});
@@ -100,18 +104,29 @@ Cell* Tracer::ValueMethod(const Node& node, const Cells& operands) {
     if (name == "containsKey")
       return New(terms_.Or(terms_.Defined(TermOf(value)), Toss(TextOf(node))));
   }
+  if (terms[0] == params_ && name == "getOrDefault" && terms.size() == 3 &&
+      terms[1]->kind == TermKind::kText && settings_ != nullptr) {
+    const std::string key = ParamName(terms[1]->text);
+    Cell* value = Param(key);
+    if (settings_->inputs.contains(key)) return value;
+    return Derived(terms_.OrElse(TermOf(value), terms[2]), std::array{value, operands[2]});
+  }
   if (name.starts_with('*')) {
     const Term list = std::exchange(terms[0], terms_.Element());
     const Term each = PureMethod(terms_, name.substr(1), terms);
     if (each != nullptr) return New(terms_.Pure(flow::Operator::kCollect, {list, each}));
   }
-  const bool reorders = IsOneOf(name, {"sort", "unique"}) && IsList(terms[0]);
-  if (reorders || ChangesItsObject(name.substr(name.starts_with('*') ? 1 : 0))) {
+  if (ChangesCollection(name, terms) ||
+      ChangesItsObject(name.substr(name.starts_with('*') ? 1 : 0))) {
     Change(object, name, {operands.begin() + 1, operands.end()});
-    return nullptr;
+    return IsOneOf(name, {"sort", "unique"}) && terms.size() == 1 ? object : nullptr;
   }
   const Term result = terms[0] == params_ ? nullptr : PureMethod(terms_, name, terms);
-  return result != nullptr ? Derived(result, {&object, 1}) : nullptr;
+  if (result == nullptr) return nullptr;
+  // A change to the parts of a text leaves the text as it is.
+  return IsOneOf(name, {"split", "tokenize"}) && (terms.size() == 1 || terms[1]->constant)
+             ? New(result)
+             : Derived(result, {&object, 1});
 }
 
 // set { name }

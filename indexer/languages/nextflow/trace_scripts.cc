@@ -1,11 +1,10 @@
-// Whole scripts and workflows, and their parameters.
+// Whole scripts and workflows, and the code in configuration files.
 
 #include <utility>
 
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
-#include "indexer/flow/substitute.h"
-#include "indexer/languages/nextflow/pipeline.h"
+#include "indexer/languages/nextflow/channels.h"
 #include "indexer/languages/nextflow/tracer.h"
 
 namespace wfsearch::nextflow {
@@ -61,6 +60,7 @@ Status Tracer::Trace(const Definition* workflow, flow::Unit& unit) {
       KeepOnlyFails(statements_);
       ForgetSharedVariables(home_);
     }
+    for (auto& [name, param] : known_params_) param.after_script = param.slot->cell;
     const Node& body = *workflow->body;
     Scope* scope = heap_.NewScope(script);
     frame_ = {.context = {&home_, scope, scope}, .result = NewFlag(), .returned = NewFlag()};
@@ -86,7 +86,11 @@ void Tracer::Emits(const Node& body, flow::Unit& unit) {
     const Node& statement = *statements[i];
     const bool is_named = statement.kind == Kind::kDeclare && statement.children.size() == 1;
     const Node& value = is_named ? statement.child(0) : statement;
-    if (!IsComponent(value)) unit.outputs[names[i]] = TermOf(Evaluate(value));
+    if (IsComponent(value)) continue;
+    // Nextflow puts any other value in a channel, so even `false` comes out as true.
+    const Term emitted = TermOf(Evaluate(value));
+    const bool is_channel = emitted->kind == flow::TermNode::Kind::kOutput || IsChannel(emitted);
+    unit.outputs[names[i]] = is_channel ? emitted : NewChannel(terms_, terms_.Present(emitted));
   }
 }
 
@@ -134,84 +138,6 @@ void Tracer::ForgetSharedVariables(const Module& module) {
   }
 }
 
-Slot& Tracer::ParamSlot(const std::string& name) {
-  Slot*& slot = param_slots_[{frame_.context.module, name}];
-  if (slot == nullptr) {
-    // The name with a '?' before it holds whether the script has assigned to the parameter.
-    heap_.Beforehand([&] {
-      slot = name.starts_with('?') ? NewFlag()
-                                   : heap_.NewSlot("params." + name, New(ParamTerm(terms_, name)));
-    });
-  }
-  return *slot;
-}
-
-Cell* Tracer::Param(const std::string& name) {
-  if (const std::vector<flow::Argument>* overrides = frame_.context.overrides) {
-    for (const std::string& wanted : {name, std::string()}) {
-      const auto given = std::ranges::find(*overrides, wanted, &flow::Argument::name);
-      if (given != overrides->end())
-        return New(wanted.empty() ? terms_.Unknown("params." + name, loops_) : given->value);
-    }
-  }
-  return ParamSlot(name).cell;
-}
-
-// The first assignment wins, and the command line and the configuration come before all.
-void Tracer::AssignParam(const std::string& name, Term value) {
-  Slot& slot = ParamSlot(name);
-  Slot& assigned = ParamSlot("?" + name);
-  const Term was_assigned = terms_.Pure(flow::Operator::kTruthy, {assigned.cell->term});
-  heap_.Set(slot,
-            New(terms_.Select(was_assigned, slot.cell->term, ParamTerm(terms_, name, value))));
-  heap_.Set(assigned, New(terms_.Boolean(true)));
-}
-
-// params { name: Type = value }
-void Tracer::DeclareParams(const Node& block, const std::string& prefix) {
-  for (const Node* statement : block.children) {
-    if (const Node* inner = BlockOf(*statement)) {
-      DeclareParams(*inner, prefix + statement->text + ".");
-    } else if ((statement->kind == Kind::kDeclare || statement->Is(Kind::kAssign, "=")) &&
-               statement->children.size() == 2) {
-      AssignParam(ParamName(prefix + DottedName(statement->child(0))),
-                  TermOf(Evaluate(statement->child(1))));
-    }
-  }
-}
-
-std::map<std::string, Tracer::Term> Tracer::SharedParams() {
-  const Nodes& statements = home_.script.top->children;
-  size_t end = 0;
-  for (const auto& [alias, include] : home_.includes) {
-    while (end < statements.size() && statements[end]->line < include->statement->line) ++end;
-  }
-  RunScript(home_, frame_.context.scope, std::span(statements).first(end));
-  std::map<std::string, Term> defaults;
-  for (const auto& [key, slot] : param_slots_) {
-    const auto& [module, name] = key;
-    if (module != &home_ || name.starts_with('?') || slot->cell->term == ParamTerm(terms_, name))
-      continue;
-    defaults[name] = flow::Substitution(terms_, [&, &name = name](Term part) -> Term {
-      if (part->kind != flow::TermNode::Kind::kGlobal || part->text != name) return nullptr;
-      return part->operands.empty() ? terms_.Null() : part->operands[0];
-    })(slot->cell->term);
-  }
-  return defaults;
-}
-
-// What Nextflow tells of the run, or null.
-Tracer::Term Tracer::RunProperty(const Node& node) {
-  if (node.height > 3) return nullptr;
-  const std::string name = DottedName(node);
-  if (name.empty() || Find(name.substr(0, name.find('.'))) != nullptr) return nullptr;
-  if (name == "task.ext.when") return task_when_;
-  if (name == "workflow.profile") return ProfileTerm(terms_);
-  if (name == "workflow.stubRun") return terms_.Global("-stub-run", name, terms_.Boolean(false));
-  const std::string_view folder = FolderNamed(name);
-  return in_config_ && !folder.empty() ? terms_.Text(folder) : nullptr;
-}
-
 Tracer::Term Tracer::ConfigValue(const Node& node) {
   in_config_ = true;
   Cell* value = Evaluate(node);
@@ -223,9 +149,9 @@ Tracer::Term Tracer::ConfigValue(const Node& node) {
   return TermOf(value);
 }
 
-void Tracer::DefineInConfig(const Node& statement) {
+void Tracer::RunInConfig(const Node& statement, Term condition) {
   in_config_ = true;
-  Evaluate(statement);
+  Under(condition, statement, [&] { return Evaluate(statement); });
 }
 
 }  // namespace wfsearch::nextflow

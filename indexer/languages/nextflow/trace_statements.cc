@@ -20,6 +20,9 @@ bool Tracer::Spend(const Node& node, size_t amount) {
   return status_.ok();
 }
 
+// The condition of each arm holds those of all arms before it.
+bool Tracer::SpendOnArms(const Node& node, size_t arms) { return Spend(node, arms * arms / 4); }
+
 uint32_t Tracer::LineOf(const Node& node) const {
   return frame_.context.module == &home_ ? node.line : frame_.call_line;
 }
@@ -106,6 +109,7 @@ Cell* Tracer::Block(std::span<const Node* const> statements) {
 
 // Also `a ? b : c`, whose children are laid out alike.
 Cell* Tracer::If(const Node& node) {
+  if (!SpendOnArms(node, node.children.size() / 2)) return nullptr;
   std::vector<Term> conditions;
   Nodes places;
   Term remaining = terms_.Boolean(true);
@@ -122,6 +126,7 @@ Cell* Tracer::If(const Node& node) {
 }
 
 Cell* Tracer::Switch(const Node& node) {
+  if (!SpendOnArms(node, node.children.size() / 2)) return nullptr;
   const Term subject = TermOf(Evaluate(node.child(0)));
   Slot* value = heap_.NewSlot(TextOf(node), New(terms_.Null()));
   Slot* outer = std::exchange(frame_.broken, NewFlag());

@@ -33,6 +33,11 @@ std::vector<std::string> LabelsOf(const Node& body) {
   return labels;
 }
 
+// The second operand ties it to this loop, or all that take one channel would get the same item.
+flow::Term ItemOf(flow::Terms& terms, flow::Term input, uint32_t depth) {
+  return terms.Pure(flow::Operator::kEach, {input, terms.Item("an item", depth)});
+}
+
 }  // namespace
 
 // It runs once for each item, if every input has items and its `when:` holds.
@@ -82,8 +87,7 @@ Tracer::Term Tracer::When(const Target& target, const Node& where, const std::st
                        });
                        if (inputs.size() == arguments.size() && input.Is(Kind::kCall, "val") &&
                            input.children.size() == 1)
-                         Declare(input.child(0),
-                                 New(terms_.Pure(flow::Operator::kEach, {TermOf(arguments[i])})));
+                         Declare(input.child(0), New(ItemOf(terms_, TermOf(arguments[i]), loops_)));
                      }
                      return Block(section);
                    })));
@@ -105,13 +109,21 @@ Cell* Tracer::RunWorkflow(const Target& target, const Node& where, flow::Call ca
     call.arguments.push_back(
         {Printable(Shorten(DeclaredName(*inputs[i]), limits::kNameBytes)), TermOf(values[i])});
   }
+  std::vector<flow::Argument> changed_params = ChangedParams(*target.module);
   for (size_t i = 0; i < call.arguments.size(); ++i) {
     if (!IsChannel(values[i]->term) && project_.MayChangeInput(target, i))
       Change(values[i], "", {});
   }
   if (const std::vector<flow::Argument>* overrides = Overrides(target)) call.overrides = *overrides;
+  for (flow::Argument& param : changed_params) {
+    if (std::ranges::count(call.overrides, param.name, &flow::Argument::name) == 0)
+      call.overrides.push_back(std::move(param));
+  }
   const uint32_t number = call.number;
-  statements_.push_back(flow::Statement::Of(std::move(call), LineOf(where)));
+  flow::Statement step = flow::Statement::Of(std::move(call), LineOf(where));
+  // Its errors may be caught, and in a loop they rule out nothing.
+  if (catches_ > 0) step = flow::Statement::Loop(LineOf(where), {std::move(step)});
+  statements_.push_back(std::move(step));
   if (script_scopes_.contains(target.module)) ForgetSharedVariables(*target.module);
 
   std::vector<Term> entries;
@@ -146,7 +158,7 @@ Tracer::Cells Tracer::Spread(const Cells& arguments) {
 // `whole[key]`, where the whole may be the outputs of a call. Looks into so many `arms` of it.
 Tracer::Term Tracer::OutputOf(Term whole, Term key, int& arms) {
   const auto found = outputs_.find(whole);
-  if (found != outputs_.end() && key->constant) {
+  if (found != outputs_.end() && key->constant && key->height == 1) {
     const auto [call, definition] = found->second;
     const std::string name =
         key->kind == TermKind::kText ? key->text : fmt::format("{}", key->number);

@@ -33,7 +33,9 @@ Slot* Tracer::Find(std::string_view name) const {
 }
 
 Cell* Tracer::Read(Slot& slot) {
-  bool may_differ = slot.is_unstable;
+  // What a workflow assigns may be its own, and then the script's functions see the old value.
+  bool may_differ =
+      slot.is_unstable || (slot.is_masked && frame_.context.binding->outer == nullptr);
   if (slot.born < deferred_ && slot.cell->term != params_) {
     // This runs later, when the variable has its last value.
     const std::map<std::string, int>& times = frame_.context.module->times_changed;
@@ -63,6 +65,9 @@ void Tracer::Assign(const Node& target, Cell* value) {
       Slot*& bound = frame_.context.binding->slots[target.text];
       if (bound == nullptr) bound = heap_.NewSlot(target.text, nullptr);
       slot = bound;
+    } else if (const Scope* script = frame_.context.binding->outer) {
+      const auto found = script->slots.find(target.text);
+      slot->is_masked |= found != script->slots.end() && found->second == slot;
     }
     heap_.Set(*slot, value);
   } else if (target.kind == Kind::kProperty || target.Is(Kind::kOperator, "[]")) {

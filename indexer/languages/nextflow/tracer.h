@@ -48,7 +48,8 @@ class Tracer {
   std::map<std::string, Term> SharedParams();
   // An expression in a configuration file. A closure is called, as it is for each task.
   Term ConfigValue(const Node& node);
-  void DefineInConfig(const Node& statement);
+  // A statement there that may change variables, and is reached if `condition` holds.
+  void RunInConfig(const Node& statement, Term condition);
 
  private:
   using Kind = Node::Kind;
@@ -75,6 +76,12 @@ class Tracer {
     const Definition* definition;
   };
 
+  // A parameter as the workflows that are called would find it by themselves.
+  struct KnownParam {
+    Slot* slot;
+    Cell* given;         // By the user or the configuration.
+    Cell* after_script;  // With the default that the script's own statements give.
+  };
   struct LastCall {
     Slot* outputs = nullptr;  // What `NAME.out` is.
     Term path = nullptr;
@@ -86,10 +93,13 @@ class Tracer {
   void RunScript(const Module& module, Scope* scope, std::span<const Node* const> statements);
   void ForgetSharedVariables(const Module& module);
   void Emits(const Node& body, flow::Unit& unit);
+
+  // trace_params.cc
   Slot& ParamSlot(const std::string& name);
   Cell* Param(const std::string& name);
   void AssignParam(const std::string& name, Term value);
   void DeclareParams(const Node& block, const std::string& prefix);
+  std::vector<flow::Argument> ChangedParams(const Module& callee);
   Term RunProperty(const Node& node);
 
   // trace_variables.cc
@@ -107,6 +117,7 @@ class Tracer {
 
   // trace_statements.cc
   bool Spend(const Node& node, size_t amount = 1);
+  bool SpendOnArms(const Node& node, size_t arms);
   uint32_t LineOf(const Node& node) const;
   Statements Collect(Action action);
   Cell* Choose(std::span<const Term> conditions, std::span<const Node* const> places, Arms arm);
@@ -151,6 +162,7 @@ class Tracer {
   Cell* Property(const Node& node);
   Cell* Member(Cell* object, Term key);
   Cell* ShortCircuit(const Node& node);
+  Cell* MethodPointer(const Node& node);
   Cell* Operator(const Node& node);
 
   // trace_methods.cc
@@ -208,8 +220,9 @@ class Tracer {
   uint32_t calls_ = 0;
   std::map<const Module*, Scope*> script_scopes_;
   std::map<std::pair<const Module*, std::string>, Slot*> param_slots_;
-  std::map<std::string, LastCall> last_calls_;     // By name.
-  absl::flat_hash_map<const Node*, Term> guards_;  // When an include or a definition is reached.
+  std::map<std::string, KnownParam> known_params_;  // Those that this script has used.
+  std::map<std::string, LastCall> last_calls_;      // By name.
+  absl::flat_hash_map<const Node*, Term> guards_;   // When an include or a definition is reached.
   std::map<const Node*, std::vector<flow::Argument>> overrides_;  // By include.
   absl::flat_hash_map<Term, Outputs> outputs_;
   absl::flat_hash_map<const Node*, int> active_;  // Calls under way, by body.

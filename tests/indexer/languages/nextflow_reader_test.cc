@@ -77,6 +77,10 @@ TEST(NextflowReader, BranchesExcludeEachOther) {
            "c = params.x ? ch : Channel.empty()\nA(ch.join(c))\nif (!params.x) B()",
            "c = params.x ? C(ch) : []\nif (!c) A()\nif (params.x) B()",
            "if (params.x) { C(ch)\n p = C } else { B()\n p = [out: Channel.empty()] }\nA(p.out)",
+           "if (params.n in 1..3) A()\nif (params.n > 5) B()",
+           "c = params.x ? ch : Channel.empty()\nA(c.concat(c))\nif (!params.x) B()",
+           "l = params.x.tokenize(',')\nl << 'c'\nif (params.x == 'a') A()\nif (params.x == 'b') "
+           "B()",
            "assert !(params.x && params.y) : 'no'\nif (params.x) A()\nif (params.y) B()",
            "if (params.x && params.y) throw new Exception('no')\nif (params.x) A()\n"
            "if (params.y) B()",
@@ -115,6 +119,18 @@ TEST(NextflowReader, KeepsWhatCanRunTogether) {
            "first = true\nwhile (more()) { if (first) A() else B()\n first = false }",
            "x = false\nf = { if (x) A() }\nx = true\nf()\nB()",
            "try { A() } catch (Exception e) { B() }",
+           "switch (params.x) { case 'a': { A(); B(); break }\n default: C() }",
+           "{ -> A() }()\nB()",
+           "this.A()\nn = 'B'\nthis.\"$n\"()",
+           "f = this.&A\nf()\nB()",
+           "(params.x == 'a') | A\nB()",
+           "boolean x = params.a\nif (x == true) A()\nif (params.a == 'k') B()",
+           "if (!params.x?.toString()) A()\nif (params.x == null) B()",
+           "l = [1, 2]\nif (l[0] == 1) A()\nl.reverse(true)\nif (l[0] == 2) B()",
+           "m = [:]\nif (!m.a) A()\nm.get('a', 1)\nif (m.a) B()",
+           "m = [:]\nif (!m.a) A()\nm.merge('a', 1) { a, b -> a }\nif (m.a) B()",
+           "l = []\nif (!l) A()\nf = l.&add\nf(1)\nif (l) B()",
+           "f = { a, b = false -> if (b) A() }\nf(*[1, true])\nB()",
            "if (roll()) A()\nif (!roll()) B()",
            "if (params.x == 'false') A()\nif (params.x) B()",
        }) {
@@ -132,6 +148,89 @@ def again(n) { if (n == 0) A() else { B(); again(n - 1) } })";
   EXPECT_TRUE(Together("pick(params.one)\npick(params.two)", helpers));
   EXPECT_FALSE(Together("if (wants('a')) A()\nif (wants('b')) B()", helpers));
   EXPECT_TRUE(Together("again(params.n)", helpers));
+}
+
+TEST(NextflowReader, AFunctionDoesNotSeeWhatAWorkflowAssigns) {
+  EXPECT_TRUE(Together("x = 2\nif (x == 2) A()\nf()", "x = 1\ndef f() { if (x == 1) B() }"));
+}
+
+TEST(NextflowReader, AWorkflowSeesParametersThatItsCallerChanged) {
+  EXPECT_TRUE(
+      Together("if (!params.x) A()\nparams.x = true\nS()", "workflow S { if (params.x) B() }"));
+  EXPECT_TRUE(Together("if (!('b' in params.l)) A()\nparams.l << 'b'\nS()",
+                       "workflow S { if ('b' in params.l) B() }"));
+  TestIndex index(Texts{{"main.nf", kProcesses + R"(
+workflow S { if (params.qc.on) B() }
+workflow { if (!params.qc.on) A()
+  params.qc.on = true
+  S() })"},
+                        {"nextflow.config", "params.qc.on = false"}});
+  EXPECT_TRUE(index.Matches("main.nf", "tool=A tool=B"));
+}
+
+TEST(NextflowReader, AnEmittedValueIsAChannel) {
+  EXPECT_TRUE(Together("S()\nif (S.out.f) A()\nB()", "workflow S { main: f = false\n emit: f }"));
+}
+
+TEST(NextflowReader, AnInputMayBeNamedLikeASectionOfAProcess) {
+  EXPECT_FALSE(Together("S(params.x)\nif (params.x == 'b') B()",
+                        "workflow S { take:\n input: String\n main: if (input == 'a') A() }"));
+}
+
+TEST(NextflowReader, AWorkflowsErrorMayBeCaught) {
+  EXPECT_TRUE(Together("try { S() } catch (e) { }\nif (params.x) A()\nB()",
+                       "workflow S { if (params.x) error 'no' }"));
+}
+
+TEST(NextflowReader, ProcessesMayPickDifferentItemsOfOneChannel) {
+  TestIndex index(Texts{{"main.nf", R"(
+process A { input: val m
+  when: m == 'a'
+  script: "a" }
+process B { input: val m
+  when: m == 'b'
+  script: "b" }
+workflow S { take: x
+  main: A(x); B(x) }
+workflow SETTING { A(params.m); B(params.m) }
+workflow { c = Channel.of('a', 'b'); A(c); B(c) })"}});
+  EXPECT_THAT(index.Match("tool=A tool=B"), testing::UnorderedElementsAre("main.nf", "main.nf#S"));
+}
+
+TEST(NextflowReader, AParamsBlockHoldsInModulesIncludedBeforeIt) {
+  TestIndex index(
+      Texts{{"main.nf", "include { S } from './s'\nparams { x: Boolean = true }\nworkflow { S() }"},
+            {"s.nf", kProcesses + "workflow S { if (params.x) A() }"}});
+  EXPECT_EQ(index.Score("main.nf", "tool=A"), 1);
+}
+
+TEST(NextflowReader, TheSchemaLimitsAParameterOfTheScript) {
+  TestIndex index(Texts{{"main.nf", kProcesses + R"(
+params.x = 'b'
+workflow { validateParameters()
+  if (params.x != 'a') A()
+  if (params.x != 'b') B() })"},
+                        {"nextflow_schema.json",
+                         R"({"required": ["x"], "properties": {"x": {"enum": ["a", "b"]}}})"}});
+  EXPECT_EQ(index.Score("main.nf", "tool=A"), 1);
+  EXPECT_EQ(index.Score("main.nf", "tool=B"), 0.5);
+  EXPECT_FALSE(index.Matches("main.nf", "tool=A tool=B"));
+}
+
+TEST(NextflowReader, CodeInTheConfigurationMayTurnAProcessOn) {
+  for (const std::string config : {
+           "def on = false\nif (params.m == 'b') { on = true }\nprocess.ext.when = on",
+           "def l = []\nif (params.m == 'b') l << 1\nprocess.ext.when = 1 in l",
+           "def m = [on: false]\nif (params.m == 'b') m.on = true\nprocess.ext.when = m.on",
+           "process.ext.when = false\nswitch (params.m) { case 'b': includeConfig 'b.config' }",
+           "includeConfig \"${params.m}.config\"",
+       }) {
+    TestIndex index(Texts{{"main.nf", "process A { when: task.ext.when\n'a' }\nworkflow { A() }"},
+                          {"nextflow.config", "params.m = 'a'\n" + config},
+                          {"a.config", "process.ext.when = false"},
+                          {"b.config", "process.ext.when = true"}});
+    EXPECT_EQ(index.Score("main.nf", "tool=A"), 0.5) << config;
+  }
 }
 
 TEST(NextflowReader, StringsAndCommentsHideCode) {
@@ -186,7 +285,10 @@ TEST(NextflowReader, DefaultsAreComputedThroughTextsAndLists) {
        {"params.tools.split(',').collect { it.trim().toLowerCase() }.contains('manta')",
         "'Vep' in params.tools.tokenize(',')", "params.tools =~ /man/", "params.n + 1 >= 4",
         "params.tools.split(/,/)*.trim().intersect(['manta', 'x'])", "params.qc.skip.toBoolean()",
-        "\"k${params.n}\".equals('k3')", "!params.missing", "params.get('n') == 3"}) {
+        "\"k${params.n}\".equals('k3')", "!params.missing", "params.get('n') == 3",
+        "params.getOrDefault('k', 1) == 1", "params.tools.split(',').first() == 'Vep'",
+        "'Vep' in (params.tools.split(',') as Set)",
+        "params.tools.tokenize(',').unique().contains('Vep')"}) {
     EXPECT_EQ(Score(fmt::format("if ({}) A() else B()", test), config), 1) << test;
     EXPECT_EQ(Score(fmt::format("if ({}) B() else A()", test), config), 0.5) << test;
   }
@@ -198,6 +300,9 @@ TEST(NextflowReader, ConfigurationIsReadAsShipped) {
   EXPECT_EQ(Score(body, "params.y = 2\nif (params.y == 1) { params.x = true }"), 0.5);
   EXPECT_EQ(Score(body, "profiles { standard { params.x = true } }"), 1);
   EXPECT_EQ(Score(body, "profiles { test { params.x = true } }"), 0.5);
+  EXPECT_EQ(Score(body, "params\n{\n x = true\n}"), 1);
+  EXPECT_EQ(Score(body, "params = [x: true]"), 1);
+  EXPECT_EQ(Score(body, "params { s { a = true\n b = params.s.a }\n x = params.s.b }"), 1);
   EXPECT_EQ(Score(body, "def on = true\nparams { y = on\n x = params.y }"), 1);
 }
 
@@ -285,7 +390,8 @@ TEST(NextflowReader, BoundsDepthAndWork) {
     doubling += fmt::format("def f{0}() {{ f{1}(); f{1}() }}\n", i, i - 1);
   for (const std::string& text :
        {Times("(", 5000), Times("\"${", 5000), Times("!", 5000) + "x", "x" + Times(".y", 5000),
-        Times("if (x) ", 5000) + "y", Times("x = ", 5000) + "1", doubling + "workflow { f39() }"}) {
+        Times("if (x) ", 5000) + "y", Times("x = ", 5000) + "1", doubling + "workflow { f39() }",
+        "workflow { switch (x) { " + Times("case 1: y()\n", 5000) + "} }"}) {
     EXPECT_THAT(Message(Read(text).status), HasSubstr("limit")) << text.substr(0, 20);
   }
   EXPECT_TRUE(Read("workflow { " + Times("if (x) y() else ", 1000) + "z() }").status.ok());
