@@ -1,9 +1,8 @@
 #include "indexer/languages/argo/reader.h"
 
-#include <set>
-
 #include "common/text/unicode.h"
 #include "indexer/languages/argo/calls.h"
+#include "indexer/languages/argo/programs.h"
 #include "indexer/languages/argo/steps.h"
 #include "indexer/languages/argo/tags.h"
 #include "indexer/languages/argo/workflows.h"
@@ -24,22 +23,13 @@ void AddAnnotations(const Value& annotations, flow::Unit& unit) {
   AddKeyword(Field::kLabel, annotations["workflows.argoproj.io/display-name"].text, unit);
 }
 
-void AddProgram(const Value& container, flow::Unit& unit) {
-  static const std::set<std::string_view> kShellWords = {
-      "sh", "bash", "ash", "dash", "zsh", "env", "echo", "printf", "exit", "true", "false"};
-  const std::vector<Value>& command = container["command"].items;
-  if (command.empty() || command[0].text.find_first_of("{$ \n") != std::string::npos) return;
-  const std::string program(FileName(command[0].text));
-  if (program != unit.title && !kShellWords.contains(program))
-    AddKeyword(Field::kTool, program, unit);
-}
-
 void AddContainers(const Template& leaf, flow::Unit& unit) {
   const Value& value = *leaf.value;
   for (const std::string& image : Images::Own(leaf)) AddKeyword(Field::kImage, image, unit);
-  AddProgram(value["container"], unit);
+  for (const std::string& program : ProgramsOf(leaf)) {
+    if (program != leaf.name) AddKeyword(Field::kTool, program, unit);
+  }
   for (const Value& container : value["containerSet"]["containers"].items) {
-    AddProgram(container, unit);
     unit.body.push_back(flow::Statement::Of({.label = container["name"].text}, container.line));
   }
 }

@@ -7,7 +7,7 @@
 
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
-#include "indexer/languages/javascript/lexer.h"
+#include "indexer/languages/javascript/interpolation.h"
 #include "indexer/languages/shell/programs.h"
 
 namespace wfsearch::cwl {
@@ -36,22 +36,9 @@ void AddImages(Salad& salad, const Place& requirements, std::vector<Keyword>& ke
   }
 }
 
-// An argument as a shell gets it, with `$_` for each expression.
+// An argument as a shell gets it.
 std::string ForShell(std::string_view text, bool is_quoted) {
-  std::string result;
-  for (size_t at = 0; at < text.size(); ++at) {
-    const std::string_view rest = text.substr(at);
-    if (rest.starts_with("\\$")) {
-      result += text[++at];
-    } else if (rest.starts_with("$(") || rest.starts_with("${")) {
-      const auto tokens = javascript::Tokenize(rest.substr(1), javascript::Extent::kOneBracket);
-      result += "$_";
-      if (!tokens) break;
-      at = static_cast<size_t>(tokens->back().text.data() - text.data()) - 1;
-    } else {
-      result += text[at];
-    }
-  }
+  const std::string result = javascript::ReplaceExpressions(text, shell::kComputed);
   return is_quoted ? "'" + absl::StrReplaceAll(result, {{"'", R"('\'')"}}) + "' " : result + " ";
 }
 

@@ -1,9 +1,15 @@
 #include "indexer/languages/galaxy/model.h"
 
+#include <absl/strings/match.h>
+#include <absl/strings/str_cat.h>
+#include <absl/strings/str_split.h>
+
 #include <algorithm>
 
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
+#include "indexer/languages/javascript/interpolation.h"
+#include "indexer/languages/shell/programs.h"
 #include "indexer/sources/source_tree.h"
 
 namespace wfsearch::galaxy {
@@ -27,6 +33,18 @@ void AddKeywords(Field field, const Value& texts, std::vector<Keyword>& keywords
   for (const Value& text : OneOrMany(texts)) {
     if (!text.text.empty()) keywords.push_back({field, text.text});
   }
+}
+
+// Of a tool that the file defines. Galaxy joins the lines of a `command`, which is a Cheetah
+// template whose directives start with '#'.
+std::string CommandOf(const Value& definition) {
+  std::string command =
+      javascript::ReplaceExpressions(definition["shell_command"].text, shell::kComputed);
+  for (const absl::string_view line : absl::StrSplit(definition["command"].text, '\n')) {
+    if (!absl::StartsWith(absl::StripLeadingAsciiWhitespace(line), "#"))
+      absl::StrAppend(&command, line, " ");
+  }
+  return command;
 }
 
 }  // namespace
@@ -86,6 +104,8 @@ void Document::SetTool(Step& step, const Value& value, const Value& definition) 
   }
   AddKeywords(Field::kDescription, definition["description"], step.keywords);
   AddKeywords(Field::kImage, definition["container"], step.keywords);
+  for (const std::string& program : shell::ProgramsIn(CommandOf(definition)))
+    step.keywords.push_back({Field::kTool, program});
   if (step.tool == kMapTool || step.tool == kPickTool || step.tool == kReadTool)
     step.state = value["state"].is_map() ? value["state"] : ToolState(value);
 }

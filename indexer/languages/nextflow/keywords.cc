@@ -2,6 +2,7 @@
 
 #include "common/text/unicode.h"
 #include "indexer/languages/documents/document.h"
+#include "indexer/languages/nextflow/programs.h"
 
 namespace wfsearch::nextflow {
 namespace {
@@ -31,6 +32,13 @@ void AddContainers(const Node& body, Keywords& keywords) {
     } else if (directive->kind == Node::Kind::kIf || directive->kind == Node::Kind::kBlock) {
       AddContainers(*directive, keywords);
     }
+  }
+}
+
+void AddPrograms(const Definition& process, Keywords& keywords) {
+  for (const std::string& program : ProgramsOf(*process.body)) {
+    if (AsciiLower(program) != AsciiLower(process.name))
+      keywords.push_back({Field::kTool, program});
   }
 }
 

@@ -24,6 +24,7 @@ flow::Unit NamedUnit(const Module& module, const Definition& definition) {
                   .is_module = is_process,
                   .keywords = {{is_process ? Field::kTool : Field::kTitle, definition.name}}};
   if (is_process) AddContainers(*definition.body, unit.keywords);
+  if (is_process) AddPrograms(definition, unit.keywords);
   return unit;
 }
 

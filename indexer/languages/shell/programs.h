@@ -1,4 +1,9 @@
-// Finds the programs that a shell script runs, which are names of its tool.
+// Finds the programs that a step's command runs, which are names of its tool.
+//
+// `time python3 /opt/call.py in | gzip` runs python3 and call.py, which is also named call. Left
+// out are the shell's own words, housekeeping such as mkdir, names that are computed or that the
+// script itself defines, and a program that is only asked for its version. General utilities such
+// as awk and gzip count only in a command that runs nothing else.
 
 #pragma once
 
@@ -6,10 +11,15 @@
 #include <string>
 #include <string_view>
 
+#include "indexer/languages/shell/words.h"
+
 namespace wfsearch::shell {
 
-// Without their folders. Words of the shell itself are left out, as are comments, quoted text,
-// here-documents and any name that is computed. The script of `sh -c` is read too.
+// A script whose #! line names another language runs only that interpreter.
 std::set<std::string> ProgramsIn(std::string_view script);
+// For a command that is already split. If it is a shell, it runs `script`.
+std::set<std::string> ProgramsOf(const Words& command, std::string_view script = "");
+
+bool IsShell(std::string_view program);
 
 }  // namespace wfsearch::shell

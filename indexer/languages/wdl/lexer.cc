@@ -106,8 +106,7 @@ class Lexer {
   Status Scan(Token& token) {
     if (Follows("command") && (Peek() == '{' || Sees("<<<"))) {
       token.kind = Token::Kind::kCommand;
-      Token unused;
-      return Peek() == '{' ? ScanBraceCommand() : ScanString(unused, 0);
+      return Peek() == '{' ? ScanBraceCommand(token) : ScanString(token, 0);
     }
     if (SeesString()) {
       token.kind = Token::Kind::kString;
@@ -200,13 +199,12 @@ class Lexer {
     return OkStatus();
   }
 
-  Status ScanBraceCommand() {
+  Status ScanBraceCommand(Token& token) {
     const uint32_t line = line_;
     Advance();
     for (size_t braces = 0; !AtEnd();) {
       if (SeesPlaceholder(/*heredoc=*/false)) {
-        Token unused;
-        RETURN_IF_ERROR(ScanPlaceholder(unused, 1));
+        RETURN_IF_ERROR(ScanPlaceholder(token, 1));
       } else if (Take("}")) {
         if (braces == 0 || TaskGoesOn()) return OkStatus();
         --braces;

@@ -31,7 +31,7 @@ struct Token {
   // Of a string: its text, with a space for each placeholder, and whether the rest is exact.
   std::string value;
   bool exact = true;
-  std::vector<Placeholder> placeholders;
+  std::vector<Placeholder> placeholders;  // Of a command too.
 };
 
 // By the specification the first '}' outside a placeholder ends a command, whatever '{' came

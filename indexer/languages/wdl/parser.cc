@@ -9,6 +9,20 @@
 namespace wfsearch::wdl {
 namespace {
 
+std::vector<std::string_view> CommandPieces(const Token& command) {
+  const size_t bracket = command.text.starts_with('{') ? 1 : 3;
+  std::string_view rest = command.text.substr(bracket, command.text.size() - 2 * bracket);
+  std::vector<std::string_view> pieces;
+  for (const Placeholder& placeholder : command.placeholders) {
+    const auto start = static_cast<size_t>(placeholder.text.data() - rest.data());
+    pieces.push_back(rest.substr(0, start - 2));
+    pieces.push_back(placeholder.text);
+    rest.remove_prefix(start + placeholder.text.size() + 1);
+  }
+  pieces.push_back(rest);
+  return pieces;
+}
+
 class Parser {
  public:
   explicit Parser(const Cursor& cursor) : cursor_(cursor) {}
@@ -147,6 +161,7 @@ class Parser {
     if (word.Is("else") || word.Is("while")) return ParseStrayBlock(block);
     if (cursor_.Peek(1).kind == Token::Kind::kCommand) {
       definition_.has_command = true;
+      definition_.command = CommandPieces(cursor_.Peek(1));
       cursor_.MoveTo(cursor_.position() + 2);
       return OkStatus();
     }

@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "common/base/limits.h"
+#include "common/text/unicode.h"
+#include "indexer/languages/shell/programs.h"
 #include "indexer/languages/wdl/library.h"
 #include "indexer/languages/wdl/variables.h"
 
@@ -40,6 +42,30 @@ void AddImages(const Document& document, const Definition& task, std::vector<Key
   }
 }
 
+// A placeholder that names a declaration with a short text for its default stands for that text.
+void AddPrograms(const Document& document, const Definition& task, std::vector<Keyword>& keywords) {
+  std::map<std::string_view, std::string_view> texts;
+  for (const Declaration& declaration : task.blocks.front().declarations) {
+    const Expression* value =
+        declaration.value ? &document.expressions[*declaration.value] : nullptr;
+    if (value != nullptr && value->kind == Expression::Kind::kString &&
+        value->word.size() <= limits::kNameBytes)
+      texts.emplace(declaration.name, value->word);
+  }
+  std::string script;
+  for (size_t i = 0; i < task.command.size(); ++i) {
+    if (i % 2 == 0) {
+      script += task.command[i];
+    } else {
+      const auto text = texts.find(Trim(task.command[i]));
+      script += text == texts.end() ? shell::kComputed : text->second;
+    }
+  }
+  for (const std::string& program : shell::ProgramsIn(script)) {
+    if (AsciiLower(program) != AsciiLower(task.name)) keywords.push_back({Field::kTool, program});
+  }
+}
+
 void Warn(const Source& source, uint32_t line, std::string_view cause, flow::File& file) {
   file.warnings.push_back(fmt::format("{}:{}: {}", source.path, line, cause));
 }
@@ -66,6 +92,7 @@ class UnitBuilder {
     variables_.Declare(unit);
     if (definition_.is_task) {
       AddImages(source_.document, definition_, unit.keywords);
+      AddPrograms(source_.document, definition_, unit.keywords);
     } else {
       unit.body = Contents(0);
     }
