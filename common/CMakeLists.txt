@@ -1,7 +1,7 @@
 wfsearch_library(wfsearch_common
   SOURCES
     base/bytes.cc base/files.cc base/graph.cc base/log.cc
-    grammar/codec.cc grammar/notation.cc grammar/validate.cc
+    grammar/codec.cc grammar/notation.cc grammar/setting_value.cc grammar/validate.cc
     index/index.cc index/segment.cc index/snapshot.cc index/store.cc
     text/keys.cc text/query.cc text/unicode.cc text/words.cc
   USES

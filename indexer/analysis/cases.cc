@@ -100,7 +100,7 @@ uint32_t Variables::Enter(Term term) {
       if (part->kind == Kind::kUnknown) variable.parents.push_back(Enter(part));
       return true;
     });
-    for (const uint32_t parent : variable.parents) variables_[parent].has_children = true;
+    for (const uint32_t parent : variable.parents) variables_[parent].children.push_back(size());
     if (!variable.parents.empty())
       variable.subject.place = variables_[variable.parents[0]].subject.place;
     if (term->IsCondition()) variable.subject.domain = {Type::kBoolean, false};
@@ -175,6 +175,12 @@ std::optional<bool> Variables::Holds(Term test, const Case& value) const {
   std::ranges::replace(operands, tested, value.value);
   const Term result = flow::Compute(terms_, test->op, operands);
   return result != nullptr ? std::optional(result->IsTrue()) : std::nullopt;
+}
+
+Term Variables::Given(const Variable& variable, Term value) const {
+  const Term parent = variables_[variable.parents[0]].term;
+  return flow::Substitution(
+      terms_, [&](Term part) { return part == parent ? value : nullptr; })(variable.term);
 }
 
 void Variables::Locate(std::span<const std::pair<Term, Place>> conditions) {

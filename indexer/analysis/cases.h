@@ -41,7 +41,7 @@ struct Variable {
   std::vector<Case> cases;
   uint32_t usual = kNoDefault;    // The case of its default. Any other costs a changed setting.
   std::vector<uint32_t> parents;  // The subjects that it is computed from.
-  bool has_children = false;
+  std::vector<uint32_t> children;
   flow::Term truth_test = nullptr;  // One of its tests for truth, if it has any.
 
   uint32_t loop() const { return term->depth; }
@@ -58,6 +58,9 @@ class Variables {
   uint32_t Of(flow::Term test) const { return numbers_.at(TestedBy(test)); }
   // Nothing if that cannot be computed.
   std::optional<bool> Holds(flow::Term test, const Case& value) const;
+  // What a variable with one parent is, if that has this value. Not a constant if it is unknown.
+  flow::Term Given(const Variable& variable, flow::Term value) const;
+  flow::Terms& terms() const { return terms_; }
 
   // Adds a variable whose two cases are that `condition` holds, and that it does not.
   uint32_t AddFlag(flow::Term condition, const Place& place);

@@ -17,6 +17,14 @@ constexpr int64_t kMostWork = 1'000'000;  // For one operator.
 constexpr int64_t kLeastWork = 2'000;
 constexpr size_t kMostCombinations = 256;
 
+// Whether `whole` is that value, or the parts that it is split into.
+bool IsItemsOf(Term whole, Term value) {
+  using enum flow::Operator;
+  while (whole->Is(kSplit) || whole->Is(kTokenize) || whole->Is(kLower) || whole->Is(kTrim))
+    whole = whole->operands[0];
+  return whole == value;
+}
+
 }  // namespace
 
 Id Conditions::FormulaOf(Term condition) {
@@ -91,6 +99,12 @@ Id Conditions::WhereKnown(Term test, std::span<const uint32_t> parents, bool all
       continue;
     }
     Term rest = test;
+    // Whatever is false is empty too, and holds no item.
+    const bool is_empty = value.kind == Case::Kind::kOtherFalsy &&
+                          test->Is(flow::Operator::kContains) &&
+                          IsItemsOf(test->operands[0], parent.term) &&
+                          test->operands[1]->constant && !test->operands[1]->text.empty();
+    if (is_empty) rest = terms_.Boolean(false);
     if (value.kind == Case::Kind::kExact) {
       rest = flow::Substitution(terms_, [&](Term part) {
         formulas_.Spend(20);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "indexer/analysis/conditions.h"
+#include "indexer/analysis/settings.h"
 #include "indexer/analysis/simplify.h"
 #include "indexer/analysis/wording.h"
 

@@ -138,56 +138,11 @@ class Describer {
   std::vector<const Case*> out_;
 };
 
-// As an engine's command line takes it.
-std::string ValueText(Term value) {
-  if (value == nullptr || value->kind == Kind::kAbsent) return "";
-  return value->kind == Kind::kText ? Printable(value->text) : flow::Show(value, Dialect::kMethods);
-}
-
-// The setting that `whole` is, or that it holds the items of.
-Term ListSetting(Term whole) {
-  while (whole->Is(Operator::kSplit) || whole->Is(Operator::kTokenize) ||
-         whole->Is(Operator::kLower) || whole->Is(Operator::kTrim) || whole->Is(Operator::kText) ||
-         whole->Is(Operator::kCollect))
-    whole = whole->operands[0];
-  return whole;
-}
-
 }  // namespace
 
 std::string ConditionOf(const Variables& variables, uint32_t number, std::span<const uint32_t> arm,
                         Dialect dialect) {
   return Shorten(Describer(variables, number, arm, dialect).Run(), kLongestCondition);
-}
-
-std::vector<Setting> SettingsOf(const Variables& variables, uint32_t number,
-                                std::span<const uint32_t> arm, Dialect dialect) {
-  const Variable& variable = variables[number];
-  const auto condition = [&](const std::string& name) {
-    return Setting{Setting::Kind::kCondition, name, ConditionOf(variables, number, arm, dialect)};
-  };
-  for (const uint32_t index : variable.parents) {
-    const Variable& parent = variables[index];
-    const std::string& name = parent.subject.setting;
-    if (name.empty()) continue;
-    const Term term = variable.term;
-    if (!term->Is(Operator::kContains) || term->operands[1]->kind != Kind::kText ||
-        ListSetting(term->operands[0]) != parent.term)
-      return {condition(name)};
-    const bool holds = variable.cases[arm[0]].value->IsTrue();
-    return {
-        {holds ? Setting::Kind::kAdd : Setting::Kind::kRemove, name, ValueText(term->operands[1])}};
-  }
-
-  const std::string& name = variable.subject.setting;
-  const bool needs_nothing = variable.subject.default_value != nullptr && arm[0] == 0;
-  if (name.empty() || needs_nothing) return {};
-  // Cases come in the order of how well they serve: named values first.
-  const Case& first = variable.cases[arm[0]];
-  if (variable.has_children && first.kind != Case::Kind::kExact)
-    return {{Setting::Kind::kChange, name, ValueText(variable.subject.default_value)}};
-  if (first.value == nullptr) return {condition(name)};
-  return {{Setting::Kind::kValue, name, ValueText(first.value)}};
 }
 
 }  // namespace wfsearch::analysis

@@ -1,10 +1,9 @@
-// Says which cases of a variable an arm stands for: as a condition, and as settings.
+// Says which cases of a variable an arm stands for, as a condition.
 
 #pragma once
 
 #include <span>
 #include <string>
-#include <vector>
 
 #include "indexer/analysis/cases.h"
 #include "indexer/flow/program.h"
@@ -14,9 +13,5 @@ namespace wfsearch::analysis {
 // `arm` holds numbers of cases, in rising order.
 std::string ConditionOf(const Variables& variables, uint32_t number, std::span<const uint32_t> arm,
                         flow::Dialect dialect);
-
-// None if the arm is taken by default, or depends on data alone.
-std::vector<Setting> SettingsOf(const Variables& variables, uint32_t number,
-                                std::span<const uint32_t> arm, flow::Dialect dialect);
 
 }  // namespace wfsearch::analysis

@@ -1,22 +1,87 @@
 #include "searcher/suggest/near_miss.h"
 
+#include <absl/strings/str_join.h>
+
 #include <algorithm>
 #include <map>
+#include <optional>
+#include <ranges>
 #include <set>
 
+#include "common/text/unicode.h"
 #include "searcher/explain/explain.h"
+#include "searcher/match/ancestors.h"
 #include "searcher/match/set_solver.h"
 
 namespace wfsearch {
 namespace {
 
-Mask ConflictingTerms(const BoundQuery& query, DocRef ref, Budget& budget) {
-  Mask conflict = query.all();
-  ForEachTerm(query.all(), [&](uint32_t term) {
-    if (!SetSolver(query, conflict ^ Bit(term), SetSolver::Mode::kMatch, budget).Matches(ref))
+constexpr size_t kLongestCondition = 160;
+
+Mask ConflictingTerms(const BoundQuery& query, DocRef ref, Mask wanted, Budget& budget) {
+  Mask conflict = wanted;
+  ForEachTerm(wanted, [&](uint32_t term) {
+    if (std::popcount(conflict) > 2 &&
+        !SetSolver(query, conflict ^ Bit(term), SetSolver::Mode::kMatch, budget).Matches(ref))
       conflict ^= Bit(term);
   });
   return conflict;
+}
+
+// The node nearest to the best tree that can hold each term, while none of its rules can.
+std::optional<uint32_t> FindFork(const Ancestors& doc, Mask terms) {
+  const Skeleton& skeleton = doc.skeleton();
+  std::optional<uint32_t> fork;
+  for (uint32_t node = skeleton.node_count(); node-- > 0;) {
+    if (doc.OfNode(node) != terms ||
+        (fork && skeleton.node(node).distance >= skeleton.node(*fork).distance))
+      continue;
+    const auto rules = std::views::iota(skeleton.node(node).first_rule, skeleton.rules_end(node));
+    if (std::ranges::none_of(rules, [&](uint32_t rule) { return doc.OfRule(rule) == terms; }))
+      fork = node;
+  }
+  return fork;
+}
+
+// The arms of a fork that lead to the term, as one condition.
+NearMiss::Condition ArmsFor(const Ancestors& doc, const Outline& outline, uint32_t fork,
+                            uint32_t term) {
+  constexpr size_t kMostArms = 3;
+  std::vector<std::string> arms;
+  const Skeleton& skeleton = doc.skeleton();
+  for (uint32_t rule = skeleton.node(fork).first_rule; rule < skeleton.rules_end(fork); ++rule) {
+    if ((doc.OfRule(rule) & Bit(term)) == 0 || arms.size() > kMostArms) continue;
+    const std::string_view condition = outline.condition(rule);
+    arms.push_back(arms.size() == kMostArms ? "…"
+                   : condition.empty()
+                       ? fmt::format("rule r{} of {}", outline.number(rule), outline.name(fork))
+                       : std::string(condition));
+  }
+  const bool are_rules = arms[0].starts_with("rule r");
+  return {absl::StrJoin(arms, are_rules ? " or " : " || "), outline.file(fork), outline.line(fork)};
+}
+
+// Two terms that never meet part at one choice, and nothing else need be said. Empty if recursion
+// hides that choice.
+std::vector<NearMiss::Need> NeedsOfPair(const BoundQuery& query, DocRef ref, Mask pair,
+                                        Budget& budget) {
+  while (budget.ok()) {
+    const Ancestors doc(query, ref, pair, kMaxCost, budget);
+    budget.Spend(doc.skeleton().rule_count());
+    const std::optional<uint32_t> fork = FindFork(doc, pair);
+    if (!fork) break;
+    if (doc.skeleton().is_slot(*fork)) {
+      ref = query.index().Reused(ref, *fork);
+      continue;
+    }
+    const Outline outline = query.index().segment(ref).outline(ref.doc);
+    std::vector<NearMiss::Need> needs;
+    ForEachTerm(pair, [&](uint32_t term) {
+      needs.push_back({term, {ArmsFor(doc, outline, *fork, term)}});
+    });
+    return needs;
+  }
+  return {};
 }
 
 // The choices on the way down to the term. A grammar without conditions has only its rules to show.
@@ -56,22 +121,43 @@ void KeepDifferences(std::vector<NearMiss::Need>& needs) {
 std::string Reason(const std::vector<NearMiss::Need>& needs, std::span<const QueryTerm> terms) {
   std::string reason;
   for (const NearMiss::Need& need : needs) {
-    const QueryTerm& term = terms[need.term];
-    reason += (reason.empty() ? "" : "; ") +
-              (term.text == term.word.ToString() && term.word.form == Alternative::kToolName
-                   ? term.word.text
-                   : term.text);
+    reason.append(reason.empty() ? "" : "; ").append(NameOf(terms[need.term]));
     for (const NearMiss::Condition& condition : need.conditions) {
       const bool loose =
           need.conditions.size() > 1 && condition.text.find("||") != std::string::npos;
+      const std::string text = Shorten(condition.text, kLongestCondition);
       reason += (&condition == need.conditions.data() ? " needs " : " and ") +
-                (loose ? "(" + condition.text + ")" : condition.text);
+                (loose ? "(" + text + ")" : text);
     }
   }
   return reason;
 }
 
 }  // namespace
+
+std::string_view NameOf(const QueryTerm& term) {
+  const bool is_tool =
+      term.word.form == Alternative::kToolName && term.text == term.word.ToString();
+  return is_tool ? term.word.text : term.text;
+}
+
+NearMiss ExplainMiss(const BoundQuery& query, std::span<const QueryTerm> terms, DocRef ref,
+                     Mask wanted, Budget& budget) {
+  NearMiss miss{ref};
+  const Mask conflict = ConflictingTerms(query, ref, wanted, budget);
+  if (std::popcount(conflict) == 2) miss.needs = NeedsOfPair(query, ref, conflict, budget);
+  if (miss.needs.empty()) {
+    ForEachTerm(conflict, [&](uint32_t term) {
+      for (const Tree& tree :
+           Explain(query, ref, Bit(term), query.Find(ref, term)->cost, View::kFocused, 1, budget))
+        miss.needs.push_back({term, ChoicesFor(tree)});
+    });
+    if (!budget.ok()) return {ref};
+    KeepDifferences(miss.needs);
+  }
+  miss.reason = Reason(miss.needs, terms);
+  return miss;
+}
 
 std::vector<NearMiss> FindNearMisses(const BoundQuery& query, std::span<const QueryTerm> terms,
                                      std::vector<Candidate> candidates, size_t most,
@@ -83,16 +169,8 @@ std::vector<NearMiss> FindNearMisses(const BoundQuery& query, std::span<const Qu
   });
   std::vector<NearMiss> misses;
   for (auto candidate = candidates.begin(); candidate != end; ++candidate) {
-    NearMiss miss{candidate->ref};
-    ForEachTerm(ConflictingTerms(query, miss.ref, budget), [&](uint32_t term) {
-      for (const Tree& tree : Explain(query, miss.ref, Bit(term), query.Find(miss.ref, term)->cost,
-                                      View::kFocused, 1, budget)) {
-        miss.needs.push_back({term, ChoicesFor(tree)});
-      }
-    });
+    NearMiss miss = ExplainMiss(query, terms, candidate->ref, query.all(), budget);
     if (!budget.ok()) break;
-    KeepDifferences(miss.needs);
-    miss.reason = Reason(miss.needs, terms);
     misses.push_back(std::move(miss));
   }
   return misses;

@@ -27,6 +27,13 @@ struct NearMiss {
   std::string reason;
 };
 
+// What a reason calls the term.
+std::string_view NameOf(const QueryTerm& term);
+
+// For a workflow that holds each of the `wanted` terms, but never all in one run.
+NearMiss ExplainMiss(const BoundQuery& query, std::span<const QueryTerm> terms, DocRef ref,
+                     Mask wanted, Budget& budget);
+
 // For the most relevant of the `candidates` that do not match.
 std::vector<NearMiss> FindNearMisses(const BoundQuery& query, std::span<const QueryTerm> terms,
                                      std::vector<Candidate> candidates, size_t most,

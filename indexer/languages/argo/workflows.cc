@@ -11,8 +11,9 @@ namespace {
 using flow::Term;
 using Type = flow::Domain::Type;
 
-// An input of a resource that has none.
+// An input of a resource that has none. It is an option of `argo submit`, not a parameter.
 constexpr std::string_view kEntrypoint = "entrypoint";
+constexpr std::string_view kEntrypointOption = "--entrypoint";
 
 bool HasExitHandler(const Value& spec) {
   return !spec["onExit"].text.empty() || spec["hooks"]["exit"].is_map();
@@ -88,7 +89,7 @@ class RunWriter {
   void AddEveryStart() {
     flow::Terms& terms = context_.terms;
     const Term start = resource_.host == nullptr
-                           ? terms.Param(kEntrypoint)
+                           ? terms.Param(kEntrypointOption)
                            : expressions_.scope().Independent(kEntrypoint, Type::kText);
     for (const auto& [name, found] : resource_.named) {
       const Term chosen =
@@ -127,7 +128,9 @@ void AddWorkflow(const Context& context, const Resource& resource, flow::Unit& u
   }
   unit.globals = std::move(globals);
 
-  flow::Input start{.name = std::string(kEntrypoint), .domain = {Type::kText, false}};
+  flow::Input start{.name = std::string(kEntrypointOption),
+                    .shown = std::string(kEntrypoint),
+                    .domain = {Type::kText, false}};
   for (const auto& [name, found] : resource.named)
     start.domain.choices.push_back(context.terms.Text(name));
   unit.inputs.push_back(std::move(start));

@@ -130,7 +130,7 @@ TEST_F(Analysis, AListSettingIsOneChangeHoweverManyItemsItGets) {
   EXPECT_DOUBLE_EQ(Score("tool=t0 tool=t1 tool=t2"), 0.5);
   EXPECT_THAT(SettingsFor("tools != 'a'"), ElementsAre(Setting{kChange, "tools", "a"}));
   EXPECT_THAT(SettingsFor("tools.split(',').contains('b')"),
-              ElementsAre(Setting{kAdd, "tools", "b"}));
+              ElementsAre(Setting{kChange, "tools", "a"}, Setting{kAdd, "tools", "b"}));
 }
 
 TEST_F(Analysis, AnInputThatEveryRunMustGiveCostsNothing) {

@@ -1,0 +1,63 @@
+#include "searcher/find/run_plan.h"
+
+#include <algorithm>
+
+#include "searcher/find/run_search.h"
+#include "searcher/find/run_settings.h"
+#include "searcher/find/run_text.h"
+#include "searcher/match/set_solver.h"
+#include "searcher/suggest/near_miss.h"
+
+namespace wfsearch {
+namespace {
+
+std::string_view LanguageOf(const Segment& segment, uint32_t doc) {
+  constexpr std::string_view kKey("language\0", 9);
+  for (const uint32_t index : segment.labels_of(doc)) {
+    if (const std::string_view label = segment.labels()[index]; label.starts_with(kKey))
+      return label.substr(kKey.size());
+  }
+  return "";
+}
+
+}  // namespace
+
+Cost RunPlanner::Changes(DocRef ref, Mask wanted) {
+  Cost least = 0;
+  bool on_best_tree = true;
+  ForEachTerm(wanted, [&](uint32_t term) {
+    const Posting* posting = tools_.Find(ref, term);
+    least = std::max(least, posting != nullptr ? posting->cost : kNever);
+    on_best_tree &= posting != nullptr && posting->on_best_tree;
+  });
+  if (on_best_tree || least == kNever || std::has_single_bit(wanted)) return least;
+  // Often the dearest tool's changes serve the others too, and that search reads far less.
+  SetSolver solver(tools_, wanted, SetSolver::Mode::kChanges, budget_);
+  const Cost cost = solver.Solve(ref, least, least);
+  return cost != kNever ? cost : solver.Solve(ref, least + 1);
+}
+
+RunPlan RunPlanner::Plan(DocRef ref, Mask wanted, Cost changes) {
+  RunPlan plan;
+  if (wanted == 0) return plan;
+  if (changes == kNever) {
+    plan.conflict = ExplainMiss(tools_, terms_, ref, wanted, budget_).reason;
+    ForEachTerm(wanted, [&](uint32_t term) {
+      const Posting* posting = tools_.Find(ref, term);
+      if (posting == nullptr) return;
+      const Run run = RunSearch(tools_, terms_, budget_).Find(ref, Bit(term), posting->cost);
+      plan.steps.insert(plan.steps.end(), run.steps.begin(), run.steps.end());
+    });
+    return plan;
+  }
+  Run run = RunSearch(tools_, terms_, budget_).Find(ref, wanted, changes);
+  plan.steps = std::move(run.steps);
+  std::ranges::sort(plan.steps, {}, &RunPlan::Step::term);
+  if (run.asks.empty()) return plan;
+  const Segment& segment = tools_.index().segment(ref);
+  WriteSettings(LanguageOf(segment, ref.doc), segment.outline(ref.doc).title(),
+                SettingsOf(tools_.index(), run.asks), plan);
+  return plan;
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,290 @@
+#include "searcher/find/run_search.h"
+
+#include <absl/container/inlined_vector.h>
+#include <absl/strings/ascii.h>
+
+#include <algorithm>
+
+#include "searcher/find/run_step.h"
+#include "searcher/suggest/near_miss.h"
+
+namespace wfsearch {
+namespace {
+
+using Kind = Setting::Kind;
+
+constexpr size_t kDeepest = 800;
+constexpr uint32_t kMostBurden = 1 << 24;
+constexpr size_t kMostAsks = 200;
+
+// What it takes to give a setting. A plain value that names the tool is the way that was meant.
+enum Burden : uint8_t {
+  kChanging = 1,
+  kMinding = 2,  // A condition on data, or on a value that is given anyway.
+  kToolsName = 4,
+  kNamesTool = 6,
+  kAnyValue = 8,
+  kNoValue = 12,
+};
+
+bool SameLetter(char left, char right) {
+  return absl::ascii_tolower(left) == absl::ascii_tolower(right);
+}
+
+}  // namespace
+
+Run RunSearch::Find(DocRef ref, Mask wanted, Cost bound) {
+  wanted_ = wanted;
+  bound_ = bound;
+  known_.reserve(28);
+  traces_.reserve(64);
+  const Ancestors& doc = DocOf(ref);
+  Outcome best;
+  do {
+    ++round_;
+    recursed_ = improved_ = false;
+    best = Solve(doc, doc.skeleton().start(), wanted);
+  } while (recursed_ && improved_ && budget_.ok());
+  return Collect(best.trace);
+}
+
+const Ancestors& RunSearch::DocOf(DocRef ref) {
+  const Ancestors*& doc = by_ref_[ref.bits()];
+  if (doc == nullptr) doc = &docs_.emplace_back(query_, ref, wanted_, bound_, budget_);
+  return *doc;
+}
+
+RunSearch::Outcome RunSearch::Solve(const Ancestors& doc, uint32_t node, Mask terms) {
+  const Skeleton::Node& marks = doc.skeleton().node(node);
+  if (terms == 0 && !marks.may_ask) return {0};
+  if (!Covers(doc.OfNode(node), terms) || depth_ > kDeepest || !budget_.Spend(8)) return {};
+  const std::pair<const void*, Mask> key(&marks, terms);
+  Known& met = known_[key];
+  if (std::exchange(met.round, round_) == round_) {
+    // A round of a loop that holds nothing is never of use.
+    recursed_ |= met.is_open && !marks.is_loop;
+    return met.outcome;
+  }
+  met.is_open = true;
+  ++depth_;
+  Outcome outcome;
+  if (doc.skeleton().is_slot(node)) {
+    const Ancestors& reused = DocOf(query_.index().Reused(doc.ref(), node));
+    outcome = Solve(reused, reused.skeleton().start(), terms);
+  } else {
+    outcome = Choose(doc, node, terms);
+  }
+  --depth_;
+  Known& known = known_[key];  // The table may have grown.
+  known.is_open = false;
+  if (outcome.Beats(known.outcome)) {
+    known.outcome = outcome;
+    improved_ = true;
+  }
+  return known.outcome;
+}
+
+RunSearch::Outcome RunSearch::Choose(const Ancestors& doc, uint32_t node, Mask terms) {
+  const Skeleton& skeleton = doc.skeleton();
+  const Skeleton::Node& marks = skeleton.node(node);
+  const uint32_t end = skeleton.rules_end(node);
+  absl::InlinedVector<Outcome, 4> arms;
+  for (uint32_t rule = marks.first_rule; rule < end; ++rule) {
+    const bool is_of_use =
+        (terms == 0 ? skeleton.rule(rule).cost == 0 : Covers(doc.OfRule(rule), terms)) &&
+        !(skeleton.is_further_round(rule) && (arms[0].cost == 0 || std::popcount(terms) < 2));
+    arms.push_back(is_of_use ? Body(doc, rule, terms) : Outcome());
+  }
+  budget_.Spend(arms.size());
+  const bool differ = std::ranges::any_of(arms, [&](const Outcome& arm) {
+    return arm.cost != arms[0].cost || arm.signature != arms[0].signature;
+  });
+
+  Outcome best;
+  Trace trace{.doc = &doc};
+  for (uint32_t rule = marks.first_rule; rule < end; ++rule) {
+    Outcome& arm = arms[rule - marks.first_rule];
+    if (!arm.Beats(best)) continue;
+    // Away from the tools, a free choice is the user's own, unless it leads to a setting.
+    const bool matters = differ && (terms != 0 || arm.signature != 0);
+    bool asks = false;
+    if (marks.has_settings) {
+      const Outline outline = query_.index().segment(doc.ref()).outline(doc.ref().doc);
+      const auto settings = outline.settings(rule);
+      const auto is = [&](size_t i, Kind kind) { return settings[i].kind == uint32_t(kind); };
+      const size_t last = settings.size() - 1;
+      asks = !settings.empty() &&
+             (marks.has_changes || matters || is(0, Kind::kScope) ||
+              (is(0, Kind::kChange) && (is(last, Kind::kAdd) || is(last, Kind::kRemove))) ||
+              (arms.size() == 1 && is(last, Kind::kValue)));
+      if (asks) Charge(outline, rule, arm);
+    } else if (matters && !marks.is_loop) {
+      arm.burden += kMinding;
+    }
+    if (!arm.Beats(best)) continue;
+    best = arm;
+    trace = {arm.trace, kNone, &doc, rule, terms & doc.InBody(rule), asks};
+  }
+  if (best.exists() && (terms != 0 || trace.asks || trace.below != kNone)) {
+    best.trace = static_cast<uint32_t>(traces_.size());
+    traces_.push_back(trace);
+  }
+  return best;
+}
+
+RunSearch::Outcome RunSearch::Body(const Ancestors& doc, uint32_t rule, Mask terms) {
+  const Skeleton& skeleton = doc.skeleton();
+  terms &= ~doc.InBody(rule);
+  Outcome outcome{skeleton.rule(rule).cost - (skeleton.is_further_round(rule) ? kHalving : 0)};
+  const std::span<const uint32_t> children = skeleton.children(rule);
+  if (!budget_.Spend(2 + children.size())) return {};
+  Mask once = 0;
+  Mask twice = 0;
+  for (const uint32_t child : children) {
+    twice |= once & doc.OfNode(child);
+    once |= doc.OfNode(child);
+  }
+  if (!Covers(once, terms)) return {};
+  const Mask contested = twice & terms;
+  for (const uint32_t child : children) {
+    const Mask held = doc.OfNode(child) & terms;
+    if ((held & contested) != 0 || (held == 0 && !skeleton.node(child).may_ask)) continue;
+    outcome = Join(outcome, Solve(doc, child, held));
+    if (!outcome.exists()) return {};
+  }
+  return contested == 0 ? outcome : Share(doc, rule, terms, outcome);
+}
+
+// Adds to `rest` the children that have a term in common, in the best way to deal out the terms.
+RunSearch::Outcome RunSearch::Share(const Ancestors& doc, uint32_t rule, Mask terms, Outcome rest) {
+  const std::span<const uint32_t> children = doc.skeleton().children(rule);
+  absl::InlinedVector<Mask, 16> before = {0};  // What the children before each can hold.
+  Mask contested = 0;
+  for (const uint32_t child : children) {
+    contested |= before.back() & doc.OfNode(child) & terms;
+    before.push_back(before.back() | doc.OfNode(child));
+  }
+  for (const uint32_t child : children) {
+    if ((doc.OfNode(child) & contested) == 0) terms &= ~doc.OfNode(child);
+  }
+
+  // Each way is the terms that are left, and the outcome so far. Later steps win ties: a tool's
+  // first steps tend to fetch and to index.
+  using Ways = absl::InlinedVector<std::pair<Mask, Outcome>, 4>;
+  Ways ways = {{terms, rest}};
+  for (size_t i = children.size(); i-- > 0;) {
+    const Mask held = doc.OfNode(children[i]);
+    if ((held & contested) == 0) continue;
+    const Ways open = std::exchange(ways, {});
+    for (const auto& [left, so_far] : open) {
+      const Mask due = left & ~before[i];
+      const Mask free = left & held & before[i];
+      const Outcome least = Solve(doc, children[i], due);
+      for (Mask more = free; least.exists(); more = (more - 1) & free) {
+        const Outcome part = more == 0 ? least : Solve(doc, children[i], due | more);
+        const Mask then = left & ~due & ~more;
+        const Outcome joined = Join(so_far, part);
+        const auto is_as_good = [&](const auto& way) {
+          return Covers(then, way.first) && !joined.Beats(way.second);
+        };
+        if (!budget_.Spend(4 + ways.size())) return {};
+        if (joined.exists() && std::ranges::none_of(ways, is_as_good))
+          ways.emplace_back(then, joined);
+        // What comes at no price is best taken.
+        if (more == 0 || (more == free && !least.Beats(part))) break;
+      }
+    }
+  }
+  Outcome best;
+  for (const auto& [left, outcome] : ways) {
+    if (outcome.Beats(best)) best = outcome;
+  }
+  return best;
+}
+
+RunSearch::Outcome RunSearch::Join(const Outcome& left, const Outcome& right) {
+  if (!left.exists() || !right.exists() || Add(left.cost, right.cost) > bound_) return {};
+  Outcome both{Add(left.cost, right.cost), std::min(left.burden + right.burden, kMostBurden),
+               left.signature + right.signature, left.edited | right.edited,
+               std::min(left.trace, right.trace)};
+  if (left.trace != kNone && right.trace != kNone) {
+    both.trace = static_cast<uint32_t>(traces_.size());
+    traces_.push_back({left.trace, right.trace});
+    budget_.Spend(16);
+  }
+  return both;
+}
+
+void RunSearch::Charge(const Outline& outline, uint32_t rule, Outcome& outcome) const {
+  const auto settings = outline.settings(rule);
+  const Outline::RuleSetting& main = settings.back();
+  const auto kind = static_cast<Kind>(main.kind);
+  if (kind == Kind::kScope) return;
+  const uint32_t mark = uint32_t{1} << (main.name % 32);
+  const bool starts_anew = settings[0].kind == uint32_t(Kind::kChange);
+  if (kind == Kind::kValue || (starts_anew && (kind == Kind::kAdd || kind == Kind::kRemove))) {
+    outcome.burden += BurdenOf(outline.string(main.name), outline.string(main.value));
+    outcome.edited |= mark;
+  } else if (starts_anew) {
+    outcome.burden += (outcome.edited & mark) != 0 ? kChanging : kNoValue;
+  } else {
+    outcome.burden += kind == Kind::kCondition ? kMinding : kChanging;
+  }
+  // Multiplying by odd constants spreads the numbers of the strings over all bits.
+  outcome.signature += ((main.name * 0x9e3779b1U + main.value) * 0x85ebca6bU + main.kind) | 1;
+}
+
+uint32_t RunSearch::BurdenOf(std::string_view name, std::string_view value) const {
+  uint32_t burden = kAnyValue;
+  ForEachTerm(wanted_, [&](uint32_t term) {
+    const std::string_view tool = NameOf(terms_[term]);
+    const auto names_it = [&](std::string_view text) {
+      return !std::ranges::search(text, tool, SameLetter).empty();
+    };
+    if (names_it(value)) {
+      burden = std::min<uint32_t>(burden, value.size() == tool.size() ? kToolsName : kNamesTool);
+    } else if (names_it(name)) {
+      burden = std::min<uint32_t>(burden, kNamesTool);
+    }
+  });
+  return burden;
+}
+
+Run RunSearch::Collect(uint32_t trace) {
+  struct Open {
+    uint32_t trace;
+    RunPlan::Step step;
+    std::string scope;
+  };
+  absl::InlinedVector<Open, 8> open = {{trace}};
+  Run run;
+  while (!open.empty() && budget_.Spend(16 + open.back().scope.size())) {
+    Open at = std::move(open.back());
+    open.pop_back();
+    if (at.trace == kNone) continue;
+    const Trace& here = traces_[at.trace];
+    if (here.doc == nullptr) {
+      open.push_back({here.beside, at.step, at.scope});
+    } else {
+      const DocRef ref = here.doc->ref();
+      const Outline outline = query_.index().segment(ref).outline(ref.doc);
+      const Skeleton& skeleton = here.doc->skeleton();
+      const uint32_t node = skeleton.rule(here.rule).head;
+      EnterStep(outline, node, at.step);
+      ForEachTerm(here.terms, [&](uint32_t term) {
+        run.steps.push_back(StepOf(query_, ref, here.rule, term, at.step));
+      });
+      if (here.asks && outline.settings(here.rule)[0].kind == uint32_t(Kind::kScope)) {
+        at.scope.append(outline.string(outline.settings(here.rule)[0].name)).push_back('.');
+      } else if (here.asks && run.asks.size() < kMostAsks) {
+        const Skeleton::Node& marks = skeleton.node(node);
+        run.asks.push_back({ref, here.rule, at.scope, marks.has_changes != 0,
+                            skeleton.rules_end(node) == marks.first_rule + 1});
+      }
+    }
+    open.push_back({here.below, at.step, std::move(at.scope)});
+  }
+  return run;
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,101 @@
+// Finds the run that holds some tools with the fewest changes, and among those, asks least.
+//
+// Work down from the start, handing each term to a child that can hold it, and remember the best
+// outcome for each node and set of terms. Only the terms' ancestors within the known cost are
+// visited, and beside them, the branches that are marked as asking for a setting.
+//
+// A choice that costs nothing (a required input, an item of a list that is changed anyway) asks
+// for its setting only if it *matters*: if some other arm would not do just as well.
+
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "searcher/find/run_plan.h"
+#include "searcher/match/ancestors.h"
+
+namespace wfsearch {
+
+struct Run {
+  // A rule whose settings the run needs.
+  struct Ask {
+    DocRef ref;
+    uint32_t rule = 0;
+    std::string scope;  // Goes before their names.
+    bool is_change = false;
+    bool is_only = false;  // The checks leave no other arm.
+  };
+
+  std::vector<RunPlan::Step> steps;
+  std::vector<Ask> asks;  // Outermost first.
+};
+
+class RunSearch {
+ public:
+  RunSearch(const BoundQuery& query, std::span<const QueryTerm> terms, Budget& budget)
+      : query_(query), terms_(terms), budget_(budget) {}
+
+  // Call once. Empty if no run within `bound` holds the terms, or if it is nested too deep.
+  Run Find(DocRef ref, Mask wanted, Cost bound);
+
+ private:
+  static constexpr uint32_t kNone = UINT32_MAX;
+
+  // A tree, as far as it holds terms or settings: a rule above `below`, or else two trees.
+  struct Trace {
+    uint32_t below = kNone;
+    uint32_t beside = kNone;
+    const Ancestors* doc = nullptr;
+    uint32_t rule = 0;
+    Mask terms = 0;  // Those that the rule's own body supplies.
+    bool asks = false;
+  };
+  struct Outcome {
+    bool exists() const { return cost != kNever; }
+    bool Beats(const Outcome& other) const {
+      return cost != other.cost ? cost < other.cost : burden < other.burden;
+    }
+
+    Cost cost = kNever;
+    uint32_t burden = 0;     // How much it asks of the user.
+    uint32_t signature = 0;  // Equal for those that ask the same.
+    uint32_t edited = 0;     // A Bloom filter of the settings that it has found a value for.
+    uint32_t trace = kNone;
+  };
+  struct Known {
+    Outcome outcome;
+    uint32_t round = 0;
+    bool is_open = false;
+  };
+
+  const Ancestors& DocOf(DocRef ref);
+  Outcome Solve(const Ancestors& doc, uint32_t node, Mask terms);
+  Outcome Choose(const Ancestors& doc, uint32_t node, Mask terms);
+  Outcome Body(const Ancestors& doc, uint32_t rule, Mask terms);
+  Outcome Share(const Ancestors& doc, uint32_t rule, Mask terms, Outcome rest);
+  Outcome Join(const Outcome& left, const Outcome& right);
+  void Charge(const Outline& outline, uint32_t rule, Outcome& outcome) const;
+  uint32_t BurdenOf(std::string_view name, std::string_view value) const;
+  Run Collect(uint32_t trace);
+
+  const BoundQuery& query_;
+  std::span<const QueryTerm> terms_;
+  Budget& budget_;
+  Mask wanted_ = 0;
+  Cost bound_ = 0;
+  std::deque<Ancestors> docs_;
+  absl::flat_hash_map<uint64_t, const Ancestors*> by_ref_;
+  absl::flat_hash_map<std::pair<const void*, Mask>, Known> known_;  // By node.
+  std::vector<Trace> traces_;
+  size_t depth_ = 0;
+  // Recursion is solved in rounds, each of which starts from the outcomes of the last.
+  uint32_t round_ = 0;
+  bool recursed_ = false;
+  bool improved_ = false;
+};
+
+}  // namespace wfsearch

@@ -1,0 +1,16 @@
+// Names the step that runs a tool: the innermost one around the tool's keyword.
+
+#pragma once
+
+#include "searcher/find/run_plan.h"
+
+namespace wfsearch {
+
+// Makes `step` that of `node`, if it is a step with a name.
+void EnterStep(const Outline& outline, uint32_t node, RunPlan::Step& step);
+
+// For a term that occurs in the rule's own body. `around` is the step that the rule lies in.
+RunPlan::Step StepOf(const BoundQuery& query, DocRef ref, uint32_t rule, uint32_t term,
+                     RunPlan::Step around);
+
+}  // namespace wfsearch
