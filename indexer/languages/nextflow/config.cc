@@ -73,7 +73,7 @@ class ConfigReader {
     if (place.file->status.ok()) {
       Tracer tracer(project_, *place.file, terms_, work_);
       place.tracer = &tracer;
-      Block(*place.file->script.top, std::move(place));
+      Block(*place.file->script.top, place);
     } else {
       config_.warnings.push_back(Message(place.file->status) + "; its defaults are not used");
     }
