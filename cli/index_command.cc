@@ -77,7 +77,8 @@ void Consider(Folder& folder, const Path& root, const std::string& path) {
   }
 }
 
-// Links to folders are not followed, and hidden folders such as .git are passed over.
+// Links to folders are not followed, and hidden folders such as .git are passed over, but for the
+// .dockstore.yml in .github.
 Status Walk(Folder& folder, const Path& root) {
   std::error_code error;
   for (fs::recursive_directory_iterator entry(root, error), end; !error && entry != end;
@@ -86,6 +87,9 @@ Status Walk(Folder& folder, const Path& root) {
     const std::string name = entry->path().filename();
     if (entry->is_directory(ignored)) {
       if (name.starts_with('.')) entry.disable_recursion_pending();
+      if (const Path listing = entry->path() / ".dockstore.yml";
+          name == ".github" && !entry->is_symlink(ignored) && fs::exists(listing, ignored))
+        Consider(folder, root, listing.lexically_relative(root));
     } else if (!name.starts_with("._")) {
       Consider(folder, root, entry->path().lexically_relative(root));
     }

@@ -5,10 +5,11 @@ file(GLOB analysis CONFIGURE_DEPENDS analysis/*.cc)
 wfsearch_library(wfsearch_analysis SOURCES ${analysis} USES wfsearch_flow)
 
 file(GLOB languages CONFIGURE_DEPENDS languages/*/*.cc)
+file(GLOB about CONFIGURE_DEPENDS sources/about/*.cc)
 wfsearch_library(wfsearch_readers
   SOURCES
-    sources/dependents.cc sources/file_kinds.cc sources/readers.cc sources/source_tree.cc
-    catalog/records.cc ${languages}
+    sources/dependents.cc sources/file_kinds.cc sources/readers.cc sources/siblings.cc
+    sources/source_tree.cc catalog/records.cc ${about} ${languages}
   USES wfsearch_analysis PkgConfig::YAML)
 
 wfsearch_library(wfsearch_indexing

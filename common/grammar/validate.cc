@@ -142,6 +142,25 @@ void DropUnreachable(Grammar& grammar, const Graph& rules_of, std::vector<std::s
   }
 }
 
+Status NormalizeAbout(About& about) {
+  if (about.summary.size() > limits::kSummaryBytes)
+    return Invalid("the summary is longer than the limit of {} bytes", limits::kSummaryBytes);
+  if (Printable(about.summary) != about.summary)
+    return Invalid("the summary is not one line of UTF-8 without control characters");
+  if (about.prose.size() > limits::kProseBytes)
+    return Invalid("the prose is longer than the limit of {} bytes", limits::kProseBytes);
+  if (!IsUtf8(about.prose)) return Invalid("the prose is not UTF-8");
+  std::ranges::sort(about.facets);
+  about.facets.erase(std::ranges::unique(about.facets).begin(), about.facets.end());
+  if (about.facets.size() > limits::kFacets)
+    return Invalid("more facets than the limit of {}", limits::kFacets);
+  for (const auto& [key, value] : about.facets) {
+    RETURN_IF_ERROR(CheckName("facet key", key, limits::kNameBytes));
+    RETURN_IF_ERROR(CheckName("facet value", value, limits::kIdBytes));
+  }
+  return OkStatus();
+}
+
 }  // namespace
 
 Status CheckName(std::string_view what, std::string_view name, size_t most_bytes) {
@@ -169,6 +188,7 @@ Status CheckLabels(const Labels& labels) {
 Status Normalize(Grammar& grammar, std::vector<std::string>& warnings) {
   Status named = CheckName("id", grammar.id, limits::kIdBytes);
   named.Update(CheckLabels(grammar.labels));
+  named.Update(NormalizeAbout(grammar.about));
   if (!named.ok()) return Invalid("{}{}", Place(grammar, 0), Message(named));
   if (grammar.rules.empty()) return Invalid("{}there are no rules", Place(grammar, 0));
   if (grammar.Size() + grammar.calls.size() > limits::kGrammarSize) {

@@ -51,6 +51,25 @@ Status ReadRule(const v1::Rule& message, GrammarBuilder& builder) {
   return OkStatus();
 }
 
+StatusOr<About> ReadAbout(const v1::About& message) {
+  if (!v1::About::Role_IsValid(message.role())) return Invalid("its role is unknown");
+  About about{static_cast<About::Role>(message.role()), message.summary(), message.prose()};
+  for (const v1::Facet& facet : message.facets())
+    about.facets.emplace_back(facet.key(), facet.value());
+  return about;
+}
+
+void WriteAbout(const About& about, bool with_prose, v1::About& message) {
+  message.set_role(static_cast<v1::About::Role>(about.role));
+  message.set_summary(about.summary);
+  if (with_prose) message.set_prose(about.prose);
+  for (const auto& [key, value] : about.facets) {
+    v1::Facet& facet = *message.add_facets();
+    facet.set_key(key);
+    facet.set_value(value);
+  }
+}
+
 }  // namespace
 
 StatusOr<Grammar> FromMessage(const v1::Grammar& message) {
@@ -61,6 +80,9 @@ StatusOr<Grammar> FromMessage(const v1::Grammar& message) {
              message.file(),
              message.module(),
              {message.labels().begin(), message.labels().end()}};
+  StatusOr<About> about = ReadAbout(message.about());
+  if (!about.ok()) return Invalid("grammar '{}': {}", grammar.id, Message(about.status()));
+  grammar.about = *std::move(about);
   for (const v1::Variable& variable : message.variables()) {
     const uint32_t index = builder.VariableNamed(variable.name()).index();
     grammar.variables[index] = {variable.name(), variable.step(), variable.file(),
@@ -90,6 +112,7 @@ void ToMessage(const Grammar& grammar, bool with_rules, v1::Grammar& message) {
   message.set_file(grammar.file);
   message.set_module(grammar.is_module);
   message.mutable_labels()->insert(grammar.labels.begin(), grammar.labels.end());
+  if (grammar.about != About()) WriteAbout(grammar.about, with_rules, *message.mutable_about());
   if (!with_rules) return;
   message.set_start(grammar.variables[grammar.start].name);
   for (const Variable& variable : grammar.variables) {

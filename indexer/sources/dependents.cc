@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "common/base/bytes.h"
+#include "indexer/sources/siblings.h"
 
 namespace wfsearch {
 namespace {
@@ -38,7 +39,7 @@ std::set<std::string> FindDependents(
   Hashes names;
   for (const FileChange& change : changes) {
     texts.insert(Hash(change.path));
-    if (change.comes_or_goes) names.insert(Hash(change.path));
+    if (change.comes_or_goes) names.insert({Hash(change.path), Hash(SiblingPattern(change.path))});
   }
   std::map<std::string, bool> markers;
   const auto is_found = [&](const std::string& marker) {

@@ -43,8 +43,12 @@ bool IsWorkflowName(std::string_view path) {
 bool IsLinked(std::string_view path) { return !HasExtension(path, {".bag", ".cfg", ".pcfg"}); }
 
 bool IsProse(std::string_view path) {
-  return AsciiLower(FileStem(path)) == "readme" &&
-         HasExtension(path, {"", ".md", ".markdown", ".rst", ".txt"});
+  if (AsciiLower(FileStem(path)) == "readme")
+    return HasExtension(path, {"", ".md", ".markdown", ".rst", ".txt"});
+  // Any page may be named after a workflow, or by a .dockstore.yml, but for those of every project.
+  static const RE2 kCommon(
+      R"((?i)(?:.*[._-])?(?:changelog|changes|history|citations?|contributing|code.of.conduct|licen[cs]e))");
+  return HasExtension(path, {".md", ".rst"}) && !RE2::FullMatch(FileStem(path), kCommon);
 }
 
 bool MayBeRead(std::string_view path) {

@@ -11,6 +11,7 @@
 #include "indexer/languages/galaxy/reader.h"
 #include "indexer/languages/nextflow/reader.h"
 #include "indexer/languages/wdl/reader.h"
+#include "indexer/sources/about/describer.h"
 #include "indexer/sources/dependents.h"
 #include "indexer/sources/file_kinds.h"
 
@@ -55,8 +56,8 @@ std::set<std::string> CalledFiles(const flow::File& file) {
 }
 
 // The programs of the files in `open`, and of all that they call. Notes what each reading needs.
-flow::Files ReadPrograms(const SourceTree& tree, flow::Terms& terms, std::vector<std::string> open,
-                         Readings& readings) {
+flow::Files ReadPrograms(const SourceTree& tree, about::Describer& describer, flow::Terms& terms,
+                         std::vector<std::string> open, Readings& readings) {
   std::vector<std::unique_ptr<Reader>> readers;
   for (const auto make : kReaders) {
     if (std::unique_ptr<Reader> reader = make(tree, terms)) readers.push_back(std::move(reader));
@@ -69,6 +70,9 @@ flow::Files ReadPrograms(const SourceTree& tree, flow::Terms& terms, std::vector
     const Dependencies asked = tree.Track([&] {
       if (IsProse(path) || !tree.Has(path)) return;
       for (size_t i = 0; !program && i < readers.size(); ++i) program = readers[i]->Read(path);
+      if (!program) return;
+      if (readings.contains(path)) return describer.Describe(path, *program);
+      for (flow::Unit& unit : program->units) unit.about = {};
     });
     const std::set<std::string> called = program ? CalledFiles(*program) : std::set<std::string>();
     for (const std::string& callee : called) {
@@ -84,10 +88,11 @@ flow::Files ReadPrograms(const SourceTree& tree, flow::Terms& terms, std::vector
 void ReadLinkedFiles(const SourceTree::Store& store, std::span<const StoredFile* const> files,
                      const StoredSource& source, Readings& readings) {
   const SourceTree tree(store);
+  about::Describer describer(tree, store);
   flow::Terms terms;
   std::vector<std::string> wanted;
   for (const StoredFile* file : files) wanted.push_back(file->path);
-  flow::Files programs = ReadPrograms(tree, terms, wanted, readings);
+  flow::Files programs = ReadPrograms(tree, describer, terms, wanted, readings);
   std::erase_if(wanted, [&](const std::string& path) { return !programs.contains(path); });
   std::map<std::string, std::vector<Grammar>> grammars =
       analysis::Analyze(programs, wanted, source.prefix);

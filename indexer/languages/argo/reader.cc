@@ -20,6 +20,9 @@ void AddAnnotations(const Value& annotations, flow::Unit& unit) {
   AddKeyword(Field::kTitle, title, unit);
   AddKeyword(Field::kDescription, annotations["workflows.argoproj.io/description"].text, unit);
   AddKeyword(Field::kTag, annotations["workflows.argoproj.io/tags"].text, unit);
+  if (unit.about.summary.empty())
+    unit.about.summary = annotations["workflows.argoproj.io/description"].text;
+  unit.about.facets.emplace_back("topic", annotations["workflows.argoproj.io/tags"].text);
   AddKeyword(Field::kLabel, annotations["workflows.argoproj.io/display-name"].text, unit);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "indexer/languages/cwl/about.h"
 #include "indexer/languages/cwl/keywords.h"
 #include "indexer/languages/cwl/steps.h"
 #include "indexer/languages/cwl/tool_outputs.h"
@@ -29,6 +30,7 @@ flow::Unit Declare(Context& context, const Process& process) {
   AddPrograms(salad, place, unit.keywords);
   AddKeyword(process.is_workflow() ? Field::kTitle : Field::kLabel, label, unit.keywords);
   AddDescription(salad, place, unit.keywords);
+  if (!unit.is_module) unit.about = AboutOf(salad, place);
   std::ranges::sort(unit.keywords);
   unit.keywords.erase(std::ranges::unique(unit.keywords).begin(), unit.keywords.end());
 

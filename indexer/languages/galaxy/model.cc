@@ -47,6 +47,21 @@ std::string CommandOf(const Value& definition) {
   return command;
 }
 
+About AboutOf(const Value& workflow) {
+  About about{.summary = workflow["annotation"].text + workflow["doc"].text,
+              .prose = workflow["readme"].text + "\n\n" + workflow["help"].text,
+              .facets = {{"license", workflow["license"].text}}};
+  for (const Value& line : workflow["doc"].items) about.summary += line.text + "\n";
+  for (const Value& creator : workflow["creator"].items) {
+    const std::string& name = creator["name"].text;
+    about.facets.emplace_back(
+        "author",
+        name.empty() ? creator["givenName"].text + " " + creator["familyName"].text : name);
+  }
+  for (const Value& tag : workflow["tags"].items) about.facets.emplace_back("topic", tag.text);
+  return about;
+}
+
 }  // namespace
 
 void Document::Warn(uint32_t line, std::string_view cause) {
@@ -75,6 +90,7 @@ Workflow Document::Begin(const Value& value, const std::string& id) const {
   for (const char* field : {"annotation", "doc", "readme", "help"})
     AddKeywords(Field::kDescription, value[field], unit.keywords);
   AddKeywords(Field::kTag, value["tags"], unit.keywords);
+  if (!unit.is_module) unit.about = AboutOf(value);
   return {.path = path_, .unit = std::move(unit)};
 }
 

@@ -4,6 +4,7 @@
 
 #include "common/base/limits.h"
 #include "indexer/flow/substitute.h"
+#include "indexer/languages/nextflow/about.h"
 #include "indexer/languages/nextflow/groovy.h"
 #include "indexer/languages/nextflow/tracer.h"
 
@@ -148,6 +149,7 @@ class ConfigReader {
         SetParam(std::span(path).subspan(1), place.tracer->ConfigValue(node.child(1)));
     } else if (path[0] == "manifest" && path.size() == 2 && place.is_default) {
       config_.manifest[path[1]] = node.child(1).kind == Kind::kString ? node.child(1).text : "";
+      if (path[1] == "contributors") config_.manifest[path[1]] = ContributorsIn(node.child(1));
     } else if (path[0] == "process" && path.size() > 1 && path[1] == "ext") {
       When(path, node.child(1), place);
     } else if (const std::string name = PathOf(node.child(0), {})[0];

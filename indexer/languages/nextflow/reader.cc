@@ -1,5 +1,6 @@
 #include "indexer/languages/nextflow/reader.h"
 
+#include "indexer/languages/nextflow/about.h"
 #include "indexer/languages/nextflow/config.h"
 #include "indexer/languages/nextflow/keywords.h"
 #include "indexer/languages/nextflow/schema.h"
@@ -108,6 +109,9 @@ class NextflowReader : public Reader {
   }
 
   Status Trace(const Module& module, const Definition* workflow, size_t& work, flow::Unit& unit) {
+    const std::string& root = project_.RootOf(module);
+    const Config* config = module.path() == MainScript(root) ? &ConfigOf(root) : nullptr;
+    unit.about = AboutOf(module, workflow, config, unit.keywords);
     unit.globals = SettingsOf(module).pipeline;
     return Tracer(project_, module, terms_, work, unit.globals.get()).Trace(workflow, unit);
   }

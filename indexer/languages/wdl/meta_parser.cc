@@ -18,9 +18,18 @@ std::optional<Field> FieldOf(bool parameters, std::string_view entry, std::strin
   return Field::kDescription;
 }
 
+void Note(std::string_view entry, std::string_view key, const std::string& text, About& about) {
+  if (!key.empty() && key != "name") return;
+  if (entry == "summary" || entry == "description") about.summary += text + "\n\n";
+  if (entry == "help") about.prose += text + "\n\n";
+  if (entry == "author" || entry == "authors") about.facets.emplace_back("authors", text);
+  if (entry == "license" || entry == "licence") about.facets.emplace_back("license", text);
+  if (FieldOf(false, entry, key) == Field::kTag) about.facets.emplace_back("topic", text);
+}
+
 }  // namespace
 
-void ParseMeta(Cursor& cursor, bool parameters, std::vector<Keyword>& keywords) {
+void ParseMeta(Cursor& cursor, bool parameters, std::vector<Keyword>& keywords, About& about) {
   const size_t end = cursor.Next().last;
   std::string_view entry;
   std::string_view key;
@@ -33,8 +42,10 @@ void ParseMeta(Cursor& cursor, bool parameters, std::vector<Keyword>& keywords) 
       const std::string_view name = token.is_string() ? token.value : token.text;
       if (!nested) entry = name;
       key = nested ? name : "";
-    } else if (const auto field = FieldOf(parameters, entry, key); field && token.is_string()) {
-      keywords.push_back({*field, token.value});
+    } else if (token.is_string()) {
+      if (const auto field = FieldOf(parameters, entry, key))
+        keywords.push_back({*field, token.value});
+      if (!parameters) Note(entry, key, token.value, about);
     }
   }
 }

@@ -8,7 +8,7 @@
 namespace wfsearch::wdl {
 
 // Takes the searchable strings from the braces at the cursor: those of `parameter_meta` if
-// `parameters` is set, and otherwise those of `meta`.
-void ParseMeta(Cursor& cursor, bool parameters, std::vector<Keyword>& keywords);
+// `parameters` is set, and otherwise those of `meta`, which fill `about` too.
+void ParseMeta(Cursor& cursor, bool parameters, std::vector<Keyword>& keywords, About& about);
 
 }  // namespace wfsearch::wdl

@@ -182,7 +182,7 @@ class Parser {
     if (cursor_.Take("runtime") || cursor_.Take("requirements"))
       return Braces([&] { return Requirement(); });
     if (cursor_.Take("meta") || cursor_.Take("parameter_meta")) {
-      ParseMeta(cursor_, name.Is("parameter_meta"), definition_.keywords);
+      ParseMeta(cursor_, name.Is("parameter_meta"), definition_.keywords, definition_.about);
     } else if (cursor_.Take("hints")) {
       cursor_.Skip();
     } else {

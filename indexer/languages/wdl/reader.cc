@@ -89,6 +89,7 @@ class UnitBuilder {
                     .keywords = {{definition_.is_task ? Field::kTool : Field::kTitle, name}}};
     unit.keywords.insert(unit.keywords.end(), definition_.keywords.begin(),
                          definition_.keywords.end());
+    unit.about = definition_.about;
     variables_.Declare(unit);
     if (definition_.is_task) {
       AddImages(source_.document, definition_, unit.keywords);

@@ -103,6 +103,7 @@ struct Definition {
   bool has_input_section = false;
   std::vector<Block> blocks;      // The first is the body. A parent precedes its children.
   std::vector<Keyword> keywords;  // From `meta` and `parameter_meta`.
+  About about;
   std::vector<ExpressionId> images;
   // The pieces of the command's text, with what is inside a placeholder between each two.
   std::vector<std::string_view> command;

@@ -1,0 +1,151 @@
+#include "indexer/sources/about/describer.h"
+
+#include <absl/container/flat_hash_set.h>
+
+#include <algorithm>
+
+#include "common/base/limits.h"
+#include "indexer/sources/about/fixtures.h"
+#include "indexer/sources/about/plain_text.h"
+
+namespace wfsearch::about {
+
+// What the repository says of one file.
+struct Describer::Context {
+  bool is_declared = false;
+  Page topic;
+  Page description;
+  Facets facets;
+  const Readme* readme = nullptr;
+  Page schema;
+};
+
+namespace {
+
+using Role = About::Role;
+
+// A folder that declares more workflows is a collection, and its README is none of theirs.
+constexpr size_t kMainEntries = 4;
+// Further sentences join a summary while it stays this short.
+constexpr size_t kShortSummary = 200;
+
+// Whether a path that names the file means this unit, and not another in it.
+bool IsPrincipal(const flow::Unit& unit, const std::string& path, size_t workflows) {
+  if (unit.about.role != Role::kUndeclared) return unit.about.role == Role::kEntry;
+  return workflows == 1 || unit.id == path || unit.id == path + "#main";
+}
+
+// A field that is meant as a description counts even if it is no sentence.
+std::string_view Opening(const Page& page) {
+  if (page.paragraphs.empty()) return "";
+  const Paragraph& first = page.paragraphs.front();
+  const bool is_plain = first.kind == Paragraph::Kind::kText;
+  return is_plain || page.Lead().empty() ? first.text : page.Lead();
+}
+
+std::string Summary(std::string_view paragraph) {
+  std::string_view text = Sentences(paragraph, kShortSummary);
+  if (text.ends_with(':')) {  // It leads to a list.
+    text = Sentences(text, text.size() - 1);
+    if (text.ends_with(':')) text.remove_suffix(1);
+  }
+  if (text.size() <= limits::kSummaryBytes) return std::string(text);
+  constexpr std::string_view kEllipsis = "…";
+  return std::string(Cut(text, limits::kSummaryBytes - kEllipsis.size())).append(kEllipsis);
+}
+
+// Descriptions often copy the README, so each paragraph is taken once, and the summary not again.
+std::string Prose(std::string_view summary, std::initializer_list<const Page*> pages) {
+  std::string prose;
+  absl::flat_hash_set<std::string> seen = {Squeezed(summary)};
+  for (const Page* page : pages) {
+    for (const Paragraph& paragraph : page->paragraphs) {
+      if (prose.size() > limits::kProseBytes) break;
+      std::string_view text = paragraph.text;
+      if (!seen.insert(Squeezed(text)).second) continue;
+      if (text.starts_with(summary) && text.substr(summary.size()).starts_with(' ') &&
+          summary.ends_with('.'))
+        text.remove_prefix(summary.size() + 1);
+      prose.append(prose.empty() ? "" : "\n").append(text);
+    }
+  }
+  return std::string(Cut(prose, limits::kProseBytes));
+}
+
+}  // namespace
+
+Describer::Context Describer::Gather(const std::string& path, bool is_main_script,
+                                     flow::File& file) {
+  Context context;
+  Claim claim{.path = path};
+  const std::vector<std::string> folders = FoldersAbove(path);
+  // Dockstore knows a Nextflow pipeline by its configuration.
+  std::vector<std::string> names = {path};
+  if (is_main_script) {
+    const auto found = std::ranges::find_if(
+        folders, [&](const std::string& folder) { return tree_.Has(folder + "nextflow.config"); });
+    const std::string& root = found == folders.end() ? folders.front() : *found;
+    names.push_back(root + "nextflow.config");
+    claim.homes.insert(root);
+    context.schema = ReadPage(ReadSchemaProse(tree_, root));
+  }
+  for (const std::string& folder : folders) {
+    const Declarations& all = declarations_.Get(
+        folder, [&](Declarations& read) { read = ReadDeclarations(tree_, folder); });
+    file.warnings.insert(file.warnings.end(), all.warnings.begin(), all.warnings.end());
+    for (const std::string& name : names) {
+      const auto found = all.workflows.find(name);
+      if (found == all.workflows.end()) continue;
+      const Declaration& declared = found->second;
+      context.is_declared = true;
+      if (all.workflows.size() <= kMainEntries) claim.homes.insert(folder);
+      if (claim.declared_readme.empty()) claim.declared_readme = declared.readme;
+      if (context.topic.paragraphs.empty()) context.topic = ReadPage(declared.topic);
+      if (context.description.paragraphs.empty())
+        context.description = ReadPage(declared.description);
+      context.facets.insert(context.facets.end(), declared.facets.begin(), declared.facets.end());
+    }
+  }
+  context.readme = readmes_.Find(claim);
+  if (context.readme != nullptr && !context.readme->warning.empty())
+    file.warnings.push_back(context.readme->warning);
+  return context;
+}
+
+void Describer::Describe(const std::string& path, flow::File& file) {
+  const auto workflows =
+      static_cast<size_t>(std::ranges::count(file.units, false, &flow::Unit::is_module));
+  const TestSign sign = workflows == 0 ? TestSign::kNone : TestSignOf(tree_, path);
+  const Context nothing;
+  std::optional<Context> gathered;
+  for (flow::Unit& unit : file.units) {
+    const bool is_principal = !unit.is_module && IsPrincipal(unit, path, workflows);
+    About written = std::exchange(unit.about, {});
+    if (unit.is_module) continue;
+    // Only a Nextflow manifest makes a reader call a unit an entry.
+    const bool is_main_script = written.role == Role::kEntry;
+    if (is_principal && !gathered) gathered = Gather(path, is_main_script, file);
+    const Context& context = is_principal ? *gathered : nothing;
+
+    About& about = unit.about;
+    about.role = context.is_declared ? Role::kEntry : written.role;
+    if (sign == TestSign::kPlain || (sign == TestSign::kLikely && !context.is_declared))
+      about.role = Role::kFixture;
+
+    const Page own = ReadPage(written.summary);
+    const Page manual = ReadPage(written.prose);
+    const Page none;
+    const Page& readme = context.readme != nullptr ? context.readme->page : none;
+    for (const std::string_view opening :
+         {is_main_script ? Opening(own) : "", Opening(context.topic), Opening(context.description),
+          Opening(own), Sentences(readme.Lead(), 0), Sentences(manual.Lead(), 0)}) {
+      if (about.summary.empty()) about.summary = Summary(opening);
+    }
+    about.prose = Prose(about.summary, {&context.topic, &own, &readme, &context.description,
+                                        &manual, &context.schema});
+    written.facets.insert(written.facets.end(), context.facets.begin(), context.facets.end());
+    about.facets = CleanFacets(written.facets);
+  }
+}
+
+}  // namespace wfsearch::about
