@@ -107,16 +107,16 @@ std::set<std::string> ProgramsOf(const Node& body) {
   static const RE2 kShellInsert(R"(!\{[^{}]*\})");
   const bool is_shell_section = !Section(body, "shell").empty();
   ScriptWriter writer(statements);
-  std::set<std::string> programs;
+  std::set<std::string> scripts;
   for (const Node* result : results) {
     // A template is run as a script of that name would be.
     const bool is_template = result->Is(Kind::kCall, "template") && !result->children.empty();
     for (std::string text : writer.Variants(is_template ? result->child(0) : *result)) {
       if (is_shell_section) RE2::GlobalReplace(&text, kShellInsert, std::string(shell::kComputed));
-      programs.merge(shell::ProgramsIn(text));
+      scripts.insert(std::move(text));
     }
   }
-  return programs;
+  return shell::ProgramsInAny(scripts);
 }
 
 }  // namespace wfsearch::nextflow

@@ -27,21 +27,22 @@ Role RoleOf(std::string_view name) {
     const std::pair<Role, const char*> lists[] = {
         // The shell's own.
         {Role::kNone,
-         "alias break builtin case cd command continue declare done echo esac exit export false fi "
-         "for getopts hash in jobs kill let local mapfile popd printf pushd read readarray "
-         "readonly return select set shift shopt source test trap true type typeset ulimit umask "
-         "unalias unset wait"},
+         "alias break builtin case cd command compgen continue declare disown done echo esac exit "
+         "export false fi for getopts hash in jobs kill let local mapfile popd printf pushd read "
+         "readarray readonly return select set shift shopt source test trap true type typeset "
+         "ulimit umask unalias unset wait"},
         // Files, the machine and its software.
         {Role::kNone,
          "apk apt apt-get basename chgrp chmod chown cp date df dirname du expr file free getconf "
-         "hostname id install less ln ls lscpu mkdir mkfifo mktemp module more mv nproc pip pip3 "
-         "pkill printenv ps pwd readlink realpath rename rm rmdir seq sleep stat sync tee top "
-         "touch tree uname unlink uptime which whoami yes yum"},
+         "hostname id install less ln ls lscpu mkdir mkfifo mktemp module more mv nproc "
+         "nvidia-smi pip pip3 pkill printenv ps pwd readlink realpath rename rm rmdir seq sleep "
+         "stat sync tee top touch tree uname unlink uptime which whoami yes yum"},
         {Role::kUtility,
-         "awk base64 bc bunzip2 bzcat bzip2 cat cksum cmp column comm curl cut dd diff dos2unix "
-         "egrep expand fgrep find fmt fold gawk grep gunzip gzip head iconv join jq mawk md5sum nl "
-         "numfmt od paste pigz rev rsync sed sha1sum sha256sum shuf sort split tac tail tar tr "
-         "truncate uniq unpigz unxz unzip wc wget xz xzcat zcat zgrep zip zstd"},
+         "awk aws base64 bc bunzip2 bzcat bzip2 cat cksum cmp column comm curl cut dd diff "
+         "dos2unix egrep expand fgrep find fmt fold gawk gcloud grep gsutil gunzip gzip head "
+         "iconv join jq lz4 mawk md5sum nl numfmt od paste pigz rev rsync sed sha1sum sha256sum "
+         "shuf sort split tac tail tar tr truncate uniq unpigz unxz unzip wc wget xz xzcat zcat "
+         "zgrep zip zstd"},
         {Role::kWrapper,
          "conda env eval exec mamba micromamba mpiexec mpirun nice nohup parallel srun stdbuf sudo "
          "time timeout xargs xvfb-run"},
@@ -86,6 +87,11 @@ bool AsksVersion(Arguments arguments) {
           (last == "version" || last == "-v" || last == "-V" || last == "-h"));
 }
 
+// `cat` that only writes a here-document, and slips such as `name = value`.
+bool IsIdle(Arguments command) {
+  return command.size() == 1 ? command[0] == "cat" : command[1] == "=";
+}
+
 // The command that a wrapper such as `xargs -n 1` runs.
 Arguments Wrapped(std::string_view wrapper, Arguments rest) {
   // Options with a value that could pass for a program. Numbers cannot.
@@ -111,6 +117,12 @@ Arguments Wrapped(std::string_view wrapper, Arguments rest) {
 
 class Collector {
  public:
+  void AddFile(std::string_view text) {
+    text.remove_prefix(std::min(text.find_first_not_of(" \t\n"), text.size()));
+    const Script first = Split(text.starts_with("#!") ? text.substr(2, text.find('\n') - 2) : "");
+    AddCommand(first.commands.empty() ? Words{"sh"} : first.commands[0], 0, text);
+  }
+
   void AddScript(std::string_view text, size_t depth) {
     if (depth > kDeepest) return;
     Script script = Split(text);
@@ -125,7 +137,7 @@ class Collector {
     const std::string_view name = FileName(words[0]);
     const Arguments arguments = words.subspan(1);
     const Role role = RoleOf(name);
-    if (role == Role::kNone || AsksVersion(arguments)) return;
+    if (role == Role::kNone || AsksVersion(arguments) || IsIdle(words)) return;
     if (role == Role::kWrapper) return AddWrapped(Wrapped(name, arguments), depth + 1, input);
     if (role == Role::kShell) return AddShell(arguments, depth + 1, input);
     Add(name, role == Role::kUtility ? utilities_ : programs_);
@@ -143,7 +155,7 @@ class Collector {
     if (!IsName(name) || own_names_.contains(name) || names.size() >= kMostPrograms) return;
     names.emplace(name);
     if (!IsScriptName(name)) return;
-    static const RE2 kVersion(R"([-_.]v?\d+\.\d.*)");
+    static const RE2 kVersion(R"([-_.]?v?\d+\.\d.*)");
     std::string stem(FileStem(name));
     RE2::Replace(&stem, kVersion, "");
     if (IsName(stem) && RoleOf(stem) == Role::kProgram) names.insert(std::move(stem));
@@ -191,10 +203,15 @@ class Collector {
 }  // namespace
 
 std::set<std::string> ProgramsIn(std::string_view script) {
-  script.remove_prefix(std::min(script.find_first_not_of(" \t\n"), script.size()));
-  const Script first_line =
-      Split(script.starts_with("#!") ? script.substr(2, script.find('\n') - 2) : "");
-  return ProgramsOf(first_line.commands.empty() ? Words{"sh"} : first_line.commands[0], script);
+  Collector collector;
+  collector.AddFile(script);
+  return collector.Finish();
+}
+
+std::set<std::string> ProgramsInAny(const std::set<std::string>& scripts) {
+  Collector collector;
+  for (const std::string& script : scripts) collector.AddFile(script);
+  return collector.Finish();
 }
 
 std::set<std::string> ProgramsOf(const Words& command, std::string_view script) {

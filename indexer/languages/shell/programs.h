@@ -17,6 +17,8 @@ namespace wfsearch::shell {
 
 // A script whose #! line names another language runs only that interpreter.
 std::set<std::string> ProgramsIn(std::string_view script);
+// For a step that runs one of several.
+std::set<std::string> ProgramsInAny(const std::set<std::string>& scripts);
 // For a command that is already split. If it is a shell, it runs `script`.
 std::set<std::string> ProgramsOf(const Words& command, std::string_view script = "");
 

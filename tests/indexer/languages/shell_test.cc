@@ -44,6 +44,8 @@ TEST(Shell, LeavesOutHousekeepingAndVersions) {
   EXPECT_THAT(ProgramsIn("mkdir x; a | gzip; b --version | sed s; v=$(c version); d -v x"),
               ElementsAre("a", "d"));
   EXPECT_THAT(ProgramsIn("mkdir x; zcat y | awk z; b --version"), ElementsAre("awk", "zcat"));
+  EXPECT_THAT(ProgramsIn("cat <<END > x\nEND\nname = value"), IsEmpty());
+  EXPECT_THAT(ProgramsInAny({"a x", "cat x"}), ElementsAre("a"));
 }
 
 TEST(Shell, LooksThroughWrappersAndInterpreters) {
