@@ -20,11 +20,8 @@ constexpr size_t kLongestText = 100;
 
 Box BoxOf(const Node& node, Detail detail) {
   if (node.has_keyword()) {
-    static constexpr std::array<const char*, 9> kFields = {
-        "", "title", "tag", "tool", "label", "description", "path", "image", "shown name"};
     return {node.matched_terms().empty() ? Box::Kind::kKeyword : Box::Kind::kMatch,
-            Shorten(node.keyword(), kLongestText),
-            v1::Field_IsValid(node.field()) ? kFields.at(node.field()) : ""};
+            Shorten(node.keyword(), kLongestText), FieldName(node.field())};
   }
   if (node.has_folded())
     return {Box::Kind::kFolded,
@@ -108,6 +105,12 @@ class Chooser {
 };
 
 }  // namespace
+
+const char* FieldName(v1::Field field) {
+  static constexpr std::array<const char*, 9> kNames = {
+      "", "title", "tag", "tool", "label", "description", "path", "image", "shown name"};
+  return static_cast<size_t>(field) < kNames.size() ? kNames.at(field) : "";
+}
 
 Picture::Picture(const v1::Tree& tree, Detail detail, size_t most_boxes) {
   if (tree.nodes().empty()) return;

@@ -15,6 +15,9 @@ enum class Detail : uint8_t {
   kAll,
 };
 
+// Empty for a literal keyword.
+const char* FieldName(v1::Field field);
+
 struct Picture {
   struct Box {
     enum class Kind : uint8_t { kStep, kKeyword, kMatch, kFolded };

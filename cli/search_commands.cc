@@ -150,7 +150,7 @@ Status RunExplain(const Options& options) {
   } else if (options.format == "mermaid") {
     std::cout << DrawMermaid(response.trees());
   } else {
-    PrintExplanation(response);
+    PrintExplanation(response, options.view == "full");
   }
   return OkStatus();
 }

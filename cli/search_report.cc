@@ -5,11 +5,15 @@
 #include <iostream>
 
 #include "cli/draw.h"
+#include "cli/draw_highlights.h"
+#include "cli/highlights.h"
 #include "cli/output.h"
 
 namespace wfsearch::cli {
 
 namespace {
+
+constexpr size_t kHeadingWidth = 92;
 
 void PrintAdvice(const v1::SearchResponse& response) {
   for (const v1::UnknownTerm& unknown : response.unknown_terms()) {
@@ -35,30 +39,43 @@ void PrintAdvice(const v1::SearchResponse& response) {
 }  // namespace
 
 void PrintSearch(const v1::SearchResponse& response, bool whole_trees) {
+  const std::vector<std::string> terms(response.terms().begin(), response.terms().end());
   int place = 0;
   for (const v1::Hit& hit : response.hits()) {
     if (place > 0) PrintLine("");
-    PrintLine(fmt::format("{:2}. {}  {}", ++place,
-                          Styled(hit.title().empty() ? hit.id() : hit.title(), Style::kStrong),
-                          Styled(fmt::format("score {}{}", hit.approximate() ? "about " : "",
-                                             FormatScore(hit.log_score())),
-                                 Style::kFaint)));
-    if (!hit.title().empty()) PrintLine("    " + Styled(hit.id(), Style::kFaint));
+    const std::string& name = hit.title().empty() ? hit.id() : hit.title();
+    std::string facts =
+        fmt::format("score {}{}", hit.approximate() ? "about " : "", FormatScore(hit.log_score()));
+    const bool id_fits = name.size() + facts.size() + hit.id().size() <= kHeadingWidth;
+    if (!hit.title().empty() && id_fits) facts += "  " + hit.id();
+    PrintLine(fmt::format("{:2}. {}  {}", ++place, Styled(name, Style::kStrong),
+                          Styled(facts, Style::kFaint)));
+    if (!hit.title().empty() && !id_fits) PrintLine("    " + Styled(hit.id(), Style::kFaint));
     for (const v1::Tree& tree : hit.trees()) {
-      if (hit.trees_size() > 1) PrintLine("    " + Styled(Caption(tree), Style::kFaint));
-      std::cout << DrawText(tree, whole_trees ? Detail::kAll : Detail::kMatches, "    ");
+      const bool is_one_of_several = hit.trees_size() > 1;
+      if (is_one_of_several) PrintLine("    " + Styled(Caption(tree), Style::kFaint));
+      if (whole_trees || !HasHighlights(tree)) {
+        std::cout << DrawText(tree, whole_trees ? Detail::kAll : Detail::kMatches, "    ");
+      } else {
+        // Runs that are told apart only by their lesser steps would otherwise look the same.
+        std::cout << DrawHighlights(tree, terms,
+                                    is_one_of_several ? Detail::kAll : Detail::kMatches, "    ");
+      }
     }
   }
   if (response.hits().empty()) PrintLine("No workflow has all of that in one run.");
   PrintAdvice(response);
 }
 
-void PrintExplanation(const v1::ExplainResponse& response) {
+void PrintExplanation(const v1::ExplainResponse& response, bool whole_trees) {
+  const std::vector<std::string> terms(response.terms().begin(), response.terms().end());
   int place = 0;
   for (const v1::Tree& tree : response.trees()) {
     if (place > 0) PrintLine("");
     PrintLine(Styled(fmt::format("Tree {}: {}", ++place, Caption(tree)), Style::kStrong));
-    std::cout << DrawText(tree, Detail::kAll, "");
+    std::cout << (whole_trees || !HasHighlights(tree)
+                      ? DrawText(tree, Detail::kAll, "")
+                      : DrawHighlights(tree, terms, Detail::kAll, ""));
   }
   if (response.trees().empty()) PrintLine("No run of it has all of that.");
 }
