@@ -10,7 +10,7 @@ using testing::IsEmpty;
 
 // Those of the names aa, bb, ... zz that are tools of the file.
 Ids ToolsOf(const std::string& path, const std::string& text) {
-  TestIndex test({{path, text}});
+  TestIndex test(Texts{{path, text}});
   Ids tools;
   for (char letter = 'a'; letter <= 'z'; ++letter) {
     const std::string name(2, letter);
