@@ -7,6 +7,8 @@
 #include <numeric>
 #include <optional>
 
+#include "indexer/analysis/settings.h"
+
 namespace wfsearch::analysis {
 namespace {
 
@@ -306,6 +308,11 @@ class Builder {
     Id all = Formulas::kTrue;
     for (const auto& [bundle, f] : checks)
       all = formulas_.And(all, AsShipped(f, variables_, formulas_));
+    // An item that must be added to a list costs nothing, but the user must be told of it.
+    for (const uint32_t number : std::vector(formulas_.VariablesOf(all))) {
+      if (const std::optional<uint32_t> which = UneditedCase(variables_, number))
+        all = formulas_.Given(all, number, *which);
+    }
     return all != Formulas::kFalse;
   }
 

@@ -114,7 +114,11 @@ Plan MakePlan(const CallGraph& graph, const std::vector<Summary>& summaries, uin
       checks,
       [&](uint32_t number) {
         const Variable& variable = variables[number];
-        return variable.loop() != 0 || (!bears[number] && variable.subject.setting.empty());
+        if (variable.loop() != 0) return true;
+        if (bears[number] || !variable.subject.setting.empty()) return false;
+        // One item of a list may need another.
+        return variable.parents.size() != 1 || !bears[variable.parents[0]] ||
+               !UneditedCase(variables, number);
       },
       formulas, plan.retreated);
   plan.never_passes = std::erase(checks, Formulas::kFalse) > 0;

@@ -124,6 +124,12 @@ class Arm {
     return settings;
   }
 
+  bool IsUnedited() const {
+    if (!ItemOf(variable_)) return false;
+    const Variable& parent = variables_[variable_.parents[0]];
+    return !parent.subject.setting.empty() && HoldsAt(StartOf(parent));
+  }
+
  private:
   std::string Condition() const { return ConditionOf(variables_, number_, cases_, dialect_); }
 
@@ -222,6 +228,14 @@ std::vector<Setting> SettingsOf(const Variables& variables, uint32_t number,
                                 std::span<const uint32_t> arm, Dialect dialect) {
   const Arm settings(variables, number, arm, dialect);
   return variables[number].parents.empty() ? settings.OfSetting() : settings.OfComputed();
+}
+
+std::optional<uint32_t> UneditedCase(const Variables& variables, uint32_t number) {
+  if (!variables[number].term->Is(Operator::kContains)) return std::nullopt;
+  for (uint32_t which = 0; which < variables[number].cases.size(); ++which) {
+    if (Arm(variables, number, {&which, 1}, Dialect::kMethods).IsUnedited()) return which;
+  }
+  return std::nullopt;
 }
 
 }  // namespace wfsearch::analysis

@@ -12,6 +12,7 @@
 
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -24,5 +25,8 @@ namespace wfsearch::analysis {
 // alone.
 std::vector<Setting> SettingsOf(const Variables& variables, uint32_t number,
                                 std::span<const uint32_t> arm, flow::Dialect dialect);
+
+// For the test of an item of a list setting, the case that it has while nobody adds or removes it.
+std::optional<uint32_t> UneditedCase(const Variables& variables, uint32_t number);
 
 }  // namespace wfsearch::analysis

@@ -61,8 +61,14 @@ class Describer {
       for (const Case* value : out_) parts.push_back(Comparison(*value, false));
       return absl::StrJoin(parts, " && ");
     }
+    // One test stands for all that is false.
+    const bool has_all_false = variable_.truth_test != nullptr && parts.empty() &&
+                               std::ranges::all_of(out_, [&](auto* c) { return IsTruthy(*c); });
     parts.clear();
+    const bool folds =
+        has_all_false && std::erase_if(in_, [&](auto* c) { return !IsTruthy(*c); }) > 0;
     for (const Case* value : in_) parts.push_back(Comparison(*value, true));
+    if (folds) parts.push_back(Truth(false));
     return absl::StrJoin(parts, " || ");
   }
 

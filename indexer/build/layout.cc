@@ -26,7 +26,7 @@ Layout::Layout(const Grammar& grammar) : slots(static_cast<uint32_t>(grammar.reu
     constexpr size_t kShortBody = 16;
     const Rule& rule = grammar.rules[rules_of[variable].front()];
     return variable != grammar.start && rules_of[variable].size() == 1 && rule.Weight() == 1 &&
-           (rule.body.size() <= kShortBody || times_used[variable] == 1) &&
+           rule.settings.empty() && (rule.body.size() <= kShortBody || times_used[variable] == 1) &&
            std::ranges::all_of(rule.body,
                                [](Symbol symbol) { return symbol.kind() == Symbol::kKeyword; });
   };

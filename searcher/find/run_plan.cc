@@ -9,18 +9,6 @@
 #include "searcher/suggest/near_miss.h"
 
 namespace wfsearch {
-namespace {
-
-std::string_view LanguageOf(const Segment& segment, uint32_t doc) {
-  constexpr std::string_view kKey("language\0", 9);
-  for (const uint32_t index : segment.labels_of(doc)) {
-    if (const std::string_view label = segment.labels()[index]; label.starts_with(kKey))
-      return label.substr(kKey.size());
-  }
-  return "";
-}
-
-}  // namespace
 
 Cost RunPlanner::Changes(DocRef ref, Mask wanted) {
   Cost least = 0;
@@ -54,9 +42,7 @@ RunPlan RunPlanner::Plan(DocRef ref, Mask wanted, Cost changes) {
   plan.steps = std::move(run.steps);
   std::ranges::sort(plan.steps, {}, &RunPlan::Step::term);
   if (run.asks.empty()) return plan;
-  const Segment& segment = tools_.index().segment(ref);
-  WriteSettings(LanguageOf(segment, ref.doc), segment.outline(ref.doc).title(),
-                SettingsOf(tools_.index(), run.asks), plan);
+  WriteSettings(tools_.index().segment(ref), ref.doc, SettingsOf(tools_.index(), run.asks), plan);
   return plan;
 }
 

@@ -1,12 +1,11 @@
 #include "searcher/find/run_search.h"
 
 #include <absl/container/inlined_vector.h>
-#include <absl/strings/ascii.h>
 
 #include <algorithm>
 
+#include "searcher/find/run_burden.h"
 #include "searcher/find/run_step.h"
-#include "searcher/suggest/near_miss.h"
 
 namespace wfsearch {
 namespace {
@@ -17,18 +16,16 @@ constexpr size_t kDeepest = 800;
 constexpr uint32_t kMostBurden = 1 << 24;
 constexpr size_t kMostAsks = 200;
 
-// What it takes to give a setting. A plain value that names the tool is the way that was meant.
-enum Burden : uint8_t {
-  kChanging = 1,
-  kMinding = 2,  // A condition on data, or on a value that is given anyway.
-  kToolsName = 4,
-  kNamesTool = 6,
-  kAnyValue = 8,
-  kNoValue = 12,
-};
+// With more terms than this, not every way to deal them out is tried for a lighter burden.
+constexpr int kFewTerms = 6;
 
-bool SameLetter(char left, char right) {
-  return absl::ascii_tolower(left) == absl::ascii_tolower(right);
+bool Is(const Outline::RuleSetting& setting, Kind kind) {
+  return setting.kind == static_cast<uint32_t>(kind);
+}
+
+bool IsEdit(std::span<const Outline::RuleSetting> settings) {
+  return Is(settings[0], Kind::kChange) &&
+         (Is(settings.back(), Kind::kAdd) || Is(settings.back(), Kind::kRemove));
 }
 
 }  // namespace
@@ -48,9 +45,10 @@ Run RunSearch::Find(DocRef ref, Mask wanted, Cost bound) {
   return Collect(best.trace);
 }
 
-const Ancestors& RunSearch::DocOf(DocRef ref) {
-  const Ancestors*& doc = by_ref_[ref.bits()];
-  if (doc == nullptr) doc = &docs_.emplace_back(query_, ref, wanted_, bound_, budget_);
+const Ancestors& RunSearch::DocOf(DocRef ref, bool is_wide) {
+  const Ancestors*& doc = by_ref_[{ref.bits(), is_wide}];
+  const Cost bound = Add(bound_, is_wide ? 2 * kHalving : 0);
+  if (doc == nullptr) doc = &docs_.emplace_back(query_, ref, wanted_, bound, budget_);
   return *doc;
 }
 
@@ -96,9 +94,8 @@ RunSearch::Outcome RunSearch::Choose(const Ancestors& doc, uint32_t node, Mask t
     arms.push_back(is_of_use ? Body(doc, rule, terms) : Outcome());
   }
   budget_.Spend(arms.size());
-  const bool differ = std::ranges::any_of(arms, [&](const Outcome& arm) {
-    return arm.cost != arms[0].cost || arm.signature != arms[0].signature;
-  });
+  const bool is_free = arms.size() > 1 && !marks.has_changes && !marks.is_loop;
+  const bool differ = is_free && Differ(doc, node, terms, arms);
 
   Outcome best;
   Trace trace{.doc = &doc};
@@ -111,16 +108,21 @@ RunSearch::Outcome RunSearch::Choose(const Ancestors& doc, uint32_t node, Mask t
     if (marks.has_settings) {
       const Outline outline = query_.index().segment(doc.ref()).outline(doc.ref().doc);
       const auto settings = outline.settings(rule);
-      const auto is = [&](size_t i, Kind kind) { return settings[i].kind == uint32_t(kind); };
-      const size_t last = settings.size() - 1;
       asks = !settings.empty() &&
-             (marks.has_changes || matters || is(0, Kind::kScope) ||
-              (is(0, Kind::kChange) && (is(last, Kind::kAdd) || is(last, Kind::kRemove))) ||
-              (arms.size() == 1 && is(last, Kind::kValue)));
-      if (asks) Charge(outline, rule, arm);
-    } else if (matters && !marks.is_loop) {
-      arm.burden += kMinding;
+             (marks.has_changes || matters || Is(settings[0], Kind::kScope) || IsEdit(settings) ||
+              (arms.size() == 1 && Is(settings.back(), Kind::kValue)));
+      if (asks) Charge(outline, rule, marks.has_changes, arm);
+    } else if (matters) {
+      arm.burden += burden::kData;
     }
+    ForEachTerm(terms & doc.InBody(rule), [&](uint32_t term) {
+      const Segment& segment = query_.index().segment(doc.ref());
+      const std::string_view name = segment.is_module(doc.ref().doc)
+                                        ? segment.titles()[doc.ref().doc]
+                                        : StepOf(query_, doc.ref(), rule, term, {}).tool;
+      arm.burden += burden::OfStep(name, terms_[term]);
+      budget_.Spend(20 + name.size());
+    });
     if (!arm.Beats(best)) continue;
     best = arm;
     trace = {arm.trace, kNone, &doc, rule, terms & doc.InBody(rule), asks};
@@ -191,7 +193,10 @@ RunSearch::Outcome RunSearch::Share(const Ancestors& doc, uint32_t rule, Mask te
         if (joined.exists() && std::ranges::none_of(ways, is_as_good))
           ways.emplace_back(then, joined);
         // What comes at no price is best taken.
-        if (more == 0 || (more == free && !least.Beats(part))) break;
+        const bool is_free = std::popcount(free) > kFewTerms || ways.size() > 64
+                                 ? part.cost == least.cost
+                                 : !least.Beats(part);
+        if (more == 0 || (more == free && is_free)) break;
       }
     }
   }
@@ -215,39 +220,47 @@ RunSearch::Outcome RunSearch::Join(const Outcome& left, const Outcome& right) {
   return both;
 }
 
-void RunSearch::Charge(const Outline& outline, uint32_t rule, Outcome& outcome) const {
+void RunSearch::Charge(const Outline& outline, uint32_t rule, bool is_change,
+                       Outcome& outcome) const {
   const auto settings = outline.settings(rule);
   const Outline::RuleSetting& main = settings.back();
-  const auto kind = static_cast<Kind>(main.kind);
-  if (kind == Kind::kScope) return;
   const uint32_t mark = uint32_t{1} << (main.name % 32);
-  const bool starts_anew = settings[0].kind == uint32_t(Kind::kChange);
-  if (kind == Kind::kValue || (starts_anew && (kind == Kind::kAdd || kind == Kind::kRemove))) {
-    outcome.burden += BurdenOf(outline.string(main.name), outline.string(main.value));
+  if (Is(main, Kind::kScope)) return;
+  if (Is(main, Kind::kValue) || IsEdit(settings)) {
+    outcome.burden +=
+        burden::OfValue(outline.string(main.name), outline.string(main.value), terms_, wanted_);
     outcome.edited |= mark;
-  } else if (starts_anew) {
-    outcome.burden += (outcome.edited & mark) != 0 ? kChanging : kNoValue;
+  } else if (is_change) {
+    outcome.burden += (outcome.edited & mark) != 0 ? burden::kChange : burden::kNoValue;
   } else {
-    outcome.burden += kind == Kind::kCondition ? kMinding : kChanging;
+    outcome.burden += Is(settings[0], Kind::kChange) ? burden::kRequired
+                      : Is(main, Kind::kCondition)   ? burden::kTest
+                                                     : 0;
+    // Else one such input would make all those above it matter.
+    return;
   }
   // Multiplying by odd constants spreads the numbers of the strings over all bits.
   outcome.signature += ((main.name * 0x9e3779b1U + main.value) * 0x85ebca6bU + main.kind) | 1;
 }
 
-uint32_t RunSearch::BurdenOf(std::string_view name, std::string_view value) const {
-  uint32_t burden = kAnyValue;
-  ForEachTerm(wanted_, [&](uint32_t term) {
-    const std::string_view tool = NameOf(terms_[term]);
-    const auto names_it = [&](std::string_view text) {
-      return !std::ranges::search(text, tool, SameLetter).empty();
-    };
-    if (names_it(value)) {
-      burden = std::min<uint32_t>(burden, value.size() == tool.size() ? kToolsName : kNamesTool);
-    } else if (names_it(name)) {
-      burden = std::min<uint32_t>(burden, kNamesTool);
-    }
-  });
-  return burden;
+// Whether the user must take this choice one way, because its arms differ for these terms. An arm
+// that is dearer whatever the tools is no reason.
+bool RunSearch::Differ(const Ancestors& doc, uint32_t node, Mask terms,
+                       std::span<const Outcome> arms) {
+  const Outcome* usual = nullptr;
+  for (uint32_t i = 0; i < arms.size(); ++i) {
+    const uint32_t rule = doc.skeleton().node(node).first_rule + i;
+    if (doc.skeleton().rule(rule).cost > 0) continue;
+    if (usual == nullptr) usual = &arms[i];
+    if (arms[i].cost != usual->cost || arms[i].signature != usual->signature) return true;
+  }
+  for (uint32_t i = 0; i < arms.size() && terms != 0; ++i) {
+    const uint32_t rule = doc.skeleton().node(node).first_rule + i;
+    if (doc.skeleton().rule(rule).cost == 0) continue;
+    const bool is_needed = usual == nullptr || arms[i].Beats(*usual);
+    if (is_needed || !Covers(DocOf(doc.ref(), /*is_wide=*/true).OfRule(rule), terms)) return true;
+  }
+  return false;
 }
 
 Run RunSearch::Collect(uint32_t trace) {
@@ -274,7 +287,7 @@ Run RunSearch::Collect(uint32_t trace) {
       ForEachTerm(here.terms, [&](uint32_t term) {
         run.steps.push_back(StepOf(query_, ref, here.rule, term, at.step));
       });
-      if (here.asks && outline.settings(here.rule)[0].kind == uint32_t(Kind::kScope)) {
+      if (here.asks && Is(outline.settings(here.rule)[0], Kind::kScope)) {
         at.scope.append(outline.string(outline.settings(here.rule)[0].name)).push_back('.');
       } else if (here.asks && run.asks.size() < kMostAsks) {
         const Skeleton::Node& marks = skeleton.node(node);

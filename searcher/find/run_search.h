@@ -72,14 +72,15 @@ class RunSearch {
     bool is_open = false;
   };
 
-  const Ancestors& DocOf(DocRef ref);
+  // A wide one also has the rules that cost a little more than the run.
+  const Ancestors& DocOf(DocRef ref, bool is_wide = false);
   Outcome Solve(const Ancestors& doc, uint32_t node, Mask terms);
   Outcome Choose(const Ancestors& doc, uint32_t node, Mask terms);
   Outcome Body(const Ancestors& doc, uint32_t rule, Mask terms);
   Outcome Share(const Ancestors& doc, uint32_t rule, Mask terms, Outcome rest);
   Outcome Join(const Outcome& left, const Outcome& right);
-  void Charge(const Outline& outline, uint32_t rule, Outcome& outcome) const;
-  uint32_t BurdenOf(std::string_view name, std::string_view value) const;
+  void Charge(const Outline& outline, uint32_t rule, bool is_change, Outcome& outcome) const;
+  bool Differ(const Ancestors& doc, uint32_t node, Mask terms, std::span<const Outcome> arms);
   Run Collect(uint32_t trace);
 
   const BoundQuery& query_;
@@ -88,7 +89,7 @@ class RunSearch {
   Mask wanted_ = 0;
   Cost bound_ = 0;
   std::deque<Ancestors> docs_;
-  absl::flat_hash_map<uint64_t, const Ancestors*> by_ref_;
+  absl::flat_hash_map<std::pair<uint64_t, bool>, const Ancestors*> by_ref_;
   absl::flat_hash_map<std::pair<const void*, Mask>, Known> known_;  // By node.
   std::vector<Trace> traces_;
   size_t depth_ = 0;

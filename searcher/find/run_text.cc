@@ -14,6 +14,15 @@ namespace {
 
 using Type = SettingValue::Type;
 
+std::string_view LanguageOf(const Segment& segment, uint32_t doc) {
+  constexpr std::string_view kKey("language\0", 9);
+  for (const uint32_t index : segment.labels_of(doc)) {
+    if (const std::string_view label = segment.labels()[index]; label.starts_with(kKey))
+      return label.substr(kKey.size());
+  }
+  return "";
+}
+
 // One word for a POSIX shell, on one line.
 std::string ShellWord(const std::string& text) {
   const auto is_plain = [](char c) {
@@ -74,17 +83,21 @@ std::string GalaxyField(const std::string& name, const SettingValue& value) {
 
 }  // namespace
 
-void WriteSettings(std::string_view language, std::string_view workflow,
-                   std::vector<RunSetting> settings, RunPlan& plan) {
+void WriteSettings(const Segment& segment, uint32_t doc, std::vector<RunSetting> settings,
+                   RunPlan& plan) {
+  const std::string_view language = LanguageOf(segment, doc);
+  // What a named Nextflow workflow requires, it takes from its caller.
+  const bool is_called =
+      language == "nextflow" && segment.ids()[doc].find(".nf#") != std::string::npos;
   const bool is_shell = language == "nextflow" || language == "argo";
   const bool is_form = language == "galaxy";
-  const std::string prefix = language == "wdl" ? std::string(workflow) + "." : "";
+  const std::string prefix = language == "wdl" ? std::string(segment.titles()[doc]) + "." : "";
   std::vector<std::string> parts;
   for (RunSetting& setting : settings) {
     if (language == "nextflow") FitForNextflow(setting);
     const auto& [name, value, condition, required] = setting;
     plan.settings.push_back({name, value ? PlainText(*value) : "", condition, required});
-    if (!value) continue;
+    if (!value || (is_called && required)) continue;
     parts.push_back(language == "nextflow" ? NextflowOption(name, *value)
                     : language == "argo"   ? ArgoOption(name, *value)
                     : is_form              ? GalaxyField(name, *value)

@@ -9,9 +9,9 @@
 
 namespace wfsearch {
 
-// Fills the plan's settings and text. `workflow` is the entry's name. A value that the engine's
-// command line cannot carry becomes a condition, and the text has only the settings with values.
-void WriteSettings(std::string_view language, std::string_view workflow,
-                   std::vector<RunSetting> settings, RunPlan& plan);
+// Fills the plan's settings and text. A value that the engine's command line cannot carry becomes a
+// condition, and the text has only the settings with values.
+void WriteSettings(const Segment& segment, uint32_t doc, std::vector<RunSetting> settings,
+                   RunPlan& plan);
 
 }  // namespace wfsearch

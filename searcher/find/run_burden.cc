@@ -1,0 +1,50 @@
+#include "searcher/find/run_burden.h"
+
+#include <absl/strings/ascii.h>
+
+#include <algorithm>
+#include <array>
+
+#include "searcher/suggest/near_miss.h"
+
+namespace wfsearch::burden {
+namespace {
+
+constexpr size_t kNowhere = std::string_view::npos;
+
+size_t PlaceOf(std::string_view word, std::string_view text) {
+  const auto found = std::ranges::search(text, word, {}, absl::ascii_tolower, absl::ascii_tolower);
+  return found.empty() ? kNowhere : static_cast<size_t>(found.begin() - text.begin());
+}
+
+}  // namespace
+
+uint32_t OfValue(std::string_view name, std::string_view value, std::span<const QueryTerm> terms,
+                 Mask wanted) {
+  constexpr uint32_t kIsTool = 12;
+  constexpr uint32_t kNamesTool = 18;
+  constexpr uint32_t kOther = 26;
+  uint32_t least = kOther + static_cast<uint32_t>(std::min<size_t>(value.size() / 2, 10));
+  ForEachTerm(wanted, [&](uint32_t term) {
+    const std::string_view tool = NameOf(terms[term]);
+    if (PlaceOf(tool, value) != kNowhere) {
+      least = std::min(least, value.size() == tool.size() ? kIsTool : kNamesTool);
+    } else if (PlaceOf(tool, name) != kNowhere) {
+      least = std::min(least, kNamesTool);
+    }
+  });
+  return least;
+}
+
+uint32_t OfStep(std::string_view name, const QueryTerm& term) {
+  constexpr uint32_t kPrepares = 6;
+  constexpr uint32_t kOtherName = 4;
+  constexpr auto kPreparing = std::to_array<std::string_view>(
+      {"index", "build", "generate", "prepare", "download", "fetch", "database", "version"});
+  const bool prepares = std::ranges::any_of(
+      kPreparing, [&](std::string_view word) { return PlaceOf(word, name) != kNowhere; });
+  const size_t place = PlaceOf(NameOf(term), name);
+  return (prepares ? kPrepares : 0) + (place == 0 ? 0 : place == kNowhere ? kOtherName : 2);
+}
+
+}  // namespace wfsearch::burden
