@@ -122,7 +122,7 @@ Status RunSearch(const Options& options) {
     if (options.json) {
       PrintJson(response);
     } else {
-      PrintSearch(response, options.view == "full");
+      PrintSearch(response, options.view == "full", !options.filters.empty());
     }
     return OkStatus();
   });

@@ -15,13 +15,20 @@ namespace {
 
 constexpr size_t kHeadingWidth = 92;
 
-void PrintAdvice(const v1::SearchResponse& response) {
+// Whether a hidden workflow has the term is not known here, nor to be told.
+std::string Lack(const v1::UnknownTerm& unknown, bool filtered) {
+  if (unknown.outside_scope())
+    return "Nothing within the scope has " + Styled(unknown.term()) + ": try --scope all.";
+  return (filtered ? "Nothing within the filter has " : "Nothing has ") + Styled(unknown.term()) +
+         ".";
+}
+
+void PrintAdvice(const v1::SearchResponse& response, bool filtered) {
   for (const v1::UnknownTerm& unknown : response.unknown_terms()) {
     std::string offers;
     for (const v1::Suggestion& suggestion : unknown.suggestions())
       offers += (offers.empty() ? "" : " or ") + Styled(suggestion.text(), Style::kStrong);
-    PrintLine("Nothing has " + Styled(unknown.term()) + "." +
-              (offers.empty() ? "" : " Did you mean " + offers + "?"));
+    PrintLine(Lack(unknown, filtered) + (offers.empty() ? "" : " Did you mean " + offers + "?"));
   }
   for (const v1::NearMiss& miss : response.near_misses()) {
     const v1::Summary& workflow = miss.workflow();
@@ -38,7 +45,7 @@ void PrintAdvice(const v1::SearchResponse& response) {
 
 }  // namespace
 
-void PrintSearch(const v1::SearchResponse& response, bool whole_trees) {
+void PrintSearch(const v1::SearchResponse& response, bool whole_trees, bool filtered) {
   const std::vector<std::string> terms(response.terms().begin(), response.terms().end());
   int place = 0;
   for (const v1::Hit& hit : response.hits()) {
@@ -63,8 +70,10 @@ void PrintSearch(const v1::SearchResponse& response, bool whole_trees) {
       }
     }
   }
-  if (response.hits().empty()) PrintLine("No workflow has all of that in one run.");
-  PrintAdvice(response);
+  if (response.hits().empty())
+    PrintLine(fmt::format("No workflow{} has all of that in one run.",
+                          filtered ? " within the filter" : ""));
+  PrintAdvice(response, filtered);
 }
 
 void PrintExplanation(const v1::ExplainResponse& response, bool whole_trees) {

@@ -7,7 +7,7 @@
 namespace wfsearch::cli {
 
 // Trees show only the steps that matched, unless `whole_trees`.
-void PrintSearch(const v1::SearchResponse& response, bool whole_trees);
+void PrintSearch(const v1::SearchResponse& response, bool whole_trees, bool filtered);
 void PrintExplanation(const v1::ExplainResponse& response, bool whole_trees);
 void PrintCompletions(const v1::CompleteResponse& response);
 void PrintUsers(const v1::ListUsersResponse& response);

@@ -1,8 +1,8 @@
 file(GLOB find CONFIGURE_DEPENDS find/*.cc)
 wfsearch_library(wfsearch_engine
   SOURCES
-    match/bound_query.cc match/match.cc match/set_solver.cc match/users.cc
-    match/ancestors.cc match/visibility.cc
+    match/ancestors.cc match/avoiding_solver.cc match/bound_query.cc match/match.cc
+    match/set_solver.cc match/users.cc match/visibility.cc
     rank/probability.cc rank/top_k.cc
     explain/enumerator.cc explain/explain.cc explain/forest.cc explain/paths.cc explain/region.cc
     explain/subsumption.cc explain/tree_store.cc

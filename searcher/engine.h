@@ -38,6 +38,7 @@ struct Hit {
 struct UnknownTerm {
   size_t term;
   std::vector<Suggestion> suggestions;
+  bool outside_scope = false;  // Something that passes the filter holds it.
 };
 
 struct LabelCount {
@@ -47,7 +48,7 @@ struct LabelCount {
 };
 
 struct SearchResult {
-  std::vector<QueryTerm> terms;  // What the bits of a Mask stand for.
+  std::vector<QueryTerm> terms;  // What the bits of a Mask stand for; a compound is one.
   std::vector<Hit> hits;
   std::vector<UnknownTerm> unknown_terms;
   // These three only with near misses or counts asked for.

@@ -73,6 +73,7 @@ StatusOr<Query> ReadQuery(const Request& request, v1::Scope scope) {
   Query query{ParseQuery(request.query())};
   for (const v1::Term& term : request.terms()) {
     ASSIGN_OR_RETURN(query.terms.emplace_back(), ReadTerm(term));
+    query.terms.back().negated = term.negated();
   }
   ASSIGN_OR_RETURN(query.filter, ReadFilter(request.filter()));
   ASSIGN_OR_RETURN(query.scope, ReadScope(scope));
@@ -171,6 +172,7 @@ void DescribeExtras(const Index& index, const SearchResult& result, v1::SearchRe
   for (const UnknownTerm& unknown : result.unknown_terms) {
     v1::UnknownTerm& out = *response.add_unknown_terms();
     out.set_term(result.terms[unknown.term].text);
+    out.set_outside_scope(unknown.outside_scope);
     Describe(unknown.suggestions, *out.mutable_suggestions());
   }
   for (const LabelCount& label : result.label_counts) {

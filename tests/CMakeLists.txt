@@ -8,8 +8,8 @@ target_compile_definitions(wfsearch_test_support PUBLIC WFSEARCH_ROOT="${PROJECT
 
 wfsearch_library(wfsearch_reference
   SOURCES
-    reference/baseline.cc reference/repository.cc reference/runs.cc reference/score.cc
-    reference/top_k.cc reference/trees.cc
+    reference/baseline.cc reference/negation.cc reference/repository.cc reference/runs.cc
+    reference/score.cc reference/top_k.cc reference/trees.cc
   USES wfsearch_flow)
 
 # One program for each folder. Tests are built without optimization, which halves the build.

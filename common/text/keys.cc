@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 
 #include "common/text/unicode.h"
 #include "common/text/words.h"
@@ -11,14 +12,6 @@ namespace {
 
 // A longer run is still found if it is the whole chunk.
 constexpr size_t kLongestRun = 6;
-
-// Joined to a neighbour, these make words that nobody wrote: "in put", "a live".
-bool IsFunctionWord(std::string_view word) {
-  static constexpr std::array<std::string_view, 24> kWords = {
-      "a",  "an", "and", "are", "as", "at", "be", "by",   "can", "for",  "from", "if",
-      "in", "is", "it",  "not", "of", "on", "or", "that", "the", "this", "to",   "with"};
-  return std::ranges::binary_search(kWords, word);
-}
 
 // Such as host/repos/owner/repository/tool. Its parts say where a tool is kept, not what it is.
 bool IsAddress(const Keyword& keyword) {
@@ -58,6 +51,36 @@ class KeyCollector {
     }
   }
 
+  // The two words that meet at a space, if either has more to it: "cell RNA" in "cell RNA-seq".
+  void Seam(const Chunk& left, const Chunk& right) {
+    size_t start = 0;
+    for (const Chunk::Part& part : std::span(left.parts).first(left.parts.size() - 1)) {
+      if (part.separate) start = part.end;
+    }
+    const size_t end = std::ranges::find_if(right.parts, &Chunk::Part::separate)->end;
+    if (start == 0 && end == right.letters.size()) return;
+    const std::string last = left.letters.substr(start);
+    const std::string first = right.letters.substr(0, end);
+    if (!IsFunctionWord(last) && !IsFunctionWord(first)) Word(last + first);
+  }
+
+  // The last chunk with the one before, if function words part them: "BamToCram" finds "BAM to
+  // CRAM".
+  void Bridge(std::span<const Chunk> chunks) {
+    constexpr size_t kLongestBridge = 4;
+    if (chunks.size() < 3 || IsFunctionWord(chunks.back().letters)) return;
+    for (size_t size = 2; size <= std::min(kLongestBridge, chunks.size()); ++size) {
+      const std::span<const Chunk> run = chunks.last(size);
+      if (!run[1].continues) return;
+      if (IsFunctionWord(run.front().letters)) continue;
+      if (size == 2) return;
+      std::string letters;
+      for (const Chunk& chunk : run) letters += chunk.letters;
+      Word(letters);
+      return;
+    }
+  }
+
   void Spelt(std::string_view word, bool whole) {
     keys_.push_back(kSpellingKey + std::string(word) + '\0' +
                     static_cast<char>((whole ? 'A' : 'a') + static_cast<int>(field_)));
@@ -69,6 +92,13 @@ class KeyCollector {
 };
 
 }  // namespace
+
+bool IsFunctionWord(std::string_view word) {
+  static constexpr std::array<std::string_view, 24> kWords = {
+      "a",  "an", "and", "are", "as", "at", "be", "by",   "can", "for",  "from", "if",
+      "in", "is", "it",  "not", "of", "on", "or", "that", "the", "this", "to",   "with"};
+  return std::ranges::binary_search(kWords, word);
+}
 
 std::string WordKey(std::optional<Field> field, std::string_view stem) {
   return (field ? static_cast<char>('0' + static_cast<int>(*field)) : kWordKey) + std::string(stem);
@@ -100,7 +130,9 @@ KeywordKeys KeysOf(const Keyword& keyword) {
     if (chunk.continues && !IsFunctionWord(chunk.letters) &&
         !IsFunctionWord(chunks[i - 1].letters)) {
       collect.Word(chunks[i - 1].letters + chunk.letters);
+      collect.Seam(chunks[i - 1], chunk);
     }
+    if (keyword.field != Field::kDescription) collect.Bridge(std::span(chunks).first(i + 1));
     all_letters += chunk.letters;
     result.words += std::ranges::count_if(chunk.parts, &Chunk::Part::separate);
   }

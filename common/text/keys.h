@@ -34,6 +34,9 @@ struct KeywordKeys {
 
 KeywordKeys KeysOf(const Keyword& keyword);
 
+// Joined to a neighbour, these make words that nobody wrote: "in put", "a live".
+bool IsFunctionWord(std::string_view word);
+
 // For a word in any field if none is given.
 std::string WordKey(std::optional<Field> field, std::string_view stem);
 

@@ -4,6 +4,7 @@
 
 #include "searcher/explain/enumerator.h"
 #include "searcher/explain/subsumption.h"
+#include "searcher/match/avoiding_solver.h"
 
 namespace wfsearch {
 namespace {
@@ -86,11 +87,11 @@ uint32_t CheapestTree(const Region& region, const Forest& forest, TreeStore& sto
 }  // namespace
 
 std::vector<Tree> Explain(const BoundQuery& query, DocRef ref, Mask terms, Cost cost, View view,
-                          size_t k, Budget& budget) {
+                          size_t k, Budget& budget, Mask avoided) {
   // The trees wanted nearly always lie in a small region around the best one, so start there.
   Cost slack = k == 1 ? 0 : 2 * kHalving;
   for (Cost bound = Add(cost, slack);;) {
-    const Region region(query, ref, terms, view, bound, budget);
+    const Region region(query, ref, terms, view, bound, budget, avoided);
     Forest forest(region, budget);
     TreeStore store(region);
     // The usual request, one tree for a hit, needs no enumeration unless that tree may recurse.
@@ -121,6 +122,38 @@ std::vector<Tree> Explain(const BoundQuery& query, DocRef ref, Mask terms, Cost 
     slack = Add(Add(slack, slack), 2 * kHalving);
     bound = slack > 32 * kHalving ? kMaxCost : std::max(cut, Add(cost, slack));
   }
+}
+
+std::vector<Tree> ExplainAvoiding(const BoundQuery& query, DocRef ref, Mask terms, View view,
+                                  size_t k, Budget& budget) {
+  // A run may hold some words of a negated phrase. Each choice of those has trees of its own.
+  const Mask held = query.HeldBy(ref);
+  Mask negated = 0;
+  Mask harmless = 0;
+  for (const Mask forbidden : query.forbidden()) {
+    if (!Covers(held, forbidden)) continue;
+    negated |= forbidden;
+    if (!std::has_single_bit(forbidden)) harmless |= forbidden;
+  }
+  std::vector<Tree> trees;
+  for (Mask taken = 0; budget.Spend(100);) {
+    std::vector<Mask> avoided;
+    ForEachTerm(negated & ~taken, [&](uint32_t term) { avoided.push_back(Bit(term)); });
+    const Cost cost =
+        CoversAny(taken, query.forbidden())
+            ? kNever
+            : AvoidingSolver(query, terms | taken, avoided, SetSolver::Mode::kScore, budget)
+                  .Solve(ref);
+    if (cost != kNever) {
+      std::ranges::move(Explain(query, ref, terms | taken, cost, view, k, budget, negated & ~taken),
+                        std::back_inserter(trees));
+      std::ranges::stable_sort(trees, {}, &Tree::cost);
+      if (trees.size() > k) trees.resize(k);
+    }
+    if (taken == harmless) break;
+    taken = (taken - harmless) & harmless;
+  }
+  return trees;
 }
 
 }  // namespace wfsearch

@@ -16,9 +16,13 @@
 
 namespace wfsearch {
 
-// Up to `k` trees of `ref` that hold all of `terms`, likeliest first. `cost` is that of the
-// likeliest matching tree, representative or not.
+// Up to `k` trees of `ref` that hold all of `terms` and none of `avoided`, likeliest first. `cost`
+// is that of the likeliest such tree, representative or not.
 std::vector<Tree> Explain(const BoundQuery& query, DocRef ref, Mask terms, Cost cost, View view,
-                          size_t k, Budget& budget);
+                          size_t k, Budget& budget, Mask avoided = 0);
+
+// The same for trees that hold `terms`, and nothing that the query forbids.
+std::vector<Tree> ExplainAvoiding(const BoundQuery& query, DocRef ref, Mask terms, View view,
+                                  size_t k, Budget& budget);
 
 }  // namespace wfsearch

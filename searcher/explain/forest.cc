@@ -110,7 +110,9 @@ class InsidePass {
       made.excess += forest_.states[part].excess;
     }
     const Cell& cell = cells_[join.cell];
-    if (!budget_.Spend(4) || (made.terms | cell.outside) != region_.goal()) return;
+    if (!budget_.Spend(4) || (made.terms & region_.avoided()) != 0 ||
+        !Covers(made.terms | cell.outside, region_.goal()))
+      return;
     if (const Cost total = Add(made.inside, cell.distance); total > region_.bound()) {
       forest_.cut = std::min(forest_.cut, total);
       return;

@@ -6,8 +6,8 @@
 namespace wfsearch {
 
 Region::Region(const BoundQuery& query, DocRef root, Mask goal, View view, Cost bound,
-               Budget& budget)
-    : query_(query), goal_(goal), view_(view), bound_(bound), budget_(budget) {
+               Budget& budget, Mask avoided)
+    : query_(query), goal_(goal), avoided_(avoided), view_(view), bound_(bound), budget_(budget) {
   constexpr size_t kUsualSize = 64;
   variables_.reserve(kUsualSize);
   rules_.reserve(kUsualSize);
@@ -62,7 +62,7 @@ void Region::AddDoc(DocRef ref, uint32_t start) {
       variable = fresh;
       open.push_back(node);
     } else if (const DocRef reused = index().Reused(ref, node);
-               view_ == View::kFull || (query_.HeldBy(reused) & goal_) != 0) {
+               view_ == View::kFull || (query_.HeldBy(reused) & (goal_ | avoided_)) != 0) {
       variable = waiting_.try_emplace({index().segment(reused).level(reused.doc), reused}, fresh)
                      .first->second;
     }
@@ -105,7 +105,7 @@ std::vector<Mask> Region::DirectTerms(const Doc& doc, Cost bound) const {
   using Occurrence = Skeleton::Occurrence;
   std::vector<Mask> direct(doc.skeleton.rule_count());
   budget_.Spend(direct.size());
-  ForEachTerm(goal_ & query_.HeldBy(doc.ref), [&](uint32_t term) {
+  ForEachTerm((goal_ | avoided_) & query_.HeldBy(doc.ref), [&](uint32_t term) {
     for (const uint32_t offset :
          query_.lists(doc.ref.segment)[term].OccurrencesOf(*query_.Find(doc.ref, term))) {
       for (const Occurrence* at = doc.skeleton.occurrences(offset);
@@ -137,7 +137,7 @@ void Region::FindTerms() {
   }
   if (view_ == View::kFocused) {
     const auto is_idle = [&](uint32_t variable) { return variables_[variable].below == 0; };
-    std::erase_if(rules_, [&](const Rule& rule) { return is_idle(rule.head); });
+    std::erase_if(rules_, [&](const Rule& rule) { return rule.head != 0 && is_idle(rule.head); });
     for (Rule& rule : rules_) {
       rule.child_count -=
           std::ranges::remove_if(std::span(children_).subspan(rule.first_child, rule.child_count),

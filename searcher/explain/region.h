@@ -42,12 +42,15 @@ class Region {
     uint32_t child_count;
   };
 
-  // In the focused view, variables that hold no term are left out of bodies.
-  Region(const BoundQuery& query, DocRef root, Mask goal, View view, Cost bound, Budget& budget);
+  // In the focused view, variables that hold no term are left out of bodies. One that can hold
+  // an `avoided` term stays, since its best tree may not do.
+  Region(const BoundQuery& query, DocRef root, Mask goal, View view, Cost bound, Budget& budget,
+         Mask avoided = 0);
 
   const Index& index() const { return query_.index(); }
   View view() const { return view_; }
   Mask goal() const { return goal_; }
+  Mask avoided() const { return avoided_; }
   Cost bound() const { return bound_; }
   // The least cost of what the bound left out, or kNever.
   Cost cut() const { return cut_; }
@@ -77,6 +80,7 @@ class Region {
 
   const BoundQuery& query_;
   Mask goal_;
+  Mask avoided_;
   View view_;
   Cost bound_;
   Budget& budget_;

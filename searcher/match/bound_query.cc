@@ -29,12 +29,13 @@ uint16_t RarityOfSum(double chance) {
 
 }  // namespace
 
-TermList::TermList(const Segment& segment, const QueryTerm& term, Ranking ranking, Budget& budget) {
+TermList::TermList(const Segment& segment, std::span<const Lookup> lookups, Ranking ranking,
+                   Budget& budget) {
   size_t found = 0;
-  for (const Lookup& lookup : term.lookups) {
+  for (const Lookup& lookup : lookups) {
     ForEachKey(segment, lookup, budget, [&](uint32_t key) {
       if (found == 0) key_ = key;
-      if (found == 1) merged_ = std::make_unique<Merged>(Merged{{key_}});
+      if (found == 1) merged_ = std::make_shared<Merged>(Merged{{key_}});
       if (found++ > 0) merged_->keys.push_back(key);
     });
   }
@@ -80,11 +81,80 @@ void TermList::Merge(const Segment& segment, Ranking ranking, Budget& budget) {
 
 BoundQuery::BoundQuery(const Index& index, std::span<const QueryTerm> terms, Ranking ranking,
                        Budget& budget)
-    : index_(index), size_(terms.size()) {
+    : index_(index), terms_(terms), ranking_(ranking), budget_(budget), size_(terms.size()) {
+  for (size_t term = 0; term < size_; ++term) {
+    if (terms[term].negation == 0) {
+      ++wanted_;
+      continue;
+    }
+    if (term == 0 || terms[term - 1].negation != terms[term].negation) forbidden_.push_back(0);
+    forbidden_.back() |= Bit(term);
+  }
   lists_.reserve(index.segments().size() * size_);
   for (const auto& segment : index.segments()) {
-    for (const QueryTerm& term : terms) lists_.emplace_back(*segment, term, ranking, budget);
+    for (const QueryTerm& term : terms)
+      lists_.emplace_back(*segment, term.lookups, ranking, budget);
   }
+}
+
+BoundQuery::BoundQuery(const BoundQuery& broad, Mask changed, const Overrides& overrides)
+    : index_(broad.index_),
+      ranking_(broad.ranking_),
+      budget_(broad.budget_),
+      size_(broad.size_),
+      wanted_(broad.wanted_),
+      forbidden_(broad.forbidden_),
+      lists_(broad.lists_) {
+  budget_.Spend(50 * lists_.size());
+  std::vector<Lookup> lookups;
+  ForEachTerm(changed, [&](uint32_t term) {
+    lookups.clear();
+    for (const Lookup& lookup : broad.terms_[term].lookups) {
+      const auto applied = std::ranges::find_first_of(
+          lookup.overrides, overrides, {}, [](const Lookup::Override& one) { return &one; });
+      if (applied == lookup.overrides.end()) {
+        lookups.push_back({lookup.key, lookup.is_prefix, lookup.field});
+      } else if (!applied->key.empty()) {
+        lookups.push_back({applied->key});
+      }
+    }
+    budget_.Spend(lookups.size() * (overrides.size() + 20 * index_.segments().size()));
+    for (size_t segment = 0; segment < index_.segments().size(); ++segment)
+      lists_[segment * size_ + term] = {*index_.segments()[segment], lookups, ranking_, budget_};
+  });
+}
+
+void BoundQuery::FindTriggers(uint32_t segment) const {
+  const Segment& keys = *index_.segments()[segment];
+  trigger_segment_ = segment;
+  triggers_.clear();
+  for (uint32_t term = 0; term < terms_.size(); ++term) {
+    for (const Lookup& lookup : terms_[term].lookups) {
+      budget_.Spend(10 * lookup.overrides.size());
+      for (const Lookup::Override& override : lookup.overrides) {
+        if (const uint32_t key = keys.FindKey(override.when); key < keys.keys().size())
+          triggers_.push_back({keys.postings(key), term, &lookup, &override});
+      }
+    }
+  }
+}
+
+const BoundQuery& BoundQuery::For(DocRef root) const {
+  if (root.segment != trigger_segment_) FindTriggers(root.segment);
+  if (triggers_.empty() || !budget_.Spend(4 * triggers_.size())) return *this;
+  applied_.clear();
+  Mask changed = 0;
+  const Lookup* last = nullptr;
+  for (const Trigger& trigger : triggers_) {
+    if (trigger.lookup == last || trigger.docs.Find(root.doc) == nullptr) continue;
+    last = trigger.lookup;
+    changed |= Bit(trigger.term);
+    applied_.push_back(trigger.override);
+  }
+  if (changed == 0) return *this;
+  std::unique_ptr<BoundQuery>& reading = readings_[applied_];
+  if (!reading) reading.reset(new BoundQuery(*this, changed, applied_));
+  return *reading;
 }
 
 Mask BoundQuery::HeldBy(DocRef ref) const {
@@ -93,6 +163,23 @@ Mask BoundQuery::HeldBy(DocRef ref) const {
     if (Find(ref, term) != nullptr) held |= Bit(term);
   }
   return held;
+}
+
+void BoundQuery::MarkOccurrences(DocRef ref, const Skeleton& skeleton, Mask terms,
+                                 std::span<Mask> by_rule, std::span<uint8_t> nodes) const {
+  using Occurrence = Skeleton::Occurrence;
+  ForEachTerm(terms, [&](uint32_t term) {
+    const Posting* posting = Find(ref, term);
+    if (posting == nullptr) return;
+    for (const uint32_t offset : lists(ref.segment)[term].OccurrencesOf(*posting)) {
+      for (const Occurrence* at = skeleton.occurrences(offset); at->distance != Occurrence::kEnd;
+           ++at) {
+        const bool is_slot = (at->place & Occurrence::kSlot) != 0;
+        if (!is_slot) by_rule[at->place] |= Bit(term);
+        nodes[is_slot ? at->place ^ Occurrence::kSlot : skeleton.rule(at->place).head] = true;
+      }
+    }
+  });
 }
 
 }  // namespace wfsearch

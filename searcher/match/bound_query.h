@@ -3,8 +3,10 @@
 
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <span>
 #include <vector>
@@ -20,6 +22,9 @@ using Mask = uint32_t;
 
 inline Mask Bit(size_t term) { return Mask{1} << term; }
 inline bool Covers(Mask set, Mask subset) { return (subset & ~set) == 0; }
+inline bool CoversAny(Mask set, std::span<const Mask> subsets) {
+  return std::ranges::any_of(subsets, [&](Mask subset) { return Covers(set, subset); });
+}
 
 template <typename Visit>
 void ForEachTerm(Mask terms, const Visit& visit) {
@@ -31,7 +36,8 @@ enum class Ranking : uint8_t { kBest, kProbability };
 // One term in one segment.
 class TermList {
  public:
-  TermList(const Segment& segment, const QueryTerm& term, Ranking ranking, Budget& budget);
+  TermList(const Segment& segment, std::span<const Lookup> lookups, Ranking ranking,
+           Budget& budget);
 
   const PostingList& postings() const { return list_; }
   std::span<const uint32_t> keys() const {
@@ -59,31 +65,73 @@ class TermList {
 
   PostingList list_;
   uint32_t key_ = 0;
-  std::unique_ptr<Merged> merged_;
+  std::shared_ptr<Merged> merged_;
 };
 
 class BoundQuery {
  public:
-  // Lists are sorted for `ranking` only.
+  // Lists are sorted for `ranking` only. `terms` and `budget` must last as long as For is called.
   BoundQuery(const Index& index, std::span<const QueryTerm> terms, Ranking ranking, Budget& budget);
 
   const Index& index() const { return index_; }
   size_t size() const { return size_; }
-  Mask all() const { return static_cast<Mask>((uint64_t{1} << size_) - 1); }
+  Mask with_negated() const { return static_cast<Mask>((uint64_t{1} << size_) - 1); }
+  // The terms that a run must hold. Negated ones follow them.
+  Mask all() const { return static_cast<Mask>((uint64_t{1} << wanted_) - 1); }
+  // For each NOT, the terms that a run must not hold all of.
+  const std::vector<Mask>& forbidden() const { return forbidden_; }
+  bool MustAvoid(DocRef ref) const {
+    return !forbidden_.empty() && CoversAny(HeldBy(ref), forbidden_);
+  }
+
+  // The query as it reads in `root`, and in all that it reuses: with the overrides of its lookups
+  // applied. What a word means depends on the workflow that is asked about, not on the part that
+  // has the word, so it cannot be settled at indexing. This query's own postings bound those of
+  // every reading. Docs that read alike get the same object.
+  const BoundQuery& For(DocRef root) const;
 
   std::span<const TermList> lists(uint32_t segment) const {
     return std::span(lists_).subspan(segment * size_, size_);
+  }
+  std::span<const TermList> wanted_lists(uint32_t segment) const {
+    return lists(segment).first(wanted_);
   }
   const Posting* Find(DocRef ref, uint32_t term) const {
     return lists(ref.segment)[term].postings().Find(ref.doc);
   }
   // The terms that occur anywhere in a doc or what it reuses.
   Mask HeldBy(DocRef ref) const;
+  // Adds those of `terms` to the rules that have them, and marks those rules' heads and the slots.
+  void MarkOccurrences(DocRef ref, const Skeleton& skeleton, Mask terms, std::span<Mask> by_rule,
+                       std::span<uint8_t> nodes) const;
 
  private:
+  // An override that some doc of a segment sets off.
+  struct Trigger {
+    PostingList docs;
+    uint32_t term;
+    const Lookup* lookup;
+    const Lookup::Override* override;
+  };
+  using Overrides = std::vector<const Lookup::Override*>;
+
+  BoundQuery(const BoundQuery& broad, Mask changed, const Overrides& overrides);
+  void FindTriggers(uint32_t segment) const;
+
   const Index& index_;
+  std::span<const QueryTerm> terms_;
+  Ranking ranking_;
+  Budget& budget_;
   size_t size_;
+  size_t wanted_ = 0;
+  std::vector<Mask> forbidden_;
   std::vector<TermList> lists_;
+
+  // What For remembers. The triggers are those of the segment that it saw last.
+  mutable uint32_t trigger_segment_ = UINT32_MAX;
+  mutable std::vector<Trigger> triggers_;
+  mutable Overrides applied_;
+  mutable std::map<Overrides, std::unique_ptr<BoundQuery>> readings_;
 };
 
 }  // namespace wfsearch

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "searcher/match/bound_query.h"
@@ -19,11 +20,26 @@ struct WorkCounts {
   uint64_t grammars_scored = 0;
 };
 
-// A doc that holds every term somewhere.
+// What postings alone tell of a doc.
+struct Estimate {
+  const BoundQuery* reading = nullptr;  // The query For the doc.
+  uint32_t relevance = 0;
+  Cost least = 0;      // It costs no less under the ranking.
+  Cost sum = 0;        // Of its terms' costs under `best`.
+  bool exact = false;  // It matches, and under `best` at the cost `least`.
+};
+
+// Nothing if the doc lacks a term. Relevance counts every mention, even where a word is narrowed
+// to the tool of that name.
+std::optional<Estimate> EstimateOf(const BoundQuery& query, DocRef ref, Ranking ranking,
+                                   WorkCounts& counts);
+
+// A doc that holds every wanted term somewhere.
 struct Candidate {
   DocRef ref;
   uint32_t relevance;
   bool matches;
+  const BoundQuery* reading;
 };
 
 std::vector<Candidate> MatchCandidates(const BoundQuery& query, const Visibility& visibility,

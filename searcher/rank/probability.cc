@@ -56,18 +56,7 @@ class ChanceSolver {
     tables_.resize(std::max<size_t>(tables_.size(), skeleton.node_count()));
     for (uint32_t node = 0; node < skeleton.node_count(); ++node) tables_[node].clear();
     budget_.Spend(skeleton.rule_count() + 100);
-    ForEachTerm(query_.HeldBy(ref), [&](uint32_t term) {
-      using Occurrence = Skeleton::Occurrence;
-      for (const uint32_t offset :
-           query_.lists(ref.segment)[term].OccurrencesOf(*query_.Find(ref, term))) {
-        for (const Occurrence* at = skeleton.occurrences(offset); at->distance != Occurrence::kEnd;
-             ++at) {
-          const bool is_slot = (at->place & Occurrence::kSlot) != 0;
-          if (!is_slot) direct_[at->place] |= Bit(term);
-          active_[is_slot ? at->place ^ Occurrence::kSlot : skeleton.rule(at->place).head] = true;
-        }
-      }
-    });
+    query_.MarkOccurrences(ref, skeleton, query_.with_negated(), direct_, active_);
     const size_t waiting = tasks.size();
     for (uint32_t slot = 0; skeleton.is_slot(slot); ++slot) {
       if (!active_[slot]) continue;
@@ -160,7 +149,7 @@ class ChanceSolver {
   void Combine(Table& table) {
     constexpr size_t kFewSets = 256;
     budget_.Spend(table.size() * 3 * kSlowness);
-    if (query_.all() < kFewSets) {
+    if (query_.with_negated() < kFewSets) {
       sums_.resize(kFewSets);
       std::array<uint64_t, kFewSets / 64> present{};
       for (const Entry& entry : table) {
@@ -317,33 +306,38 @@ class ChanceSolver {
 };
 
 template <typename Result>
-Cost CostOfAll(const Result& result, Mask all) {
-  if (result.table.empty() || result.table.back().terms != all) return kNever;
+Cost CostOfMatch(const Result& result, const BoundQuery& query) {
+  std::optional<decltype(result.table.back().chance)> chance;
+  for (const auto& entry : result.table) {
+    if (Covers(entry.terms, query.all()) && !CoversAny(entry.terms, query.forbidden()))
+      chance = chance ? *chance + entry.chance : entry.chance;
+  }
+  if (!chance) return kNever;
   // Coarse enough that chances which are equal but for rounding tie, and fall to relevance.
   constexpr Cost kGrain = kHalving >> 28;
-  const double grains = std::round(-Log2(result.table.back().chance) * (Cost{1} << 28));
+  const double grains = std::round(-Log2(*chance) * (Cost{1} << 28));
   return grains < kMaxCost >> 12 ? std::max<Cost>(0, static_cast<Cost>(grains)) * kGrain : kMaxCost;
 }
 
 }  // namespace
 
 struct ProbabilityScorer::Solvers {
-  Mask all;
+  const BoundQuery& query;
   ChanceSolver<double> quick;
   ChanceSolver<Scaled> careful;
 };
 
 ProbabilityScorer::ProbabilityScorer(const BoundQuery& query, Budget& budget)
-    : solvers_(std::make_unique<Solvers>(Solvers{query.all(), {query, budget}, {query, budget}})) {}
+    : solvers_(std::make_unique<Solvers>(Solvers{query, {query, budget}, {query, budget}})) {}
 
 ProbabilityScorer::~ProbabilityScorer() = default;
 
 ProbabilityScorer::Score ProbabilityScorer::Of(DocRef ref) {
   if (const auto& quick = solvers_->quick.Solve(ref); !quick.underflow && quick.least_pivot > 1e-3)
-    return {CostOfAll(quick, solvers_->all), false};
+    return {CostOfMatch(quick, solvers_->query), false};
   // Closer to singular than this, the rounding of the rules' own probabilities shows.
   const auto& careful = solvers_->careful.Solve(ref);
-  return {CostOfAll(careful, solvers_->all), careful.least_pivot < 1e-9};
+  return {CostOfMatch(careful, solvers_->query), careful.least_pivot < 1e-9};
 }
 
 size_t ProbabilityScorer::grammars_solved() const {

@@ -1,5 +1,5 @@
-// The `probability` ranking: the chance that a run which ends holds every term. The paper calls
-// this sum semantics, and finds it too costly.
+// The `probability` ranking: the chance that a run which ends holds every term, and no
+// negated one. The paper calls this sum semantics, and finds it too costly.
 //
 // For each node, keep the chance of holding *exactly* each set of terms. A body's table is the
 // product of its children's under union, and a variable's the weighted sum of its bodies'. Nothing
@@ -20,7 +20,7 @@ namespace wfsearch {
 class ProbabilityScorer {
  public:
   struct Score {
-    Cost cost;  // kNever if no run holds every term.
+    Cost cost;  // kNever if no run matches.
     bool approximate;
   };
 

@@ -1,9 +1,10 @@
 #include "searcher/rank/top_k.h"
 
 #include <algorithm>
+#include <map>
 #include <tuple>
 
-#include "searcher/match/set_solver.h"
+#include "searcher/match/query_solver.h"
 #include "searcher/rank/probability.h"
 
 namespace wfsearch {
@@ -16,6 +17,7 @@ struct Pending {
   uint32_t doc;
   // The bound to try first while fewer than k hits are known, or kKnown if `cost` is exact.
   Cost guess;
+  const BoundQuery* reading = nullptr;
 };
 constexpr Cost kKnown = -1;
 
@@ -34,14 +36,15 @@ class ThresholdSearch {
         after_(after),
         budget_(budget),
         counts_(counts),
-        solver_(query, query.all(), SetSolver::Mode::kScore, budget) {}
+        solver_(SetSolver::Mode::kScore, budget) {}
 
   std::vector<Ranked> Run() {
     hits_.reserve(std::min<size_t>(k_, 128) + 1);
     pending_.reserve(128);
     for (segment_ = 0; segment_ < query_.index().segments().size(); ++segment_) SearchSegment();
-    counts_.grammars_scored +=
-        solver_.grammars_solved() + (chances_ ? chances_->grammars_solved() : 0);
+    counts_.grammars_scored += solver_.grammars_solved();
+    for (const auto& [reading, scorer] : chances_)
+      counts_.grammars_scored += scorer.grammars_solved();
     std::sort_heap(hits_.begin(), hits_.end(), Order{query_.index()});
     return std::move(hits_);
   }
@@ -89,7 +92,11 @@ class ThresholdSearch {
   }
 
   void SearchSegment() {
-    const std::span<const TermList> lists = query_.lists(segment_);
+    const std::span<const TermList> lists = query_.wanted_lists(segment_);
+    if (lists.empty()) {
+      SearchEveryDoc();
+      return;
+    }
     const PostingList& driver = PickDriver(lists);
     if (driver.size() == 0) return;
     Cost floor = 0;
@@ -109,27 +116,30 @@ class ThresholdSearch {
                             : Pending{next.cost, next.relevance + others_relevance, next.doc};
       while (!pending_.empty() && After(frontier, pending_.front())) ScoreNext();
       if (!CouldEnter(frontier)) break;
-      if (visibility_.Allows({segment_, next.doc})) Consider(lists, next.doc);
+      if (visibility_.Allows({segment_, next.doc})) Consider(next.doc);
     }
     while (!pending_.empty() && budget_.ok()) ScoreNext();
   }
 
-  void Consider(std::span<const TermList> lists, uint32_t doc) {
-    ++counts_.sorted_accesses;
-    Pending candidate{0, 0, doc, 0};
-    bool on_best_tree = true;
-    for (const TermList& list : lists) {
-      if (&list != lists.data()) ++counts_.random_accesses;
-      const Posting* posting = list.postings().Find(doc);
-      if (posting == nullptr) return;
-      candidate.cost = std::max(candidate.cost, CostOf(*posting));
-      candidate.guess = Add(candidate.guess, posting->cost);
-      candidate.relevance += posting->relevance;
-      on_best_tree &= posting->on_best_tree != 0;
+  // For a query of NOT alone.
+  void SearchEveryDoc() {
+    pending_.clear();
+    for (uint32_t doc = 0; doc < query_.index().segments()[segment_]->size() &&
+                           CouldEnter({0, 0, doc}) && budget_.Spend(2 * query_.size());
+         ++doc) {
+      if (visibility_.Allows({segment_, doc})) Consider(doc);
+      while (!pending_.empty() && budget_.ok()) ScoreNext();
     }
+  }
+
+  void Consider(uint32_t doc) {
+    ++counts_.sorted_accesses;
+    const std::optional<Estimate> estimate = EstimateOf(query_, {segment_, doc}, ranking_, counts_);
+    if (!estimate) return;
     ++counts_.candidates;
-    if (ranking_ == Ranking::kBest && (on_best_tree || lists.size() == 1)) candidate.guess = kKnown;
-    Postpone(candidate);
+    Postpone({estimate->least, estimate->relevance, doc,
+              ranking_ == Ranking::kBest && estimate->exact ? kKnown : estimate->sum,
+              estimate->reading});
   }
 
   void Postpone(const Pending& candidate) {
@@ -154,9 +164,10 @@ class ThresholdSearch {
   }
 
   void ScoreProbability(const Pending& candidate) {
-    if (!chances_) chances_.emplace(query_, budget_);
+    ProbabilityScorer& scorer =
+        chances_.try_emplace(candidate.reading, *candidate.reading, budget_).first->second;
     const DocRef ref = {segment_, candidate.doc};
-    const auto [cost, approximate] = chances_->Of(ref);
+    const auto [cost, approximate] = scorer.Of(ref);
     // Rounding must not put a hit before its own bound, or the order would depend on k.
     if (cost != kNever)
       Admit({std::max(cost, candidate.cost), candidate.relevance, ref, approximate});
@@ -172,12 +183,13 @@ class ThresholdSearch {
           CouldEnter({threshold, candidate.relevance, candidate.doc}) ? threshold : threshold - 1;
     }
     const DocRef ref = {segment_, candidate.doc};
-    if (const Cost cost = solver_.Solve(ref, candidate.cost, bound); cost != kNever) {
+    if (const Cost cost = solver_.Solve(*candidate.reading, ref, candidate.cost, bound);
+        cost != kNever) {
       Admit({cost, candidate.relevance, ref});
     } else if (bound < kMaxCost && hits_.size() < k_) {
       constexpr Cost kWidening = 4 * kHalving;
       Postpone({bound + 1, candidate.relevance, candidate.doc,
-                bound < 3 * kWidening ? bound + kWidening : kMaxCost});
+                bound < 3 * kWidening ? bound + kWidening : kMaxCost, candidate.reading});
     }
   }
 
@@ -201,8 +213,8 @@ class ThresholdSearch {
   const std::optional<Cursor>& after_;
   Budget& budget_;
   WorkCounts& counts_;
-  SetSolver solver_;
-  std::optional<ProbabilityScorer> chances_;
+  QuerySolver solver_;
+  std::map<const BoundQuery*, ProbabilityScorer> chances_;  // By reading.
   uint32_t segment_ = 0;
   std::vector<Pending> pending_;  // A heap, best on top.
   std::vector<Ranked> hits_;      // A heap, worst on top.

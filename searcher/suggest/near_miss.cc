@@ -11,6 +11,7 @@
 #include "common/text/unicode.h"
 #include "searcher/explain/explain.h"
 #include "searcher/match/ancestors.h"
+#include "searcher/match/avoiding_solver.h"
 #include "searcher/match/set_solver.h"
 
 namespace wfsearch {
@@ -133,6 +134,23 @@ std::string Reason(const std::vector<NearMiss::Need>& needs, std::span<const Que
   return reason;
 }
 
+// For a workflow whose wanted terms do run together: the fewest NOTs that no such run obeys.
+std::string Unavoidable(const BoundQuery& query, std::span<const QueryTerm> terms, DocRef ref,
+                        Budget& budget) {
+  std::vector<Mask> forbidden = query.forbidden();
+  for (const Mask one : query.forbidden()) {
+    std::vector<Mask> others = forbidden;
+    std::erase(others, one);
+    if (AvoidingSolver(query, query.all(), others, SetSolver::Mode::kMatch, budget).Solve(ref) ==
+        kNever)
+      forbidden = others;
+  }
+  std::string names;
+  for (const Mask one : forbidden)
+    names += (names.empty() ? "" : " or ") + terms[std::countr_zero(one)].text.substr(kNot.size());
+  return (query.all() == 0 ? "every run has " : "every run with the other terms has ") + names;
+}
+
 }  // namespace
 
 std::string_view NameOf(const QueryTerm& term) {
@@ -169,7 +187,14 @@ std::vector<NearMiss> FindNearMisses(const BoundQuery& query, std::span<const Qu
   });
   std::vector<NearMiss> misses;
   for (auto candidate = candidates.begin(); candidate != end; ++candidate) {
-    NearMiss miss = ExplainMiss(query, terms, candidate->ref, query.all(), budget);
+    const BoundQuery& reading = *candidate->reading;
+    const DocRef ref = candidate->ref;
+    const bool is_due_to_not =
+        reading.MustAvoid(ref) &&
+        (reading.all() == 0 ||
+         SetSolver(reading, reading.all(), SetSolver::Mode::kMatch, budget).Matches(ref));
+    NearMiss miss = is_due_to_not ? NearMiss{ref, {}, Unavoidable(reading, terms, ref, budget)}
+                                  : ExplainMiss(reading, terms, ref, reading.all(), budget);
     if (!budget.ok()) break;
     misses.push_back(std::move(miss));
   }

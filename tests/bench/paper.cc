@@ -51,8 +51,8 @@ class Experiments {
     for (const Line& query : First(30, "queries2.txt")) {
       const reference::Terms terms = repository_.Numbers(query.words);
       Budget budget(INT64_MAX);
-      const BoundQuery bound(workload_.index(), Must(PlanQuery(ParseQuery(query.text))),
-                             Ranking::kBest, budget);
+      const std::vector<QueryTerm> plan = Must(PlanQuery(ParseQuery(query.text)));
+      const BoundQuery bound(workload_.index(), plan, Ranking::kBest, budget);
       for (const size_t position : threshold_.Candidates(terms)) {
         const reference::Entry& entry = repository_.entries()[position];
         if (!entry.reused.empty()) continue;

@@ -85,7 +85,8 @@ std::vector<double> IdleProbabilities(const Grammar& grammar,
 std::optional<std::vector<BruteTree>> RepresentativeTrees(const Grammar& grammar,
                                                           const std::vector<std::string>& terms,
                                                           bool focused, size_t height,
-                                                          size_t leaves) {
+                                                          size_t leaves,
+                                                          const std::function<bool(Set)>& accepts) {
   std::vector<BruteTree> keywords;
   for (const Keyword& keyword : grammar.keywords)
     keywords.push_back(Leaf("'" + keyword.text + "'", 1, SetOf(terms, keyword.text)));
@@ -132,7 +133,8 @@ std::optional<std::vector<BruteTree>> RepresentativeTrees(const Grammar& grammar
     const auto subsumes_it = [&, &tree = tree](const auto& other) {
       return Subsumes(other.second, tree);
     };
-    if (tree.terms == All(terms.size()) && std::ranges::none_of(trees[grammar.start], subsumes_it))
+    const bool matches = accepts ? accepts(tree.terms) : tree.terms == All(terms.size());
+    if (matches && std::ranges::none_of(trees[grammar.start], subsumes_it))
       representative.push_back(tree);
   }
   return representative;

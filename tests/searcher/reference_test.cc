@@ -123,16 +123,6 @@ TEST(Reference, PagesAddUpToOneLargeRequest) {
   }
 }
 
-// The height of the tree, and its number of paths.
-std::pair<size_t, size_t> Extent(const Tree& tree, uint32_t node = 0) {
-  std::pair<size_t, size_t> extent;
-  for (const uint32_t child : tree.ChildrenOf(tree.nodes[node])) {
-    const auto [height, paths] = Extent(tree, child);
-    extent = {std::max(extent.first, height), extent.second + paths};
-  }
-  return {extent.first + 1, std::max<size_t>(extent.second, 1)};
-}
-
 // Returns how many of the engine's trees were within reach of brute force.
 int CompareTrees(World& world, const Grammar& flat, const Ids& words, View view, size_t k) {
   const std::vector<Tree> trees = world.test.Explain(flat.id, Joined(words), k, view);

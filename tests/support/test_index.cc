@@ -106,4 +106,13 @@ std::string Canonical(const Tree& tree, bool with_names, uint32_t node) {
   return text + ")";
 }
 
+std::pair<size_t, size_t> Extent(const Tree& tree, uint32_t node) {
+  std::pair<size_t, size_t> extent;
+  for (const uint32_t child : tree.ChildrenOf(tree.nodes[node])) {
+    const auto [height, paths] = Extent(tree, child);
+    extent = {std::max(extent.first, height), extent.second + paths};
+  }
+  return {extent.first + 1, std::max<size_t>(extent.second, 1)};
+}
+
 }  // namespace wfsearch

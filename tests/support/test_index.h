@@ -59,4 +59,7 @@ Path CasePath(const std::string& name);
 // [NAME].
 std::string Canonical(const Tree& tree, bool with_names = false, uint32_t node = 0);
 
+// The height of the tree, and its number of paths.
+std::pair<size_t, size_t> Extent(const Tree& tree, uint32_t node = 0);
+
 }  // namespace wfsearch

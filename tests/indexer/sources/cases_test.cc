@@ -43,6 +43,8 @@ void CheckTable(const Path& table, const Path& folder) {
 
 TEST(Cases, EveryVerdictIsRight) { CheckTable(CasePath("workflows.tsv"), CasePath("workflows")); }
 
+TEST(Cases, WordsAreReadAsPeopleMeanThem) { CheckTable(CasePath("words.tsv"), CasePath("words")); }
+
 TEST(Cases, EveryKindOfFaultInAReaderStaysMended) {
   for (const std::string language : {"argo", "cwl", "galaxy", "nextflow", "wdl"})
     CheckTable(CasePath("readers/" + language + ".tsv"), CasePath("readers/" + language));
