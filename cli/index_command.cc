@@ -151,13 +151,16 @@ class Indexing {
     all.set_generation(generation_);
     std::map<Result::Outcome, size_t> counts;
     for (auto& [root, folder] : folders_) {
+      std::set<std::string> warned;  // A broken .dockstore.yml concerns every workflow below it.
       for (auto& [path, result] : folder.results) {
         if (result.outcome() == Result::OUTCOME_SKIPPED && folder.named.contains(path) &&
             IsAlone(folder)) {
           Settle(folder, path, Result::OUTCOME_REFUSED,
                  Invalid("{}: not a workflow in any language that wfsearch reads", path));
         }
-        for (const std::string& warning : result.warnings()) PrintProblem("warning", warning);
+        for (const std::string& warning : result.warnings()) {
+          if (warned.insert(warning).second) PrintProblem("warning", warning);
+        }
         if (!result.error().empty()) PrintProblem("refused", result.error());
         if (options_.verbose && !options_.json)
           PrintLine(fmt::format("{:9} {}",

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "common/text/unicode.h"
 
@@ -55,6 +56,15 @@ std::string Comment(const Grammar& grammar, const Rule& rule) {
   return comment.empty() ? "" : "  #" + Printable(comment);
 }
 
+std::string Comments(const About& about) {
+  constexpr std::array kRoles = {"", "# role: entry\n", "# role: part\n", "# role: fixture\n"};
+  std::string text = kRoles[static_cast<size_t>(about.role)];
+  if (!about.summary.empty()) text += "# summary: " + Printable(about.summary) + "\n";
+  for (const auto& [key, value] : about.facets)
+    text += "# " + Printable(key) + ": " + Printable(value) + "\n";
+  return text;
+}
+
 }  // namespace
 
 std::string ToBagNotation(const Grammar& grammar) {
@@ -63,6 +73,7 @@ std::string ToBagNotation(const Grammar& grammar) {
   if (!grammar.rules.empty() && grammar.rules.front().head != grammar.start) {
     text += "%start " + Printable(grammar.variables[grammar.start].name) + "\n";
   }
+  text += Comments(grammar.about);
   for (const uint32_t call : grammar.calls) text += "# calls @" + Id(grammar.reuses[call]) + "\n";
   std::vector<bool> weighted(grammar.variables.size());
   for (const Rule& rule : grammar.rules) {

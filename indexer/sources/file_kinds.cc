@@ -82,6 +82,8 @@ bool LooksLikeWorkflowText(std::string_view path, std::string_view head) {
 bool IsKept(std::string_view path, std::string_view content) {
   // Many other things are called .cfg.
   if (Extension(path) == ".cfg") return Mentions(path, content, {"->"});
+  if (IsProse(path) && AsciiLower(FileStem(path)) != "readme")
+    return content.size() <= limits::kMiB;
   return MayBeRead(path) ? !IsBulkData(path, content) : LooksLikeWorkflowText(path, content);
 }
 

@@ -22,7 +22,9 @@ About AboutOf(const Module& module, const Definition* definition, const Config* 
                                           Section(*definition->body, "take").empty()));
   if (is_entry) {
     about.role = About::Role::kEntry;
-    for (const auto& [name, text] : config->manifest) {
+    for (const auto& [name, whole] : config->manifest) {
+      constexpr size_t kLongest = 8192;  // It is copied for each entry.
+      const std::string text = whole.substr(0, kLongest);
       if (name == "description") about.summary = text;
       if (name == "author" || name == "contributors") about.facets.emplace_back("authors", text);
       if (name == "license") about.facets.emplace_back("license", text);

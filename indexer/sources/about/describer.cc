@@ -3,6 +3,8 @@
 #include <absl/container/flat_hash_set.h>
 
 #include <algorithm>
+#include <optional>
+#include <utility>
 
 #include "common/base/limits.h"
 #include "indexer/sources/about/fixtures.h"
@@ -24,10 +26,11 @@ namespace {
 
 using Role = About::Role;
 
-// A folder that declares more workflows is a collection, and its README is none of theirs.
-constexpr size_t kMainEntries = 4;
 // Further sentences join a summary while it stays this short.
 constexpr size_t kShortSummary = 200;
+// Many tiny workflows may share one page, so what a file takes in grows with its own size.
+constexpr size_t kLeastBudget = 8192;
+constexpr size_t kBudgetPerByte = 64;
 
 // Whether a path that names the file means this unit, and not another in it.
 bool IsPrincipal(const flow::Unit& unit, const std::string& path, size_t workflows) {
@@ -45,6 +48,9 @@ std::string_view Opening(const Page& page) {
 
 std::string Summary(std::string_view paragraph) {
   std::string_view text = Sentences(paragraph, kShortSummary);
+  for (size_t at = 0; at < text.size(); at += Sentences(text.substr(at), 0).size() + 1) {
+    if (at > 0 && IsNotice(text.substr(at))) text = text.substr(0, at - 1);
+  }
   if (text.ends_with(':')) {  // It leads to a list.
     text = Sentences(text, text.size() - 1);
     if (text.ends_with(':')) text.remove_suffix(1);
@@ -55,14 +61,16 @@ std::string Summary(std::string_view paragraph) {
 }
 
 // Descriptions often copy the README, so each paragraph is taken once, and the summary not again.
-std::string Prose(std::string_view summary, std::initializer_list<const Page*> pages) {
+std::string Prose(std::string_view summary, std::initializer_list<const Page*> pages,
+                  size_t& budget) {
   std::string prose;
   absl::flat_hash_set<std::string> seen = {Squeezed(summary)};
   for (const Page* page : pages) {
     for (const Paragraph& paragraph : page->paragraphs) {
-      if (prose.size() > limits::kProseBytes) break;
-      std::string_view text = paragraph.text;
-      if (!seen.insert(Squeezed(text)).second) continue;
+      if (prose.size() > limits::kProseBytes || budget == 0) break;
+      std::string_view text = Cut(paragraph.text, budget);
+      budget -= std::min(budget, paragraph.text.size());
+      if (text.empty() || !seen.insert(Squeezed(text)).second) continue;
       if (text.starts_with(summary) && text.substr(summary.size()).starts_with(' ') &&
           summary.ends_with('.'))
         text.remove_prefix(summary.size() + 1);
@@ -98,7 +106,7 @@ Describer::Context Describer::Gather(const std::string& path, bool is_main_scrip
       if (found == all.workflows.end()) continue;
       const Declaration& declared = found->second;
       context.is_declared = true;
-      if (all.workflows.size() <= kMainEntries) claim.homes.insert(folder);
+      if (all.workflows.size() <= kFew) claim.homes.insert(folder);
       if (claim.declared_readme.empty()) claim.declared_readme = declared.readme;
       if (context.topic.paragraphs.empty()) context.topic = ReadPage(declared.topic);
       if (context.description.paragraphs.empty())
@@ -116,6 +124,7 @@ void Describer::Describe(const std::string& path, flow::File& file) {
   const auto workflows =
       static_cast<size_t>(std::ranges::count(file.units, false, &flow::Unit::is_module));
   const TestSign sign = workflows == 0 ? TestSign::kNone : TestSignOf(tree_, path);
+  size_t budget = workflows == 0 ? 0 : kLeastBudget + kBudgetPerByte * tree_.Read(path)->size();
   const Context nothing;
   std::optional<Context> gathered;
   for (flow::Unit& unit : file.units) {
@@ -141,8 +150,9 @@ void Describer::Describe(const std::string& path, flow::File& file) {
           Opening(own), Sentences(readme.Lead(), 0), Sentences(manual.Lead(), 0)}) {
       if (about.summary.empty()) about.summary = Summary(opening);
     }
-    about.prose = Prose(about.summary, {&context.topic, &own, &readme, &context.description,
-                                        &manual, &context.schema});
+    about.prose = Prose(
+        about.summary,
+        {&context.topic, &own, &readme, &context.description, &manual, &context.schema}, budget);
     written.facets.insert(written.facets.end(), context.facets.begin(), context.facets.end());
     about.facets = CleanFacets(written.facets);
   }

@@ -258,17 +258,21 @@ std::string_view Page::Title() const {
 std::string_view Page::Lead() const {
   constexpr size_t kNearTop = 12;
   constexpr ptrdiff_t kFewestSpaces = 4;
-  static const RE2 kNotice(
-      R"((?i)\W*(?:note|warning|important|please|see|for more|click|visit|read|copyright|this )"
-      R"((?:document|readme|page|file))\b)");
   for (size_t i = 0; i < paragraphs.size() && i < kNearTop; ++i) {
     const std::string_view first = Sentences(paragraphs[i].text, 0);
-    re2::StringPiece start(first);
     if (paragraphs[i].kind == Kind::kText && std::ranges::count(first, ' ') >= kFewestSpaces &&
-        !RE2::Consume(&start, kNotice))
+        !IsNotice(first))
       return paragraphs[i].text;
   }
   return "";
+}
+
+bool IsNotice(std::string_view sentence) {
+  static const RE2 kNotice(
+      R"((?i)\W*(?:note|warning|important|please|see|for (?:more|further)|click|visit|)"
+      R"(read (?:more|the)|copyright|this (?:document|readme|page|file))\b)");
+  re2::StringPiece start(sentence);
+  return RE2::Consume(&start, kNotice);
 }
 
 Page ReadPage(std::string_view text, bool is_rst) {

@@ -28,6 +28,9 @@ struct Page {
   std::vector<Paragraph> paragraphs;
 };
 
+// Whether it warns, or points elsewhere, rather than describes.
+bool IsNotice(std::string_view sentence);
+
 // Leaves out code, and the sections that any README has, such as credits and licence. Reads only
 // the first kPageBytes.
 Page ReadPage(std::string_view text, bool is_rst = false);

@@ -11,9 +11,6 @@
 namespace wfsearch::about {
 namespace {
 
-// A README may describe this many workflows. With more it describes a collection.
-constexpr size_t kFew = 4;
-
 // Words that say what kind of thing a file or folder holds, and not which.
 bool IsGeneric(const std::string& word) {
   static const RE2 kGeneric("main|wf|workflows?|pipelines?|wdls?|cwls?|nextflow|galaxy|src|run");

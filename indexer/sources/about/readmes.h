@@ -13,6 +13,9 @@
 
 namespace wfsearch::about {
 
+// A README may describe this many workflows. With more it describes a collection.
+inline constexpr size_t kFew = 4;
+
 struct Readme {
   Page page;
   std::set<std::string, std::less<>> named_files;  // The names of the workflow files that it cites.

@@ -10,9 +10,9 @@ namespace {
 TEST(FileKinds, WhatWorkflowsReferToIsKeptByItsName) {
   for (const char* path :
        {"conf/base.config", "nextflow_schema.json", "modules/x/meta.yml", "chart/Chart.yaml",
-        "README.md", ".dockstore.yml", "a/readme.MD", "README", "a/README.rst"})
+        "README.md", ".dockstore.yml", "a/readme.MD", "README", "a/README.rst", "docs/align.md"})
     EXPECT_TRUE(IsKept(path, "anything")) << path;
-  for (const char* path : {"notes.txt", "docs/usage.md", "setup.cfg", "run.py", "README.pdf"})
+  for (const char* path : {"notes.txt", "CHANGELOG.md", "setup.cfg", "run.py", "README.pdf"})
     EXPECT_FALSE(IsKept(path, "anything")) << path;
 }
 
@@ -32,13 +32,14 @@ TEST(FileKinds, WdlAndCwlAreKnownByTheirLooks) {
                            "name: x\nclass: 3b\n", "TEXT = '''\ncwlVersion: v1.2\n'''",
                            "nextflow_workflow {\n workflow x {"})
     EXPECT_FALSE(IsKept("part.inc", text)) << text;
-  for (const char* path : {"main.wdl~", "main.wdl.orig", "guide.md"})
+  for (const char* path : {"main.wdl~", "main.wdl.orig"})
     EXPECT_FALSE(IsKept(path, "version 1.0\n")) << path;
 }
 
 TEST(FileKinds, LargeDataIsNotKept) {
   const std::string padding(2 << 20, ' ');
   EXPECT_FALSE(IsKept("counts.json", padding + "[1]"));
+  EXPECT_FALSE(IsKept("tables.md", padding));
   EXPECT_TRUE(IsKept("packed.json", padding + R"({"cwlVersion": "v1.2"})"));
   EXPECT_TRUE(IsKept("nextflow_schema.json", padding + "{}"));
 }

@@ -32,8 +32,7 @@ Texts Chain() {
           {"tasks.wdl", Task("align")},
           {"other.wdl", Calling("more.wdl", "count", "other")},
           {"more.wdl", Task("count")},
-          {"plain.bag", "S -> 'x'"},
-          {"README.md", "Aligns reads."}};
+          {"plain.bag", "S -> 'x'"}};
 }
 
 // Notes the files whose contents are taken from the catalog.
@@ -81,7 +80,20 @@ TEST_F(Loads, AreOfWhatDependsOnAChange) {
               ElementsAre("middle.wdl", "top.wdl"));
   EXPECT_THAT(Of({}, {"more.wdl"}), ElementsAre("other.wdl"));
   EXPECT_THAT(Of({{"more.wdl", Task("count")}}), ElementsAre("other.wdl"));
-  EXPECT_THAT(Of({{"README.md", "Counts too."}, {"new.wdl", Task("sort")}}), IsEmpty());
+  EXPECT_THAT(Of({{"notes.md", "Counts too."}, {"new.wdl", Task("sort")}}), IsEmpty());
+}
+
+TEST_F(Loads, ForAReadmeAreOfTheWorkflowsThatLookedForIt) {
+  const std::string workflow = Task("align") + "workflow w { call align }";
+  Of({{"a/main.wdl", workflow},
+      {"a/tasks.wdl", Task("sort")},
+      {"a/README.md", "Aligns."},
+      {"b/main.wdl", workflow},
+      {"b/README.md", "Aligns."}});
+  EXPECT_THAT(Of({{"a/README.md", "Counts too."}}), ElementsAre("a/main.wdl"));
+  EXPECT_THAT(Of({{"b/.dockstore.yml", "workflows: []"}}),
+              ElementsAre("b/README.md", "b/main.wdl"));
+  EXPECT_THAT(Of({{"README.md", "Holds two repositories."}}), IsEmpty());
 }
 
 TEST_F(Loads, AreNoneForAFileThatIsSentUnchanged) {

@@ -193,6 +193,19 @@ TEST(About, ABrokenFileRefusesNothing) {
   EXPECT_EQ(AboutOf(test, "main.wdl").summary, "Maps.");
 }
 
+TEST(About, ASummaryEndsBeforeItPointsElsewhere) {
+  TestIndex test(
+      Texts{{"a.wdl", Wdl("description: 'Maps. Sorts. See https://a.example for more.'")}});
+  EXPECT_EQ(AboutOf(test, "a.wdl").summary, "Maps. Sorts.");
+}
+
+TEST(About, ATinyWorkflowTakesOnlyPartOfALongPage) {
+  std::string readme;
+  for (int i = 0; i < 9000; ++i) readme += "Step " + std::to_string(i) + "\n\n";
+  TestIndex test(Texts{{"main.wdl", Wdl()}, {"README.md", readme}});
+  EXPECT_NEAR(AboutOf(test, "main.wdl").prose.size(), 16'000, 4000);
+}
+
 TEST(About, IsCutToItsLimits) {
   std::string word;
   for (int i = 0; i < 2000; ++i) word += "語";
