@@ -77,7 +77,10 @@ class Folder(harness.Case):
 
     def test_it_survives_an_export_with_or_without_its_files(self):
         lines = run("export", *self.local).stdout.splitlines()
-        bare = [line for line in lines if not {"file", "source"} & json.loads(line).keys()]
+        records = [r for r in map(json.loads, lines) if not {"file", "source"} & r.keys()]
+        for record in records:
+            record.get("grammar", {}).pop("source", None)
+        bare = map(json.dumps, records)
         for name, kept in (("whole", lines), ("bare", bare)):
             restored = ["--data", self.folder / name]
             run("restore", self.write(f"{name}.jsonl", "\n".join(kept)), *restored)

@@ -80,6 +80,13 @@ class Folder(Case):
         self.assertEqual(run("status", *self.local).stdout.count("\n"), 1)
         self.assertIn('"path":"README.md"', run("export", *self.local).stdout)
 
+    def test_a_readme_counts_once_its_source_is_indexed_again(self):
+        self.assertNotIn("about", ask("show", "main.wdl", *self.local))
+        run("index", OLD / "sources" / "lab", "--source", "lab", *self.local)
+        about = ask("show", "main.wdl", *self.local)["about"]
+        last_line = (OLD / "sources" / "lab" / "README.md").read_text().splitlines()[-1]
+        self.assertIn(last_line, about["summary"] + about["prose"])
+
     def test_a_file_that_is_refused_now_keeps_its_grammars(self):
         with self.old_catalog() as database:
             database.execute("UPDATE wfsearch_files SET content = ? WHERE path = ?",

@@ -7,7 +7,9 @@
 #include <utility>
 
 #include "common/base/limits.h"
+#include "common/text/unicode.h"
 #include "indexer/sources/about/fixtures.h"
+#include "indexer/sources/about/header.h"
 #include "indexer/sources/about/plain_text.h"
 
 namespace wfsearch::about {
@@ -49,7 +51,9 @@ std::string_view Opening(const Page& page) {
 std::string Summary(std::string_view paragraph) {
   std::string_view text = Sentences(paragraph, kShortSummary);
   for (size_t at = 0; at < text.size(); at += Sentences(text.substr(at), 0).size() + 1) {
-    if (at > 0 && IsNotice(text.substr(at))) text = text.substr(0, at - 1);
+    if (at == 0 || !IsNotice(text.substr(at))) continue;
+    text = text.substr(0, at - 1);
+    break;
   }
   if (text.ends_with(':')) {  // It leads to a list.
     text = Sentences(text, text.size() - 1);
@@ -124,7 +128,8 @@ void Describer::Describe(const std::string& path, flow::File& file) {
   const auto workflows =
       static_cast<size_t>(std::ranges::count(file.units, false, &flow::Unit::is_module));
   const TestSign sign = workflows == 0 ? TestSign::kNone : TestSignOf(tree_, path);
-  size_t budget = workflows == 0 ? 0 : kLeastBudget + kBudgetPerByte * tree_.Read(path)->size();
+  const std::string_view source = workflows == 0 ? std::string_view() : *tree_.Read(path);
+  size_t budget = kLeastBudget + kBudgetPerByte * source.size();
   const Context nothing;
   std::optional<Context> gathered;
   for (flow::Unit& unit : file.units) {
@@ -142,9 +147,12 @@ void Describer::Describe(const std::string& path, flow::File& file) {
       about.role = Role::kFixture;
 
     const Page own = ReadPage(written.summary);
-    const Page manual = ReadPage(written.prose);
+    const bool is_silent = is_principal && own.paragraphs.empty() && Trim(written.prose).empty();
+    const Page manual = is_silent ? ReadHeader(source) : ReadPage(written.prose);
     const Page none;
-    const Page& readme = context.readme != nullptr ? context.readme->page : none;
+    // The README near a test is about what it tests.
+    const Page& readme =
+        context.readme != nullptr && about.role != Role::kFixture ? context.readme->page : none;
     for (const std::string_view opening :
          {is_main_script ? Opening(own) : "", Opening(context.topic), Opening(context.description),
           Opening(own), Sentences(readme.Lead(), 0), Sentences(manual.Lead(), 0)}) {

@@ -56,6 +56,7 @@ std::string License(const std::string& written) {
   static const RE2 kMit(R"((?i)(?:the )?mit(?: licen[cs]e)?)");
   static const RE2 kGpl(R"((?i)GNU General Public License v(\d\.\d) (only|or later))");
   std::string name = OneLine(written);
+  if (name.ends_with('.')) name.pop_back();
   std::string first;
   std::string second;
   if (RE2::FullMatch(name, kListed, &first)) name = first;

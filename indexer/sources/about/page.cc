@@ -270,7 +270,8 @@ std::string_view Page::Lead() const {
 bool IsNotice(std::string_view sentence) {
   static const RE2 kNotice(
       R"((?i)\W*(?:note|warning|important|please|see|for (?:more|further)|click|visit|)"
-      R"(read (?:more|the)|copyright|this (?:document|readme|page|file))\b)");
+      R"(read (?:more|the)|copyright|todo|this (?:document|readme|page)|)"
+      R"([^.]*\bdocumentation\b[^.]*\b(?:moved|lives|found|available|here))\b)");
   re2::StringPiece start(sentence);
   return RE2::Consume(&start, kNotice);
 }

@@ -120,7 +120,10 @@ std::string OneLine(std::string_view text) {
 }
 
 std::string WithoutMarkup(std::string_view paragraph) {
-  std::string text = OneLine(paragraph);
+  static const RE2 kColour(R"(\x1b\[[\d;]*m)");
+  std::string text(paragraph);
+  if (text.find('\x1b') != std::string::npos) RE2::GlobalReplace(&text, kColour, "");
+  text = OneLine(text);
   for (const Rewrite& rewrite : Rewrites()) {
     if (text.find(rewrite.sign) != std::string::npos)
       RE2::GlobalReplace(&text, rewrite.pattern, rewrite.replacement);

@@ -102,6 +102,17 @@ TEST(About, FromAWorkflowsOwnFile) {
                    {{"author", "Moss, Fern and Sons"}, {"license", "MIT"}, {"topic", "soil"}}}));
 }
 
+TEST(About, OpeningCommentsStandInForADescription) {
+  const std::string header =
+      "## Copyright Moss Lab\n##\n## This workflow counts the spores\n## in soil.\n"
+      "# import \"old.wdl\"\n# Needs:\n#  - reads\n";
+  TestIndex test(Texts{{"a.wdl", header + Wdl() + "# Not this."},
+                       {"b.wdl", header + Wdl("description: 'Maps.'")}});
+  EXPECT_EQ(AboutOf(test, "a.wdl"),
+            (About{kUndeclared, "This workflow counts the spores in soil.", "Needs:\nreads"}));
+  EXPECT_EQ(AboutOf(test, "b.wdl"), (About{kUndeclared, "Maps."}));
+}
+
 TEST(About, FromACrate) {
   TestIndex test(Texts{{"r/my flow.wdl", Wdl("description: 'Its own words.'")},
                        {"r/ro-crate-metadata.json", R"({"@graph": [

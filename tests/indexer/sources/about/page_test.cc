@@ -29,7 +29,7 @@ TEST(Page, LosesInlineMarkup) {
       {"Ask (<a@b.example>) at https://a.example/c.", "Ask at."},
       {"Runs `Salmon <https://a.example>`_ and :ref:`STAR <star>`", "Runs Salmon and STAR"},
       {"p < 0.05 and q > 1, chr1:100:200", "p < 0.05 and q > 1, chr1:100:200"},
-      {"a\x1b[0m\u202eb\xff", "a [0m b\ufffd"},
+      {"a\x1b[0m\u202eb\xff", "a b\ufffd"},
   };
   for (const auto& [written, plain] : cases) EXPECT_EQ(WithoutMarkup(written), plain);
 }
