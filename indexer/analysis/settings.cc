@@ -89,8 +89,9 @@ class Arm {
     std::vector<std::string> others;
     for (uint32_t index = 0; index < variable_.cases.size() && !IsList(variable_); ++index) {
       const Term value = variable_.cases[index].value;
-      if (value != nullptr && value->kind >= Kind::kNumber && !IsBlank(value) &&
-          value != terms_.Number(0) && !std::ranges::binary_search(cases_, index))
+      if (value != nullptr && value->kind >= Kind::kBoolean && !value->IsFalse() &&
+          !IsBlank(value) && value != terms_.Number(0) &&
+          !std::ranges::binary_search(cases_, index))
         others.push_back(flow::Show(value, dialect_));
     }
     if (others.empty()) return {Change(variable_)};

@@ -231,7 +231,10 @@ void RunSearch::Charge(const Outline& outline, uint32_t rule, bool is_change,
         burden::OfValue(outline.string(main.name), outline.string(main.value), terms_, wanted_);
     outcome.edited |= mark;
   } else if (is_change) {
-    outcome.burden += (outcome.edited & mark) != 0 ? burden::kChange : burden::kNoValue;
+    outcome.burden +=
+        (outcome.edited & mark) != 0
+            ? burden::kChange
+            : burden::kNoValue + burden::OfValue("", outline.string(main.name), terms_, wanted_);
   } else {
     outcome.burden += Is(settings[0], Kind::kChange) ? burden::kRequired
                       : Is(main, Kind::kCondition)   ? burden::kTest

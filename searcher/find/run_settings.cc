@@ -103,13 +103,20 @@ class Demands {
     std::vector<std::string> parts;
     if (!added_.empty()) parts.push_back("with " + InWords(added_, " and "));
     if (!removed_.empty()) parts.push_back("without " + InWords(removed_, " or "));
-    std::vector<std::string> tests = conditions_;
+    // This is how indexer/analysis/settings.cc rules out the values that have arms of their own.
+    constexpr std::string_view kIsNot = "it is not ";
+    std::vector<std::string> tests;
+    for (const std::string& test : conditions_) {
+      const bool rules_out = test.starts_with(kIsNot);
+      (rules_out ? parts : tests)
+          .push_back(rules_out ? "other than " + test.substr(kIsNot.size()) : test);
+    }
     for (const std::string& test : tests_) AddOnce(tests, test);
     for (std::string& test : tests) {
       if (tests.size() > 1 && test.find("||") != std::string::npos) test = "(" + test + ")";
     }
     if (!tests.empty()) parts.push_back("such that " + absl::StrJoin(tests, " and "));
-    if (HasStart() && removed_.empty() && tests.empty())
+    if (HasStart() && removed_.empty() && conditions_.empty() && tests.empty())
       parts.insert(parts.begin(), "other than " + InWords(*start_));
     return parts.empty() ? "give a value" : "give a value " + absl::StrJoin(parts, ", ");
   }

@@ -3,6 +3,7 @@
 #include <absl/strings/str_join.h>
 
 #include <algorithm>
+#include <functional>
 #include <map>
 #include <optional>
 #include <ranges>
@@ -100,21 +101,32 @@ std::vector<NearMiss::Condition> ChoicesFor(const Tree& tree) {
   return conditions.empty() ? rules : conditions;
 }
 
-// Leaves out what all the terms need alike, unless that is all one of them has.
+// Leaves out what all the terms need alike, unless that is all one of them has. If a term takes a
+// choice in another way than some other term does, only such choices are kept.
 void KeepDifferences(std::vector<NearMiss::Need>& needs) {
+  std::map<std::pair<std::string_view, uint32_t>, std::set<std::string>> taken_at;
   std::map<std::string, std::set<uint32_t>> needed_by;
   for (const NearMiss::Need& need : needs) {
-    for (const NearMiss::Condition& condition : need.conditions)
+    for (const NearMiss::Condition& condition : need.conditions) {
       needed_by[condition.text].insert(need.term);
+      taken_at[{condition.file, condition.line}].insert(condition.text);
+    }
   }
   for (NearMiss::Need& need : needs) {
-    constexpr size_t kMostConditions = 6;
+    constexpr size_t kMostConditions = 3;
     const NearMiss::Condition innermost = need.conditions.back();
     std::erase_if(need.conditions, [&](const NearMiss::Condition& condition) {
       return needed_by[condition.text].size() == needs.size();
     });
     if (need.conditions.empty()) need.conditions.push_back(innermost);
     const bool are_rules = innermost.text.starts_with("rule r");
+    const auto is_disputed = [&](const NearMiss::Condition& condition) {
+      return std::ranges::any_of(
+          taken_at[{condition.file, condition.line}],
+          [&](const std::string& text) { return !needed_by[text].contains(need.term); });
+    };
+    if (!are_rules && std::ranges::any_of(need.conditions, is_disputed))
+      std::erase_if(need.conditions, std::not_fn(is_disputed));
     need.conditions.resize(std::min(need.conditions.size(), are_rules ? 1 : kMostConditions));
   }
 }

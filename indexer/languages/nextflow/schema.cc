@@ -34,6 +34,11 @@ Term AnyOf(flow::Terms& terms, std::span<const Term> conditions) {
   return terms.Or(left, AnyOf(terms, conditions.subspan(conditions.size() / 2)));
 }
 
+bool IsSwitchValue(Term value) {
+  using enum flow::TermNode::Kind;
+  return value != nullptr && (value->kind == kBoolean || value->kind == kNull);
+}
+
 // Null unless it has an enum of plain values. A number may be given as text, and the reverse.
 Term ChoicesOf(flow::Terms& terms, const Value& property) {
   std::vector<Term> choices;
@@ -71,6 +76,10 @@ void ApplySchema(const SourceTree& tree, const std::string& root, flow::Terms& t
       if (!is_declared && choices == nullptr) continue;
       if (is_declared && is_required && input->second.default_value == terms.Null())
         input->second.default_value = nullptr;
+      // Otherwise a run could give a switch some value that is neither true nor false.
+      if (is_declared && property["type"].text == "boolean" &&
+          IsSwitchValue(input->second.default_value))
+        input->second.domain.type = flow::Domain::Type::kBoolean;
       // A script may yet give a valid default to one that the configuration lacks.
       const Term value = ParamTerm(terms, name, is_declared ? nullptr : choices->operands[0]);
       const Term is_given = Truth(terms, value);

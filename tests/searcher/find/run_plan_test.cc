@@ -108,8 +108,24 @@ TEST_F(Plans, WhatHasNoValueIsSaidInWords) {
   EXPECT_THAT(Plan("a").settings, ElementsAre(FieldsAre("index", "", "give a value", false)));
   EXPECT_EQ(Plan("b").settings.at(0).condition,
             "give a value such that params.index.endsWith('.gz')");
-  EXPECT_EQ(Plan("c").settings.at(0).condition, "give a value such that it is not 'x'");
+  EXPECT_EQ(Plan("c").settings.at(0).condition, "give a value other than 'x'");
   EXPECT_EQ(Plan("ad").text, "--caller d");
+}
+
+TEST_F(Plans, TheSchemaTellsASwitchThatIsUnset) {
+  Install("", {{"nextflow_schema.json", R"({"properties": {"extra": {"type": "boolean"}}})"}});
+  Nextflow("extra = null", "if (params.extra) A()");
+  EXPECT_EQ(Plan("a").text, "--extra");
+}
+
+TEST_F(Plans, ThreeToolsCanConflictThoughNoTwoDo) {
+  Nextflow("x = false\n y = false\n more = false", R"(
+      if (params.x) A()
+      if (params.y && params.more) B()
+      if (!(params.x && params.y)) C())");
+  const std::string conflict = Plan("abc").conflict;
+  EXPECT_THAT(conflict, testing::StartsWith("a needs params.x; b needs "));
+  EXPECT_THAT(conflict, testing::HasSubstr("; c needs !params."));
 }
 
 TEST_F(Plans, ARequiredInputIsListedOnlyIfItsValueMatters) {
