@@ -12,7 +12,8 @@ Page ReadHeader(std::string_view source) {
   constexpr size_t kHeaderBytes = 16384;
   static const RE2 kPreamble(
       R"(|---|#!.*|#*\s*(?:version \S+|import\s+["'].*|[\w-]+: \$schema.*))");
-  static const RE2 kLegal(R"((?i)copyright|licen[cs]|warrant(?:y|ies)|all rights reserved|©)");
+  static const RE2 kLegalOrCode(
+      R"((?i)[{}]|<<<| = |copyright|licen[cs]|warrant(?:y|ies)|all rights reserved|©)");
   std::string comments;
   for (std::string_view rest = source.substr(0, kHeaderBytes); !rest.empty();) {
     const size_t end = std::min(rest.find('\n'), rest.size());
@@ -26,7 +27,7 @@ Page ReadHeader(std::string_view source) {
   }
   Page page = ReadPage(comments);
   std::erase_if(page.paragraphs, [](const Paragraph& paragraph) {
-    return RE2::PartialMatch(paragraph.text, kLegal);
+    return RE2::PartialMatch(paragraph.text, kLegalOrCode);
   });
   return page;
 }
