@@ -1,5 +1,6 @@
 wfsearch_library(wfsearch_drawing
-  SOURCES draw.cc draw_highlights.cc highlights.cc output.cc picture.cc search_report.cc
+  SOURCES
+    draw.cc draw_highlights.cc find_report.cc highlights.cc output.cc picture.cc search_report.cc
   USES wfsearch_common wfsearch::api)
 
 wfsearch_library(wfsearch_generator SOURCES generator.cc USES wfsearch_common)

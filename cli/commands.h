@@ -10,6 +10,7 @@ namespace wfsearch::cli {
 
 Status RunIndex(const Options& options);
 
+Status RunFind(const Options& options);
 Status RunSearch(const Options& options);
 Status RunMatch(const Options& options);
 Status RunExplain(const Options& options);

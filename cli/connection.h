@@ -23,7 +23,8 @@ class Connection {
           Peers::Dial(need == Need::kSearch ? options.searcher : options.indexer, options.client));
       return Connection(nullptr, std::move(peers));
     }
-    ASSIGN_OR_RETURN(std::unique_ptr<Host> host, Host::Start(options.data, need));
+    ASSIGN_OR_RETURN(std::unique_ptr<Host> host,
+                     Host::Start(options.data, need, options.abbreviations));
     Peers peers = host->Connect();
     return Connection(std::move(host), std::move(peers));
   }

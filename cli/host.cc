@@ -13,13 +13,15 @@ namespace {
 
 class InProcessHost : public Host {
  public:
-  InProcessHost(std::unique_ptr<Indexer> indexer, Need need)
+  InProcessHost(std::unique_ptr<Indexer> indexer, Need need, const Glossary& glossary)
       : indexer_(std::move(indexer)), writes_(need >= Need::kWrite) {
     if (need == Need::kSearch) {
       // The mapped snapshot is all that a search needs, so the folder is freed for others at once.
       snapshots_.Publish(indexer_->snapshots().Get());
       indexer_.reset();
-      service_ = MakeSearcherService({snapshots_, [] { return true; }}, gate_);
+      service_ = MakeSearcherService(
+          {.snapshots = snapshots_, .is_following = [] { return true; }, .glossary = glossary},
+          gate_);
     } else {
       service_ = MakeIndexerService(*indexer_, gate_);
     }
@@ -52,7 +54,9 @@ class InProcessHost : public Host {
 
 }  // namespace
 
-StatusOr<std::unique_ptr<Host>> Host::Start(const std::string& data, Need need) {
+StatusOr<std::unique_ptr<Host>> Host::Start(const std::string& data, Need need,
+                                            const std::string& abbreviations) {
+  ASSIGN_OR_RETURN(const Glossary glossary, Glossary::Load(abbreviations));
   std::error_code error;
   if (need != Need::kCreate && !std::filesystem::exists(Path(data) / "catalog.sqlite", error)) {
     return Error(Code::kNotFound,
@@ -68,7 +72,7 @@ StatusOr<std::unique_ptr<Host>> Host::Start(const std::string& data, Need need) 
         PrintProblem("warning", "not all sources are read again: " + Message(upgraded));
       // A failed write leaves no snapshot.
       RETURN_IF_ERROR((*indexer)->publisher().BeginWrite().status());
-      return std::make_unique<InProcessHost>(*std::move(indexer), need);
+      return std::make_unique<InProcessHost>(*std::move(indexer), need, glossary);
     }
     if (!absl::IsAborted(indexer.status()) || std::chrono::steady_clock::now() > end)
       return indexer.status();

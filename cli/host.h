@@ -14,7 +14,8 @@ enum class Need : uint8_t { kSearch, kRead, kWrite, kCreate };
 class Host {
  public:
   // Only kCreate makes a data folder that is not there.
-  static StatusOr<std::unique_ptr<Host>> Start(const std::string& data, Need need);
+  static StatusOr<std::unique_ptr<Host>> Start(const std::string& data, Need need,
+                                               const std::string& abbreviations);
   virtual ~Host() = default;
   virtual Peers Connect() = 0;
 };

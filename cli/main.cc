@@ -25,6 +25,7 @@ class CommandLine {
     app_.require_subcommand(1, 1);
     app_.option_defaults()->always_capture_default();
     AddWriting();
+    AddFind();
     AddSearching();
     AddReading();
     AddGenerate();
@@ -39,7 +40,11 @@ class CommandLine {
           word.size() > 2 && word.starts_with("-") &&
           std::ranges::none_of(word, [](unsigned char c) { return std::isalpha(c); });
       if (word == "--" && !std::exchange(after_dashes, true)) continue;
-      if (after_dashes || word.starts_with('[') || word == "++" || just_dashes)
+      // In `find -star`, that is a word to leave out.
+      const bool excludes = words.size() > 1 && words[1] == "find" && word.size() > 2 &&
+                            word[0] == '-' && word[1] != '-' &&
+                            word.find_first_not_of("0123456789", 2) != std::string::npos;
+      if (after_dashes || excludes || word.starts_with('[') || word == "++" || just_dashes)
         word.insert(0, 1, kVerbatim);
       marked.push_back(word.data());
     }
@@ -144,6 +149,49 @@ class CommandLine {
         ->check(CLI::IsMember({"focused", "full"}));
   }
 
+  void AddBatch(CLI::App& command) {
+    command.add_option("--batch", options_.batch, "A query on each line; - for standard input")
+        ->type_name("FILE")
+        ->transform(Unmark);
+  }
+
+  void AddPaging(CLI::App& command) {
+    command.add_option("-k", options_.k, "The most hits")
+        ->check(CLI::Range(1, INT_MAX).description(""))
+        ->default_str("10");
+    command
+        .add_option("--page-token", options_.page_token,
+                    "Go on from the nextPageToken of a --json response")
+        ->transform(text_);
+    command
+        .add_option("--count", options_.count_labels,
+                    "Count the matches by this label; repeat for more")
+        ->type_name("KEY")
+        ->allow_extra_args(false)
+        ->transform(text_);
+  }
+
+  void AddFind() {
+    CLI::App& find = Command("find", "Find the pipeline for a task, and the settings that it takes",
+                             kSearcher, RunFind, [this] {
+                               if (!options_.abbreviations.empty() && options_.data.empty())
+                                 return "--abbreviations goes with --data; a searcher has its own";
+                               return options_.arguments.empty() || options_.batch.empty()
+                                          ? ""
+                                          : "give either words or --batch FILE";
+                             });
+    find.add_option("WORD", options_.arguments,
+                    "Anything; -word leaves hits out. With none, lists the pipelines")
+        ->transform(text_);
+    find.add_option("--abbreviations", options_.abbreviations,
+                    "More of them, as lines of SHORT = long form")
+        ->type_name("FILE")
+        ->transform(Unmark);
+    AddBatch(find);
+    AddVisibility(find);
+    AddPaging(find);
+  }
+
   CLI::App& QueryCommand(const char* name, const char* about, Status (*run)(const Options&)) {
     CLI::App& command = Command(name, about, kSearcher, run, [this] {
       return options_.arguments.empty() == options_.batch.empty()
@@ -151,9 +199,7 @@ class CommandLine {
                  : "";
     });
     command.add_option("TERM", options_.arguments, kTerms)->transform(text_);
-    command.add_option("--batch", options_.batch, "A query on each line; - for standard input")
-        ->type_name("FILE")
-        ->transform(Unmark);
+    AddBatch(command);
     AddScope(command);
     AddVisibility(command);
     return command;
@@ -162,9 +208,6 @@ class CommandLine {
   void AddSearching() {
     CLI::App& search =
         QueryCommand("search", "Rank the workflows that can run all the terms together", RunSearch);
-    search.add_option("-k", options_.k, "The most hits")
-        ->check(CLI::Range(1, INT_MAX).description(""))
-        ->default_str("10");
     search.add_option("--rank", options_.rank, "How to score")
         ->check(CLI::IsMember({"best", "probability"}));
     search
@@ -172,20 +215,11 @@ class CommandLine {
                     "Trees for each hit: 1 by default, and 0 with --json")
         ->check(CLI::Range(0, 1000).description(""));
     search
-        .add_option("--page-token", options_.page_token,
-                    "Go on from the nextPageToken of a --json response")
-        ->transform(text_);
-    search
         .add_option(
             "--near-misses", options_.near_misses,
             "Workflows with every term, but never in one run: 3 by default if nothing matches")
         ->check(CLI::Range(0, 100).description(""));
-    search
-        .add_option("--count", options_.count_labels,
-                    "Count the matches by this label; repeat for more")
-        ->type_name("KEY")
-        ->allow_extra_args(false)
-        ->transform(text_);
+    AddPaging(search);
     AddView(search);
 
     QueryCommand("match", "List every match, unranked", RunMatch);

@@ -32,7 +32,7 @@ struct Options {
   bool verbose = false;
   std::string etag;
 
-  // search, match, explain
+  // find, search, match, explain
   int k = 0;
   std::string rank = "best";
   std::optional<int> trees;
@@ -45,6 +45,7 @@ struct Options {
   std::string batch;
   std::string page_token;
   uint64_t generation = 0;
+  std::string abbreviations;
 
   GeneratorOptions generator;
 };

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <google/protobuf/util/json_util.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <cmath>
@@ -30,6 +31,14 @@ std::string Styled(std::string_view text, Style style) {
                      : style == Style::kFaint ? "2"
                                               : "1;32",
                      Printable(text));
+}
+
+size_t TerminalWidth() {
+  constexpr size_t kUsual = 120;
+  constexpr size_t kNarrowest = 40;
+  winsize size{};
+  const bool is_known = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
+  return is_known ? std::max<size_t>(size.ws_col, kNarrowest) : kUsual;
 }
 
 void PrintLine(std::string_view line) { std::cout << line << '\n'; }

@@ -21,6 +21,9 @@ bool UseColour();
 // Makes `text` harmless, and colours it if UseColour.
 std::string Styled(std::string_view text, Style style = Style::kPlain);
 
+// In characters. If standard output is not a terminal, that of a wide one.
+size_t TerminalWidth();
+
 void PrintLine(std::string_view line);
 void PrintJson(const google::protobuf::Message& message);
 // Prints a response as JSON, or else with `for_people`. A failed call is passed on.

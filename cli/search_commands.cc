@@ -1,5 +1,6 @@
 // The commands that ask a searcher.
 
+#include <absl/strings/str_join.h>
 #include <google/protobuf/struct.pb.h>
 
 #include <fstream>
@@ -8,6 +9,7 @@
 #include "cli/commands.h"
 #include "cli/connection.h"
 #include "cli/draw.h"
+#include "cli/find_report.h"
 #include "cli/output.h"
 #include "cli/search_report.h"
 #include "indexer/languages/documents/encoding.h"
@@ -91,7 +93,42 @@ Status ForEachQuery(const Options& options, Request request, const Ask& ask) {
   return in.bad() ? Invalid("cannot read {}", options.batch) : result;
 }
 
+// Adds further pages to `response`, until it has `k` hits.
+template <typename Request, typename Response>
+Status FillUp(Connection& connection,
+              grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Response*),
+              Request request, int k, Response& response) {
+  while (response.hits_size() < k && !response.next_page_token().empty()) {
+    request.set_page_token(response.next_page_token());
+    request.set_page_size(k - response.hits_size());
+    ASSIGN_OR_RETURN(const Response page, connection.Call(method, request));
+    response.mutable_hits()->MergeFrom(page.hits());
+    response.set_next_page_token(page.next_page_token());
+  }
+  return OkStatus();
+}
+
 }  // namespace
+
+Status RunFind(const Options& options) {
+  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  auto base = RequestFor<v1::FindRequest>(options);
+  base.set_query(absl::StrJoin(options.arguments, " "));
+  base.set_page_token(options.page_token);
+  base.mutable_count_labels()->Add(options.count_labels.begin(), options.count_labels.end());
+  return ForEachQuery(options, base, [&](v1::FindRequest request) -> Status {
+    const int k = options.k > 0 ? options.k : 10;
+    request.set_page_size(k);
+    ASSIGN_OR_RETURN(v1::FindResponse response, connection.Call(&Stub::Find, request));
+    RETURN_IF_ERROR(FillUp(connection, &Stub::Find, request, k, response));
+    if (options.json) {
+      PrintJson(response);
+    } else {
+      PrintFind(response, !options.filters.empty());
+    }
+    return OkStatus();
+  });
+}
 
 Status RunSearch(const Options& options) {
   ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
@@ -112,13 +149,7 @@ Status RunSearch(const Options& options) {
       const auto explained = connection.Call(&Stub::Search, request);
       if (explained.ok()) *response.mutable_near_misses() = explained->near_misses();
     }
-    while (response.hits_size() < k && !response.next_page_token().empty()) {
-      request.set_page_token(response.next_page_token());
-      request.set_page_size(k - response.hits_size());
-      ASSIGN_OR_RETURN(const v1::SearchResponse page, connection.Call(&Stub::Search, request));
-      response.mutable_hits()->MergeFrom(page.hits());
-      response.set_next_page_token(page.next_page_token());
-    }
+    RETURN_IF_ERROR(FillUp(connection, &Stub::Search, request, k, response));
     if (options.json) {
       PrintJson(response);
     } else {

@@ -37,13 +37,17 @@ void PrintAdvice(const v1::SearchResponse& response, bool filtered) {
               Styled(workflow.id(), Style::kFaint));
     PrintLine("    " + Styled(miss.reason()));
   }
-  if (!response.label_counts().empty())
-    PrintLine(fmt::format("\nOf {} in all:", Counted(response.total_size(), "hit")));
-  for (const v1::LabelCount& label : response.label_counts())
-    PrintLine(fmt::format("{:7} {}={}", label.count(), Styled(label.key()), Styled(label.value())));
+  PrintLabelCounts(response.label_counts(), response.total_size());
 }
 
 }  // namespace
+
+void PrintLabelCounts(const google::protobuf::RepeatedPtrField<v1::LabelCount>& counts,
+                      size_t total) {
+  if (!counts.empty()) PrintLine(fmt::format("\nOf {} in all:", Counted(total, "hit")));
+  for (const v1::LabelCount& label : counts)
+    PrintLine(fmt::format("{:7} {}={}", label.count(), Styled(label.key()), Styled(label.value())));
+}
 
 void PrintSearch(const v1::SearchResponse& response, bool whole_trees, bool filtered) {
   const std::vector<std::string> terms(response.terms().begin(), response.terms().end());

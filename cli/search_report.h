@@ -8,6 +8,8 @@ namespace wfsearch::cli {
 
 // Trees show only the steps that matched, unless `whole_trees`.
 void PrintSearch(const v1::SearchResponse& response, bool whole_trees, bool filtered);
+void PrintLabelCounts(const google::protobuf::RepeatedPtrField<v1::LabelCount>& counts,
+                      size_t total);
 void PrintExplanation(const v1::ExplainResponse& response, bool whole_trees);
 void PrintCompletions(const v1::CompleteResponse& response);
 void PrintUsers(const v1::ListUsersResponse& response);

@@ -11,7 +11,7 @@ wfsearch_library(wfsearch_engine
   USES wfsearch_common)
 
 wfsearch_library(wfsearch_searcher_service
-  SOURCES messages.cc replica/replica.cc service.cc
+  SOURCES find_messages.cc message_parts.cc messages.cc replica/replica.cc service.cc
   USES wfsearch_engine wfsearch_rpc)
 
 add_executable(wfsearch-searcher main.cc)

@@ -118,13 +118,15 @@ std::vector<UnknownTerm> FindUnknownTerms(const BoundQuery& bound, std::span<con
   return unknown;
 }
 
-std::vector<LabelCount> CountLabels(const Index& index, std::span<const Candidate> candidates,
+}  // namespace
+
+std::vector<LabelCount> CountLabels(const Index& index, std::span<const DocRef> docs,
                                     const std::vector<std::string>& keys) {
   std::map<std::string_view, size_t> counts;
-  for (const Candidate& candidate : candidates) {
-    if (!candidate.matches || keys.empty()) continue;
-    const Segment& segment = index.segment(candidate.ref);
-    for (const uint32_t label : segment.labels_and_facets_of(candidate.ref.doc)) {
+  for (const DocRef ref : docs) {
+    if (keys.empty()) break;
+    const Segment& segment = index.segment(ref);
+    for (const uint32_t label : segment.labels_and_facets_of(ref.doc)) {
       const std::string_view entry = segment.labels()[label];
       if (std::ranges::find(keys, SplitLabel(entry).first) != keys.end()) ++counts[entry];
     }
@@ -137,8 +139,6 @@ std::vector<LabelCount> CountLabels(const Index& index, std::span<const Candidat
   });
   return sorted;
 }
-
-}  // namespace
 
 StatusOr<SearchResult> Search(const Index& index, const Query& query, const SearchOptions& options,
                               Budget& budget) {
@@ -160,8 +160,12 @@ StatusOr<SearchResult> Search(const Index& index, const Query& query, const Sear
   if (options.near_misses > 0 || !options.count_labels.empty()) {
     result.counts.candidates = 0;
     std::vector<Candidate> candidates = MatchCandidates(bound, visibility, budget, result.counts);
-    result.total = std::ranges::count_if(candidates, &Candidate::matches);
-    result.label_counts = CountLabels(index, candidates, options.count_labels);
+    std::vector<DocRef> matches;
+    for (const Candidate& candidate : candidates) {
+      if (candidate.matches) matches.push_back(candidate.ref);
+    }
+    result.total = matches.size();
+    result.label_counts = CountLabels(index, matches, options.count_labels);
     result.near_misses =
         FindNearMisses(bound, result.terms, std::move(candidates), options.near_misses, budget);
   }

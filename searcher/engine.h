@@ -47,6 +47,10 @@ struct LabelCount {
   size_t count;
 };
 
+// By key, and then the most frequent first.
+std::vector<LabelCount> CountLabels(const Index& index, std::span<const DocRef> docs,
+                                    const std::vector<std::string>& keys);
+
 struct SearchResult {
   std::vector<QueryTerm> terms;  // What the bits of a Mask stand for; a compound is one.
   std::vector<Hit> hits;

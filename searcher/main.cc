@@ -10,18 +10,22 @@ struct Options {
   ClientOptions client;
   std::string indexer = "127.0.0.1:7411";
   Path data;
+  Path abbreviations;
   int64_t work_budget = Budget::kDefaultSteps;
 };
 
 Status Run(const Options& options) {
   RETURN_IF_ERROR(CheckExposure(options.server));
+  ASSIGN_OR_RETURN(Glossary glossary, Glossary::Load(options.abbreviations));
   Gate gate;
   ASSIGN_OR_RETURN(const auto lock, DirectoryLock::Acquire(options.data));
   ASSIGN_OR_RETURN(Peers indexers, Peers::Dial(options.indexer, options.client));
   Replica replica(options.data / "cache", std::move(indexers));
   RETURN_IF_ERROR(replica.Start());
-  const auto service = MakeSearcherService(
-      {replica.snapshots(), [&] { return replica.following(); }, options.work_budget}, gate);
+  const auto service =
+      MakeSearcherService({replica.snapshots(), [&] { return replica.following(); },
+                           options.work_budget, std::move(glossary)},
+                          gate);
   return Serve(options.server, gate, "wfsearch.v1.Searcher", {service.get()}, replica.snapshots());
 }
 
@@ -42,6 +46,9 @@ int main(int argc, char** argv) {
   app.add_option("--work-budget", options.work_budget, "Steps that one query may take")
       ->check(CLI::PositiveNumber)
       ->capture_default_str();
+  app.add_option("--abbreviations", options.abbreviations,
+                 "More for find, as lines of SHORT = long form")
+      ->type_name("FILE");
   wfsearch::AllowEnvironment(app);
   wfsearch::AddClientFlags(app, options.client);
   if (const std::optional<int> exit_status = wfsearch::ParseFlags(app, argc, argv))

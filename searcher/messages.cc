@@ -7,6 +7,7 @@
 #include "common/base/limits.h"
 #include "common/rpc/paging.h"
 #include "searcher/match/users.h"
+#include "searcher/message_parts.h"
 
 namespace wfsearch {
 namespace {
@@ -34,22 +35,6 @@ StatusOr<Term> ReadTerm(const v1::Term& message) {
     }
   }
   return term;
-}
-
-StatusOr<Filter> ReadFilter(const v1::Filter& message) {
-  size_t size = 0;
-  const auto read = [&](const auto& messages) {
-    std::vector<Label> labels;
-    for (const v1::Label& label : messages) labels.push_back({label.key(), label.value()});
-    size += std::max<size_t>(labels.size(), 1);
-    return labels;
-  };
-  Filter filter{.none_of = read(message.none_of())};
-  for (const v1::Filter::Clause& clause : message.all_of())
-    filter.all_of.push_back(read(clause.any_of()));
-  if (size > limits::kFilterLabels + 1)
-    return Invalid("the filter has more labels than the limit of {}", limits::kFilterLabels);
-  return filter;
 }
 
 StatusOr<Scope> ReadScope(v1::Scope scope) {
@@ -91,19 +76,6 @@ std::string Identity(const Request& request, const Query& query, char order) {
   return out.Take() + order;
 }
 
-template <typename Message>
-void Summarize(const Index& index, DocRef ref, Message& message) {
-  const Segment& segment = index.segment(ref);
-  message.mutable_id()->assign(index.id(ref));
-  if (const std::string_view title = segment.titles()[ref.doc]; !title.empty())
-    message.mutable_title()->assign(title);
-  message.set_module(segment.is_module(ref.doc));
-  for (const uint32_t label : segment.labels_of(ref.doc)) {
-    const auto [key, value] = SplitLabel(segment.labels()[label]);
-    (*message.mutable_labels())[std::string(key)] = value;
-  }
-}
-
 void Describe(const Tree& tree, v1::Tree& message) {
   message.set_probability(std::exp2(tree.log2_probability));
   message.set_log_probability(tree.log2_probability * std::numbers::ln2);
@@ -134,13 +106,6 @@ void Describe(const Tree& tree, v1::Tree& message) {
     if (node.line != 0) out.set_line(static_cast<int32_t>(node.line));
     if (!node.condition.empty()) out.mutable_condition()->assign(node.condition);
   }
-}
-
-void Describe(const WorkCounts& counts, v1::Stats& stats) {
-  stats.set_candidates(static_cast<int32_t>(counts.candidates));
-  stats.set_sorted_accesses(static_cast<int32_t>(counts.sorted_accesses));
-  stats.set_random_accesses(static_cast<int32_t>(counts.random_accesses));
-  stats.set_grammars_scored(static_cast<int32_t>(counts.grammars_scored));
 }
 
 void Describe(const std::vector<Suggestion>& suggestions,
@@ -175,12 +140,7 @@ void DescribeExtras(const Index& index, const SearchResult& result, v1::SearchRe
     out.set_outside_scope(unknown.outside_scope);
     Describe(unknown.suggestions, *out.mutable_suggestions());
   }
-  for (const LabelCount& label : result.label_counts) {
-    v1::LabelCount& out = *response.add_label_counts();
-    out.mutable_key()->assign(label.key);
-    out.mutable_value()->assign(label.value);
-    out.set_count(static_cast<int32_t>(label.count));
-  }
+  Describe(result.label_counts, *response.mutable_label_counts());
   if (result.total) response.set_total_size(static_cast<int32_t>(*result.total));
   for (const QueryTerm& term : result.terms) response.add_terms(term.text);
   Describe(result.counts, *response.mutable_stats());
@@ -198,9 +158,7 @@ StatusOr<SearchOptions> ReadOptions(const v1::SearchRequest& request) {
   ASSIGN_OR_RETURN(options.view, ReadView(request.view()));
   ASSIGN_OR_RETURN(options.near_misses, CountOrDefault("max_near_misses", request.max_near_misses(),
                                                        0, limits::kNearMisses));
-  if (static_cast<size_t>(request.count_labels_size()) > limits::kLabels)
-    return Invalid("more keys to count than the limit of {}", limits::kLabels);
-  options.count_labels.assign(request.count_labels().begin(), request.count_labels().end());
+  ASSIGN_OR_RETURN(options.count_labels, ReadCountKeys(request.count_labels()));
   return options;
 }
 

@@ -14,6 +14,10 @@ class SearcherService final : public v1::Searcher::Service {
  public:
   SearcherService(SearcherSetup setup, Gate& gate) : setup_(std::move(setup)), gate_(gate) {}
 
+  grpc::Status Find(Context* context, const v1::FindRequest* request,
+                    v1::FindResponse* response) override {
+    return Handle(context, "Find", *request, *response);
+  }
   grpc::Status Search(Context* context, const v1::SearchRequest* request,
                       v1::SearchResponse* response) override {
     return Handle(context, "Search", *request, *response);
@@ -79,7 +83,11 @@ class SearcherService final : public v1::Searcher::Service {
                        Reach(request.min_generation(), call));
       const Clock::time_point start = Clock::now();
       Budget budget(setup_.work_budget, [&] { return call.Interrupted(); });
-      RETURN_IF_ERROR(Answer(snapshot->In(space), request, budget, response));
+      if constexpr (std::is_same_v<Request, v1::FindRequest>) {
+        RETURN_IF_ERROR(Answer(snapshot->In(space), setup_.glossary, request, budget, response));
+      } else {
+        RETURN_IF_ERROR(Answer(snapshot->In(space), request, budget, response));
+      }
       response.set_generation(snapshot->generation);
       response.mutable_stats()->set_engine_micros(
           std::chrono::duration<double, std::micro>(Clock::now() - start).count());

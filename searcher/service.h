@@ -8,6 +8,7 @@
 #include "common/base/budget.h"
 #include "common/index/snapshot.h"
 #include "common/rpc/gate.h"
+#include "searcher/find/glossary.h"
 
 namespace grpc {
 class Service;
@@ -19,6 +20,7 @@ struct SearcherSetup {
   const SnapshotHolder& snapshots;
   std::function<bool()> is_following;
   int64_t work_budget = Budget::kDefaultSteps;
+  Glossary glossary = Glossary::Common();
 };
 
 std::shared_ptr<grpc::Service> MakeSearcherService(SearcherSetup setup, Gate& gate);

@@ -73,12 +73,13 @@ void RankPostings(std::span<const uint32_t> docs, const Posting* postings, bool 
 
 // How much one workflow is about one key, for `find`. See indexer/build/mentions.h.
 struct Mention {
-  static constexpr uint16_t kMostWeight = 0x7fff;
+  static constexpr uint16_t kMostWeight = 0x3fff;
   static constexpr uint16_t kNowhere = UINT16_MAX;
 
   uint32_t doc;
-  uint16_t weight : 15;  // In parts of kMostWeight.
+  uint16_t weight : 14;  // In parts of kMostWeight.
   uint16_t in_name : 1;  // The key is in the workflow's title, or in its file's name.
+  uint16_t in_tool : 1;  // It is in the name of a tool.
   uint16_t place;        // Of its first sentence, in the summary and the prose as one text.
 };
 

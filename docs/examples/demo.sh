@@ -28,9 +28,10 @@ start() {
   echo "Started wfsearch-$1 on $address"
 }
 
-search() {
-  printf '\n$ wfsearch search %s\n' "$*"
-  "$bin/wfsearch" search --searcher "$searcher" --generation "$generation" "$@"
+# ask COMMAND WORD...
+ask() {
+  printf '\n$ wfsearch %s\n' "$*"
+  "$bin/wfsearch" "$1" --searcher "$searcher" --generation "$generation" "${@:2}"
 }
 
 start indexer
@@ -47,9 +48,13 @@ generation=$("$bin/wfsearch" status --indexer "$indexer" --json | grep -Po '"gen
 ((generation > 0)) || { echo "No workflow was indexed from $folder" >&2 && exit 1; }
 
 if (($#)); then
-  search "${@:2}"
+  # The options of search, such as --rank, are not all those of find.
+  [[ " ${*:2}" == *" -"* ]] || ask find "${@:2}"
+  ask search "${@:2}"
 else
-  search 23andMe HapMap
-  search OMIM PubMed
+  ask find assemble a metagenome with metaspades and metabat2
+  ask find megahit metaspades
+  ask search 23andMe HapMap
+  ask search OMIM PubMed
 fi
 exit "$status"

@@ -37,9 +37,13 @@ class Relevance {
 
   void AddReused(uint16_t relevance, bool is_indirect) {
     if (relevance == 0) return;
-    AddBelow(relevance >> kTierShift, relevance >> kFocusBits & kShallowest,
-             std::exp2(((relevance & kFullFocus) - kFullFocus) / kStepsPerHalving),
+    AddBelow(relevance >> kTierShift, relevance >> kFocusBits & kShallowest, ShareOf(relevance),
              is_indirect ? 2 : 1);
+  }
+
+  // How much of the grammar is about the key, from 0 to 1.
+  static double ShareOf(uint16_t relevance) {
+    return std::exp2(((relevance & kFullFocus) - kFullFocus) / kStepsPerHalving);
   }
 
   // Literal keywords all give 0.

@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 #include "common/base/bytes.h"
 #include "common/base/parallel.h"
+#include "indexer/build/mentions.h"
 
 namespace wfsearch {
 namespace {
@@ -53,7 +55,31 @@ struct InvertedIndex {
   std::vector<PostingList::Ranked> by_best;
   std::vector<PostingList::Ranked> by_probability;
   std::vector<uint32_t> doc_keys;
+  std::vector<Mention> mentions;
 };
+
+// `new_keys` are the numbers of those keys that are not among their docs' own, in order.
+void AddMentions(const std::vector<CompiledGrammar>& docs,
+                 const std::vector<std::vector<KeyMention>>& mentions,
+                 std::span<const uint32_t> new_keys, InvertedIndex& index) {
+  const auto for_each = [&](const auto& visit) {
+    const uint32_t* own_keys = index.doc_keys.data();
+    auto next = new_keys.begin();
+    for (uint32_t doc = 0; doc < docs.size(); own_keys += docs[doc++].keys.size()) {
+      for (const KeyMention& one : mentions[doc])
+        visit(one.index == KeyMention::kNew ? *next++ : own_keys[one.index], doc, one.mention);
+    }
+  };
+  std::vector<uint32_t> next(index.keys.size());
+  for_each([&](uint32_t key, uint32_t, Mention) { ++next[key + 1]; });
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  for (size_t key = 0; key < next.size(); ++key) index.keys[key].first_mention = next[key];
+  index.mentions.resize(next.back());
+  for_each([&](uint32_t key, uint32_t doc, Mention mention) {
+    mention.doc = doc;
+    index.mentions[next[key]++] = mention;
+  });
+}
 
 void AddBuckets(size_t doc_count, InvertedIndex& index) {
   const size_t bucket_count = doc_count / 32 + 1;
@@ -78,7 +104,18 @@ InvertedIndex Invert(const std::vector<CompiledGrammar>& docs) {
   for (const CompiledGrammar& doc : docs) {
     for (const KeyScore& score : doc.keys) index.doc_keys.push_back(dictionary.Add(score.key));
   }
+  std::vector<std::vector<KeyMention>> mentions(docs.size());
+  ParallelFor(docs.size(), [&](size_t doc) { mentions[doc] = MentionsOf(docs[doc]); });
+  const size_t total = index.doc_keys.size();
+  for (const std::vector<KeyMention>& of_doc : mentions) {
+    for (const KeyMention& one : of_doc) {
+      if (one.index == KeyMention::kNew) index.doc_keys.push_back(dictionary.Add(one.key));
+    }
+  }
   index.names = dictionary.Finish(index.doc_keys);
+  const std::vector<uint32_t> new_keys(index.doc_keys.begin() + static_cast<ptrdiff_t>(total),
+                                       index.doc_keys.end());
+  index.doc_keys.resize(total);
   const auto key_count = static_cast<uint32_t>(index.names.ends.size());
 
   index.slots.assign(std::bit_ceil(size_t{key_count} * 2 + 1), key_count);
@@ -93,7 +130,7 @@ InvertedIndex Invert(const std::vector<CompiledGrammar>& docs) {
   for (const uint32_t key : index.doc_keys) ++next[key + 1];
   std::partial_sum(next.begin(), next.end(), next.begin());
   for (const uint32_t first : next) index.keys.push_back({first, Segment::Key::kNoBuckets, 0});
-  const size_t total = index.doc_keys.size();
+  AddMentions(docs, std::exchange(mentions, {}), new_keys, index);
   index.docs.resize(total);
   index.postings.resize(total);
   auto key = index.doc_keys.begin();
@@ -111,6 +148,7 @@ InvertedIndex Invert(const std::vector<CompiledGrammar>& docs) {
   ParallelFor(key_count, [&](size_t i) {
     const uint32_t first = index.keys[i].first_posting;
     const auto list = std::span(index.docs).subspan(first, index.keys[i + 1].first_posting - first);
+    if (list.empty()) return;
     RankPostings(list, &index.postings[first], false, &index.by_best[first]);
     RankPostings(list, &index.postings[first], true, &index.by_probability[first]);
   });
@@ -184,6 +222,7 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
   for (const CompiledGrammar& doc : docs) {
     entry.level = Outline(doc.outline.data()).summary().level;
     entry.role = Outline(doc.outline.data()).summary().role;
+    entry.family = FamilyOf(doc);
     entry.label_count = static_cast<uint32_t>(doc.labels.size());
     entries.push_back(entry);
     ids.Add(doc.id);
@@ -232,6 +271,7 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
   sections[Segment::kPostings] = {BytesOf(index.postings)};
   sections[Segment::kByBest] = {BytesOf(index.by_best)};
   sections[Segment::kByProbability] = {BytesOf(index.by_probability)};
+  sections[Segment::kMentions] = {BytesOf(index.mentions)};
   sections[Segment::kDocKeys] = {BytesOf(index.doc_keys)};
   return WriteSections(sections, directory);
 }

@@ -33,6 +33,10 @@ class Visibility {
     return index_.IsLive(ref) && (clauses_.empty() || Passes(ref));
   }
 
+  bool filters() const { return !clauses_.empty(); }
+  // Whether every doc there of the right kind is allowed.
+  bool AllowsAllIn(uint32_t segment) const { return !filters() && index_.HiddenIn(segment) == 0; }
+
  private:
   bool Passes(DocRef ref) const;
 

@@ -1,5 +1,7 @@
 #include "searcher/suggest/vocabulary.h"
 
+#include <absl/strings/ascii.h>
+
 #include <algorithm>
 #include <map>
 #include <numeric>
@@ -12,26 +14,75 @@
 namespace wfsearch {
 namespace {
 
-// Insertions, deletions, changes and swaps of neighbours. Nothing if there are more than `most`.
-std::optional<size_t> EditDistance(const std::u32string& a, const std::u32string& b, size_t most) {
-  if (std::max(a.size(), b.size()) - std::min(a.size(), b.size()) > most) return std::nullopt;
-  std::vector<size_t> older(b.size() + 1);
-  std::vector<size_t> last(b.size() + 1);
-  std::vector<size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (size_t i = 1; i <= a.size(); ++i) {
-    older.swap(last);
-    last.swap(row);
-    row[0] = i;
-    for (size_t j = 1; j <= b.size(); ++j) {
-      row[j] =
-          std::min({last[j] + 1, row[j - 1] + 1, last[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-        row[j] = std::min(row[j], older[j - 2] + 1);
-    }
-    if (std::ranges::min(row) > most) return std::nullopt;
+// Counts insertions, deletions, changes and swaps of neighbours, from one word to many. Those come
+// in sorted order, and the work for a start that two of them share is done once.
+class EditCounter {
+ public:
+  EditCounter(std::u32string typed, size_t most)
+      : typed_(std::move(typed)),
+        most_(most),
+        rows_((typed_.size() + most + 2) * (typed_.size() + 1)) {
+    std::iota(Row(0), Row(1), 0);
   }
-  return row.back() <= most ? std::optional(row.back()) : std::nullopt;
+
+  // Nothing if there are more than `most`.
+  std::optional<size_t> To(std::string_view word) {
+    std::u32string other;
+    if (std::ranges::all_of(word, absl::ascii_isascii)) {
+      other.assign(word.begin(), word.end());
+    } else {
+      other = CodePoints(word);
+    }
+    size_t depth = std::ranges::mismatch(known_, other).in1 - known_.begin();
+    known_.resize(depth);
+    hopeless_ = 0;
+    while (depth < other.size()) {
+      known_ += other[depth++];
+      if (Fill(depth) <= most_) continue;
+      known_.pop_back();
+      // Code points and bytes differ in number, and then nothing is skipped.
+      hopeless_ = other.size() == word.size() ? depth : 0;
+      return std::nullopt;
+    }
+    const size_t edits = Row(depth)[typed_.size()];
+    return edits <= most_ ? std::optional(edits) : std::nullopt;
+  }
+
+  // If not 0, no word that starts with so many bytes of the last one is close enough.
+  size_t hopeless() const { return hopeless_; }
+
+ private:
+  uint8_t* Row(size_t depth) { return rows_.data() + depth * (typed_.size() + 1); }
+
+  // Gives the least of the row.
+  size_t Fill(size_t i) {
+    uint8_t* row = Row(i);
+    const uint8_t* last = Row(i - 1);
+    row[0] = static_cast<uint8_t>(i);
+    for (size_t j = 1; j <= typed_.size(); ++j) {
+      int edits = std::min(
+          {last[j] + 1, row[j - 1] + 1, last[j - 1] + (known_[i - 1] == typed_[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && known_[i - 1] == typed_[j - 2] && known_[i - 2] == typed_[j - 1])
+        edits = std::min(edits, Row(i - 2)[j - 2] + 1);
+      row[j] = static_cast<uint8_t>(edits);
+    }
+    return *std::min_element(row, row + typed_.size() + 1);
+  }
+
+  std::u32string typed_;
+  size_t most_;
+  std::vector<uint8_t> rows_;  // One for each start of `known_`.
+  std::u32string known_;
+  size_t hopeless_ = 0;
+};
+
+// The first key after `key` that does not start with `start`, as that one does.
+uint32_t SkipPast(const StringTable<uint64_t>& keys, uint32_t key, std::string_view start) {
+  uint32_t step = 1;
+  for (; step < keys.size() - key && keys[key + step].starts_with(start); step *= 2) key += step;
+  while ((step /= 2) > 0)
+    key += step < keys.size() - key && keys[key + step].starts_with(start) ? step : 0;
+  return key + 1;
 }
 
 // Gathers words from all segments, each with the visible docs that hold it.
@@ -53,21 +104,27 @@ class Tally {
     return kinds;
   }
 
-  // `distance` gives nothing for a word that is not wanted.
-  template <typename Distance>
-  void Scan(const std::string& prefix, const Distance& distance) {
+  // Words of READMEs count too, as they do for `find`.
+  void HeedProse() { heeds_prose_ = true; }
+
+  // Without a `counter`, every word is wanted.
+  void Scan(const std::string& prefix, EditCounter* counter = nullptr) {
     for (uint32_t position = 0; position < index_.segments().size(); ++position) {
       const Segment& segment = *index_.segments()[position];
       const StringTable<uint64_t>& keys = segment.keys();
       for (uint32_t key = keys.LowerBound(prefix);
            key < keys.size() && keys[key].starts_with(prefix) && budget_.Spend(10); ++key) {
         std::string_view word = keys[key].substr(1);
+        bool is_offered = true;
         if (prefix.front() == kSpellingKey) {
           const Spelling spelling = ReadSpelling(keys[key]);
-          if (!spelling.whole || like_.field.value_or(spelling.field) != spelling.field) continue;
+          is_offered = spelling.whole && like_.field.value_or(spelling.field) == spelling.field;
           word = spelling.word;
         }
-        if (const std::optional<size_t> edits = distance(word)) Add(word, *edits, position, key);
+        const std::optional<size_t> edits = counter != nullptr ? counter->To(word) : 0;
+        if (edits && is_offered) Add(word, *edits, position, key);
+        if (!edits && counter->hopeless() > 0)
+          key = SkipPast(keys, key, keys[key].substr(0, 1 + counter->hopeless())) - 1;
       }
     }
   }
@@ -118,6 +175,12 @@ class Tally {
       }
       entry->docs.push_back(ref);
     }
+    for (const Mention& mention :
+         heeds_prose_ ? segment.mentions(key) : std::span<const Mention>()) {
+      if (budget_.Spend(6) && visibility_.Allows({position, mention.doc}))
+        entries_.try_emplace(word, Entry{edits})
+            .first->second.docs.push_back({position, mention.doc});
+    }
   }
 
   // As its author wrote it. Found by going down from a visible doc, through what that reuses.
@@ -145,33 +208,48 @@ class Tally {
   const Alternative& like_;
   Budget& budget_;
   std::map<std::string_view, Entry> entries_;
+  bool heeds_prose_ = false;
 };
+
+constexpr size_t kLongestWord = 64;
 
 }  // namespace
 
 std::vector<Suggestion> Complete(const Index& index, const Visibility& visibility,
                                  const Alternative& start, size_t most, Budget& budget) {
   Tally tally(index, visibility, start, budget);
-  for (const auto& [kind, text] : tally.Kinds())
-    tally.Scan(kind + text, [](std::string_view) { return std::optional<size_t>(0); });
+  for (const auto& [kind, text] : tally.Kinds()) tally.Scan(kind + text);
   return tally.Best(most);
 }
 
 std::vector<Suggestion> Respell(const Index& index, const Visibility& visibility,
                                 const Alternative& word, size_t most, Budget& budget) {
-  constexpr size_t kLongestWord = 64;
   Tally tally(index, visibility, word, budget);
   for (const auto& [kind, text] : tally.Kinds()) {
     const std::u32string typed = CodePoints(text);
     if (typed.size() < 3 || typed.size() > kLongestWord) continue;
-    const size_t edits = typed.size() <= 4 ? 1 : 2;
-    tally.Scan({kind}, [&](std::string_view other) {
-      return other.size() + edits < typed.size() || other.size() > 4 * (typed.size() + edits)
-                 ? std::nullopt
-                 : EditDistance(typed, CodePoints(other), edits);
-    });
+    EditCounter counter(typed, typed.size() <= 4 ? 1 : 2);
+    tally.Scan({kind}, &counter);
   }
   return tally.Best(most);
+}
+
+std::string Correct(const Index& index, const Visibility& visibility, const std::string& letters,
+                    Budget& budget) {
+  // Nobody is asked, so this is more careful than Respell.
+  constexpr size_t kShortest = 4;
+  constexpr size_t kShortestForTwo = 8;
+  const std::u32string typed = CodePoints(letters);
+  const Alternative like{letters};
+  if (typed.size() < kShortest || typed.size() > kLongestWord) return "";
+  for (size_t edits = 1; edits <= (typed.size() < kShortestForTwo ? 1 : 2); ++edits) {
+    Tally tally(index, visibility, like, budget);
+    tally.HeedProse();
+    EditCounter counter(typed, edits);
+    for (const char kind : {kSpellingKey, kLiteralKey}) tally.Scan({kind}, &counter);
+    for (const Suggestion& best : tally.Best(1)) return best.text;
+  }
+  return "";
 }
 
 }  // namespace wfsearch

@@ -25,4 +25,8 @@ std::vector<Suggestion> Complete(const Index& index, const Visibility& visibilit
 std::vector<Suggestion> Respell(const Index& index, const Visibility& visibility,
                                 const Alternative& word, size_t most, Budget& budget);
 
+// The likeliest word that was meant, among all that `find` reads. Empty if none is close.
+std::string Correct(const Index& index, const Visibility& visibility, const std::string& letters,
+                    Budget& budget);
+
 }  // namespace wfsearch

@@ -1,12 +1,16 @@
 #include "tests/bench/flat_search.h"
 
+#include <absl/strings/str_split.h>
 #include <xapian.h>
 
 #include <algorithm>
+#include <map>
 #include <unordered_map>
 
 #include "common/text/keys.h"
+#include "common/text/unicode.h"
 #include "indexer/languages/bag/reader.h"
+#include "searcher/find/request.h"
 #include "tests/support/temp_dir.h"
 
 namespace wfsearch::bench {
@@ -58,10 +62,30 @@ void BuildFlatIndex(const Index& index, const Path& database) {
   writer.commit();
 }
 
+void BuildRankedFlatIndex(const Index& index, const Path& database) {
+  std::map<DocRef, Xapian::Document> documents;
+  for (uint32_t position = 0; position < index.segments().size(); ++position) {
+    const Segment& segment = *index.segments()[position];
+    for (uint32_t key = 0; key < segment.keys().size(); ++key) {
+      const std::string_view word = segment.keys()[key];
+      if (word[0] != kWordKey || word.size() > 200) continue;
+      for (const Mention& mention : segment.mentions(key)) {
+        if (index.IsLive({position, mention.doc}))
+          documents[{position, mention.doc}].add_term(std::string(word.substr(1)),
+                                                      1 + mention.weight / 1024);
+      }
+    }
+  }
+  Xapian::WritableDatabase writer(database, Xapian::DB_CREATE_OR_OVERWRITE);
+  for (const auto& [ref, document] : documents) writer.add_document(document);
+  writer.commit();
+}
+
 struct FlatSearch::State {
   explicit State(const Path& path) : database(path.string()), enquire(database) {}
   Xapian::Database database;
   Xapian::Enquire enquire;
+  Xapian::Stem stem{"english"};
 };
 
 FlatSearch::FlatSearch(const Path& database) : state_(std::make_unique<State>(database)) {}
@@ -70,6 +94,16 @@ FlatSearch::~FlatSearch() = default;
 
 size_t FlatSearch::Search(const std::vector<std::string>& words) {
   state_->enquire.set_query(Xapian::Query(Xapian::Query::OP_AND, words.begin(), words.end()));
+  return state_->enquire.get_mset(0, 10).size();
+}
+
+size_t FlatSearch::Find(const std::string& text) {
+  std::vector<std::string> stems;
+  for (const std::string& word : std::vector<std::string>(
+           absl::StrSplit(AsciiLower(text), absl::ByAnyChar(" ,/-"), absl::SkipEmpty()))) {
+    if (!IsFiller(word)) stems.push_back(state_->stem(word));
+  }
+  state_->enquire.set_query(Xapian::Query(Xapian::Query::OP_OR, stems.begin(), stems.end()));
   return state_->enquire.get_mset(0, 10).size();
 }
 

@@ -17,6 +17,9 @@ void BuildFlatIndex(const Path& folder, const Path& database);
 // The same from an index, with the keys of each workflow as its words.
 void BuildFlatIndex(const Index& index, const Path& database);
 
+// The same with the words that `find` reads, each as often as its weight says.
+void BuildRankedFlatIndex(const Index& index, const Path& database);
+
 class FlatSearch {
  public:
   explicit FlatSearch(const Path& database);
@@ -24,6 +27,8 @@ class FlatSearch {
 
   // The top 10 by BM25 for an AND query. Returns how many there are.
   size_t Search(const std::vector<std::string>& words);
+  // The same for an OR query of the stems of `text`, less its filler.
+  size_t Find(const std::string& text);
 
  private:
   struct State;

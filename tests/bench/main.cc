@@ -14,12 +14,14 @@ int main(int argc, char** argv) {
     RunPaperExperiments(Workload(words[1]), words[2]);
   } else if (command == "real" && words.size() == 2) {
     MeasureRealWorkflows(words[1]);
+  } else if (command == "find" && words.size() == 3) {
+    MeasureFind(words[1], words[2]);
   } else if (command == "exclusive" && words.size() == 1) {
     MeasureExclusiveWorkflows();
   } else {
     fmt::print(stderr,
                "usage: wfsearch-bench table CSV REPOSITORY... | paper REPOSITORY OUT | real FOLDER "
-               "| exclusive\n");
+               "| find DATA QUERIES | exclusive\n");
     return 2;
   }
 }

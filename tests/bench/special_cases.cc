@@ -1,8 +1,12 @@
 #include "tests/bench/special_cases.h"
 
+#include <absl/strings/str_split.h>
+
 #include <random>
 
 #include "common/text/keys.h"
+#include "indexer/indexer.h"
+#include "searcher/find/find.h"
 #include "tests/bench/race.h"
 
 namespace wfsearch::bench {
@@ -41,6 +45,32 @@ void MeasureRealWorkflows(const Path& folder) {
              Race(workload, flat, DrawQueries(workload.index(), kToolKey)).Text());
   fmt::print("The same, 3 words: {}\n",
              Race(workload, flat, DrawQueries(workload.index(), kSpellingKey)).Text());
+}
+
+void MeasureFind(const Path& data, const Path& queries) {
+  const SnapshotHolder::Pointer snapshot = Must(Must(Indexer::Open({data}))->Current());
+  const Index& index = snapshot->In("default");
+  const TempDir database;
+  BuildRankedFlatIndex(index, database.path());
+  FlatSearch flat(database.path());
+  std::vector<std::string> texts;
+  for (const std::string& line :
+       std::vector<std::string>(absl::StrSplit(Must(ReadFile(queries)), '\n', absl::SkipEmpty()))) {
+    const std::vector<std::string> columns = absl::StrSplit(line, '\t');
+    texts.push_back(columns[columns.size() > 1 ? 1 : 0]);
+  }
+  Sample ours;
+  Sample theirs;
+  for (int round = 0; round < 6; ++round) {
+    if (round == 1) ours = theirs = {};
+    for (const std::string& text : texts) {
+      Budget budget;
+      ours.Add(Micros([&] { Must(Find(index, text, {}, budget)); }));
+    }
+    for (const std::string& text : texts) theirs.Add(Micros([&] { flat.Find(text); }));
+  }
+  fmt::print("find, {} queries on {} workflows: {}\n", texts.size(), index.workflows(),
+             Compare(ours, theirs));
 }
 
 void MeasureExclusiveWorkflows() {

@@ -13,4 +13,7 @@ void MeasureRealWorkflows(const Path& folder);
 // Thousands of workflows that hold all the terms, but never in one run.
 void MeasureExclusiveWorkflows();
 
+// `find` on the index in a data folder. A query is a line, or the second column of one with tabs.
+void MeasureFind(const Path& data, const Path& queries);
+
 }  // namespace wfsearch::bench

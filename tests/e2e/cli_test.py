@@ -15,6 +15,8 @@ class Cli(harness.Case):
     def test_the_demo_shows_a_match_and_a_miss(self):
         done = subprocess.run([EXAMPLES / "demo.sh", BIN], capture_output=True, text=True,
                               check=True)
+        self.assertRegex(done.stdout, r"(?s)wfsearch find .*1\. Metagenome assembly.*metaSPAdes.*"
+                                      r"never in one run.*wfsearch search")
         self.assertIn("Disease susceptibility  score 0.111", done.stdout)
         self.assertIn("No workflow has all of that in one run", done.stdout)
 

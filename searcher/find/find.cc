@@ -1,0 +1,226 @@
+#include "searcher/find/find.h"
+
+#include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "searcher/find/folding.h"
+
+namespace wfsearch {
+namespace {
+
+using enum About::Role;
+
+constexpr double kPartFactor = 0.7;     // Twice over for one that is written only to be called.
+constexpr double kChangeFactor = 0.95;  // For each changed setting,
+constexpr double kMostChanges = 4;      // up to so many.
+constexpr double kConflictFactor = 0.4;
+
+constexpr size_t kShownParts = 3;
+constexpr size_t kShownVersions = 10;
+
+struct Scored {
+  const Found* found;
+  bool is_fixture;
+  double score;  // A bound, until it has its role.
+  About::Role role = kUndeclared;
+  Mask tools = 0;
+  Cost changes = 0;
+};
+
+class Finder {
+ public:
+  Finder(const Index& index, const Visibility& visibility, Words& words,
+         std::span<const Demand> demands, Budget& budget)
+      : index_(index),
+        budget_(budget),
+        candidates_(index, visibility, words, demands, budget),
+        folding_(index, visibility, words, candidates_, budget),
+        tools_(index, words.tools(), Ranking::kBest, budget),
+        planner_(tools_, words.tools(), budget),
+        snippets_(index, words),
+        optional_(words.optional()) {}
+
+  void FillPage(const FindOptions& options, FindResult& result) {
+    const auto is_after = [&](const Scored& left, const Scored& right) {
+      return IsAfter(left, right);
+    };
+    std::vector<Scored> heap;
+    heap.reserve(candidates_.all().size());
+    families_.reserve(candidates_.all().size());
+    for (const Found& found : candidates_.all()) {
+      heap.push_back(Unsettled(found));
+      families_.push_back(FamilyOf(found.ref));
+    }
+    std::ranges::make_heap(heap, is_after);
+    result.counts.candidates = heap.size();
+
+    absl::flat_hash_set<uint64_t> families;
+    while (!heap.empty() && result.hits.size() < options.k && budget_.Spend(100)) {
+      std::ranges::pop_heap(heap, is_after);
+      Scored& top = heap.back();
+      const DocRef ref = top.found->ref;
+      if (top.role == kUndeclared && Settle(top, result.counts)) {
+        std::ranges::push_heap(heap, is_after);
+        continue;
+      }
+      if (top.role != kUndeclared && families.insert(FamilyOf(ref)).second &&
+          IsPast(top, options.after)) {
+        result.hits.push_back(Describe(top, result.counts));
+        if (result.hits.size() == options.k)
+          result.next = {top.is_fixture, top.score, std::string(index_.id(ref))};
+      }
+      heap.pop_back();
+    }
+    if (result.hits.empty() && !options.after) result.unknown_words = candidates_.Unmet();
+  }
+
+  // One for each family: that which would be shown.
+  std::vector<DocRef> AllHits(WorkCounts& counts) {
+    absl::flat_hash_map<uint64_t, std::vector<const Found*>> families;
+    for (const Found& found : candidates_.all()) {
+      if (budget_.Spend(50) && folding_.RoleAsHit(found))
+        families[FamilyOf(found.ref)].push_back(&found);
+    }
+    std::vector<DocRef> hits;
+    for (const auto& [family, members] : families)
+      hits.push_back(members.size() == 1 ? members[0]->ref
+                                         : InOrder(members, counts)[0].found->ref);
+    return hits;
+  }
+
+ private:
+  uint64_t FamilyOf(DocRef ref) const { return index_.segment(ref).family(ref.doc); }
+
+  Scored Unsettled(const Found& found) const {
+    return {&found, index_.segment(found.ref).role(found.ref.doc) == kFixture, found.text_score()};
+  }
+
+  bool IsAfter(const Scored& left, const Scored& right) const {
+    if (left.is_fixture != right.is_fixture) return left.is_fixture;
+    if (left.score != right.score) return left.score < right.score;
+    // Docs are sorted by id.
+    const DocRef first = left.found->ref;
+    const DocRef second = right.found->ref;
+    return first.segment == second.segment ? first.doc > second.doc
+                                           : index_.id(first) > index_.id(second);
+  }
+
+  bool IsPast(const Scored& scored, const std::optional<FindCursor>& cursor) const {
+    return !cursor ||
+           std::tuple(scored.is_fixture, -scored.score, index_.id(scored.found->ref)) >
+               std::tuple(cursor->is_fixture, -cursor->score, std::string_view(cursor->id));
+  }
+
+  // Gives it its role and its exact score. False if it is no hit.
+  bool Settle(Scored& scored, WorkCounts& counts) {
+    const std::optional<About::Role> role = folding_.RoleAsHit(*scored.found);
+    if (!role) return false;
+    scored.role = *role;
+    scored.tools = tools_.HeldBy(scored.found->ref);
+    if (scored.tools != 0) {
+      scored.changes = planner_.Changes(scored.found->ref, scored.tools);
+      ++counts.grammars_scored;
+    }
+    for (const About::Role one :
+         {*role, index_.segment(scored.found->ref).role(scored.found->ref.doc)})
+      scored.score *= one == kPart ? kPartFactor : 1;
+    if (scored.changes == kNever) {
+      scored.score *= kConflictFactor;
+    } else if (scored.changes > 0) {
+      scored.score *= std::pow(kChangeFactor, std::min(-Log2Of(scored.changes), kMostChanges));
+    }
+    return true;
+  }
+
+  // Those that are hits. Of versions that tie, the latest leads.
+  std::vector<Scored> InOrder(std::span<const Found* const> family, WorkCounts& counts) {
+    std::vector<Scored> versions;
+    for (const Found* found : family) {
+      Scored scored = Unsettled(*found);
+      if (Settle(scored, counts)) versions.push_back(scored);
+    }
+    // Only if the budget has run out.
+    if (versions.empty()) return {Unsettled(*family[0])};
+    std::ranges::sort(versions, [&](const Scored& left, const Scored& right) {
+      return IsLater(index_.id(left.found->ref), index_.id(right.found->ref));
+    });
+    const auto best = std::ranges::min_element(
+        versions, {}, [](const Scored& one) { return std::pair(one.is_fixture, -one.score); });
+    std::rotate(versions.begin(), best, best + 1);
+    return versions;
+  }
+
+  FindHit Describe(Scored scored, WorkCounts& counts) {
+    FindHit hit;
+    if (const std::vector<const Found*> family = Relatives(*scored.found); family.size() > 1) {
+      const std::vector<Scored> versions = InOrder(family, counts);
+      scored = versions[0];
+      for (size_t i = 1; i < std::min(versions.size(), kShownVersions + 1); ++i)
+        hit.versions.push_back(versions[i].found->ref);
+    }
+    const Found& found = *scored.found;
+    hit.ref = found.ref;
+    hit.score = scored.score;
+    hit.role = scored.role;
+    hit.missing = optional_ & ~found.held;
+    hit.snippet = snippets_.Of(
+        found, std::popcount(found.held & ~found.named) <= std::popcount(scored.tools));
+    if (scored.tools != 0) hit.plan = planner_.Plan(found.ref, scored.tools, scored.changes);
+    hit.parts = folding_.NamedParts(found, kShownParts);
+    if (scored.role == kPart) hit.entries = folding_.EntriesAbove(found.ref, kShownParts);
+    return hit;
+  }
+
+  // The candidates of its family, itself included.
+  std::vector<const Found*> Relatives(const Found& found) {
+    std::vector<const Found*> relatives;
+    const uint64_t family = FamilyOf(found.ref);
+    budget_.Spend(families_.size() / 4);
+    for (auto at = families_.begin();
+         (at = std::find(at, families_.end(), family)) != families_.end(); ++at)
+      relatives.push_back(&candidates_.all()[at - families_.begin()]);
+    return relatives;
+  }
+
+  const Index& index_;
+  Budget& budget_;
+  Candidates candidates_;
+  Folding folding_;
+  BoundQuery tools_;
+  RunPlanner planner_;
+  Snippets snippets_;
+  Mask optional_;
+  std::vector<uint64_t> families_;  // By candidate.
+};
+
+}  // namespace
+
+StatusOr<FindResult> Find(const Index& index, std::string_view query, const FindOptions& options,
+                          Budget& budget) {
+  ASSIGN_OR_RETURN(TypedQuery typed, ReadTypedQuery(query));
+  const Visibility visibility(index, options.filter, Scope::kWorkflows);
+  Words words(index, visibility, *options.glossary, budget);
+  words.LookUp(std::move(typed.words));
+  RETURN_IF_ERROR(budget.status());
+
+  FindResult result{.corrections = words.corrections()};
+  Finder finder(index, visibility, words, typed.demands, budget);
+  finder.FillPage(options, result);
+  for (const Word& word : words.words()) {
+    result.words.push_back(word.text);
+    if (word.rarity == 0 && !word.is_required) result.unknown_words.push_back(word.text);
+  }
+  for (const QueryTerm& tool : words.tools()) result.tools.push_back(tool.text);
+  if (!options.count_labels.empty()) {
+    const std::vector<DocRef> hits = finder.AllHits(result.counts);
+    result.total = hits.size();
+    result.label_counts = CountLabels(index, hits, options.count_labels);
+  }
+  RETURN_IF_ERROR(budget.status());
+  return result;
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,118 @@
+#include "searcher/find/folding.h"
+
+#include <absl/container/flat_hash_set.h>
+#include <absl/strings/ascii.h>
+
+#include <algorithm>
+
+namespace wfsearch {
+namespace {
+
+using enum About::Role;
+
+// A query is about a part if the part's name has this much of it, by rarity.
+constexpr double kNamedShare = 0.5;
+
+}  // namespace
+
+// A test that runs a pipeline does not make it a part.
+bool Folding::Counts(DocRef user) const {
+  const Segment& segment = index_.segment(user);
+  return budget_.Spend(10) && segment.role(user.doc) != kFixture &&
+         (segment.is_module(user.doc) || visibility_.Allows(user));
+}
+
+bool Folding::IsReused(DocRef ref) const {
+  return index_.AnyUser(ref, [&](DocRef user) {
+    return Counts(user) && !index_.segment(user).is_module(user.doc);
+  }) || !Above(ref).empty();
+}
+
+// The workflows that run it, also through modules.
+std::vector<DocRef> Folding::Above(DocRef part) const {
+  std::vector<DocRef> above;
+  absl::flat_hash_set<uint64_t> seen;
+  for (size_t next = 0; next <= above.size(); ++next) {
+    index_.AnyUser(next == 0 ? part : above[next - 1], [&](DocRef user) {
+      if (Counts(user) && seen.insert(user.bits()).second) above.push_back(user);
+      return false;
+    });
+  }
+  std::erase_if(above, [&](DocRef ref) { return index_.segment(ref).is_module(ref.doc); });
+  return above;
+}
+
+std::optional<About::Role> Folding::RoleAsHit(const Found& found) const {
+  const About::Role declared = index_.segment(found.ref).role(found.ref.doc);
+  if (!candidates_.MeetsDemands(found.ref)) return std::nullopt;
+  if (declared == kEntry) return kEntry;
+  const auto stands_for_it = [&](DocRef user) {
+    return candidates_.Find(user) != nullptr && Counts(user) && candidates_.MeetsDemands(user);
+  };
+  const bool may_be_named = found.named != 0 && words_.ShareOf(found.named) >= kNamedShare;
+  if (!may_be_named && index_.AnyUser(found.ref, stands_for_it)) return std::nullopt;
+  const std::vector<DocRef> above = Above(found.ref);
+  if (above.empty() && declared == kUndeclared) return kEntry;
+  if (words_.words().empty() && declared != kFixture) return std::nullopt;
+  // A name that the pipeline has too is the pipeline's.
+  if (std::ranges::any_of(above, [&](DocRef user) {
+        return stands_for_it(user) &&
+               (!may_be_named || Covers(candidates_.Find(user)->named, found.named));
+      }))
+    return std::nullopt;
+  return declared == kFixture ? kFixture : kPart;
+}
+
+std::vector<DocRef> Folding::NamedParts(const Found& whole, size_t most) const {
+  std::vector<const Found*> parts;
+  std::vector<DocRef> open = {whole.ref};
+  absl::flat_hash_set<uint64_t> seen;
+  while (!open.empty() && !Covers(whole.named, whole.held)) {
+    const DocRef ref = open.back();
+    open.pop_back();
+    const size_t slots = index_.segment(ref).reuses(ref.doc).size();
+    for (uint32_t slot = 0; slot < slots && budget_.Spend(2); ++slot) {
+      const Found* part = candidates_.Find(index_.Reused(ref, slot));
+      if (part == nullptr || Covers(whole.named, part->held) ||
+          !seen.insert(part->ref.bits()).second)
+        continue;
+      open.push_back(part->ref);
+      if (!Covers(whole.named, part->named)) parts.push_back(part);
+    }
+  }
+  std::ranges::sort(parts, [&](const Found* left, const Found* right) {
+    return left->points != right->points ? left->points > right->points
+                                         : index_.id(left->ref) < index_.id(right->ref);
+  });
+  std::vector<DocRef> refs;
+  for (const Found* part : std::span(parts).first(std::min(most, parts.size())))
+    refs.push_back(part->ref);
+  return refs;
+}
+
+std::vector<DocRef> Folding::EntriesAbove(DocRef part, size_t most) const {
+  std::vector<DocRef> entries = Above(part);
+  std::erase_if(entries, [&](DocRef ref) {
+    const About::Role role = index_.segment(ref).role(ref.doc);
+    return role != kEntry && (role == kPart || IsReused(ref));
+  });
+  std::ranges::sort(entries, {}, [&](DocRef ref) { return index_.id(ref); });
+  entries.resize(std::min(most, entries.size()));
+  return entries;
+}
+
+bool IsLater(std::string_view left, std::string_view right) {
+  const auto take = [](std::string_view& text) {
+    const size_t digits = std::ranges::find_if_not(text, absl::ascii_isdigit) - text.begin();
+    const std::string_view piece = text.substr(0, std::max<size_t>(digits, 1));
+    text.remove_prefix(piece.size());
+    return std::pair(digits, piece);
+  };
+  while (!left.empty() && !right.empty()) {
+    const auto first = take(left);
+    if (const auto second = take(right); first != second) return first > second;
+  }
+  return !left.empty();
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,45 @@
+// Which candidates are hits, and which are folded beneath others: parts beneath the workflows that
+// run them, and the versions of a workflow beneath one of them.
+
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "searcher/find/candidates.h"
+
+namespace wfsearch {
+
+class Folding {
+ public:
+  Folding(const Index& index, const Visibility& visibility, const Words& words,
+          const Candidates& candidates, Budget& budget)
+      : index_(index),
+        visibility_(visibility),
+        words_(words),
+        candidates_(candidates),
+        budget_(budget) {}
+
+  // Never kUndeclared. Nothing if it fails a demand, or is a part that is folded.
+  std::optional<About::Role> RoleAsHit(const Found& found) const;
+
+  // These give the first `most`.
+  std::vector<DocRef> NamedParts(const Found& whole, size_t most) const;
+  std::vector<DocRef> EntriesAbove(DocRef part, size_t most) const;
+
+ private:
+  bool Counts(DocRef user) const;
+  bool IsReused(DocRef ref) const;
+  std::vector<DocRef> Above(DocRef part) const;
+
+  const Index& index_;
+  const Visibility& visibility_;
+  const Words& words_;
+  const Candidates& candidates_;
+  Budget& budget_;
+};
+
+// Whether the first id is of a later version: runs of digits compare as numbers.
+bool IsLater(std::string_view left, std::string_view right);
+
+}  // namespace wfsearch

@@ -1,0 +1,49 @@
+// Reads what a person types into a search box.
+
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/base/status.h"
+#include "common/text/query.h"
+
+namespace wfsearch {
+
+struct TypedWord {
+  std::string text;  // As typed, where it is a whole token; otherwise its letters.
+  std::string letters;
+  std::string literal;  // The key of the `.bag` keyword that its token would be.
+  std::vector<std::string> camel_parts;
+  bool is_filler = false;
+  bool follows = false;       // Only a space or a separator lies between it and the word before.
+  bool is_required = false;   // So it is never corrected.
+  bool is_tool_name = false;  // It came after `tool=`.
+};
+
+// Something that every hit has, or that none has.
+struct Demand {
+  std::string text;
+  bool is_excluded = false;
+  std::vector<QueryTerm> terms;   // It has all of these, as `search` reads them. If there are none,
+  std::vector<std::string> keys;  // it has all of these, anywhere that `find` reads,
+  std::string literal;            // or else this one.
+};
+
+struct TypedQuery {
+  std::vector<TypedWord> words;
+  std::vector<Demand> demands;
+};
+
+// Nothing is a syntax error, but there may be too much.
+StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed);
+
+// Words of English that say nothing of a subject, and those that any request for a workflow has.
+bool IsFiller(const std::string& word);
+
+// The keys that a text has if it has these words in a row.
+std::vector<std::string> PhraseKeys(std::span<const std::string> words);
+
+}  // namespace wfsearch

@@ -1,0 +1,126 @@
+#include "searcher/find/snippet.h"
+
+#include <absl/strings/ascii.h>
+
+#include <algorithm>
+
+#include "common/text/words.h"
+
+namespace wfsearch {
+namespace {
+
+constexpr size_t kLongest = 200;
+constexpr size_t kLead = 40;  // Before a match that would be out of sight.
+constexpr size_t kLongestEnding = 6;
+
+bool IsContinuation(char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; }
+bool IsLetter(char c) { return absl::ascii_isalnum(c) || !absl::ascii_isascii(c); }
+
+bool StartsWord(std::string_view text, size_t at) {
+  return IsLetter(text[at]) &&
+         (at == 0 || !IsLetter(text[at - 1]) ||
+          (absl::ascii_isupper(text[at]) && absl::ascii_islower(text[at - 1])));
+}
+
+// The end of the last whole word, or else of the last character, within `most` bytes.
+size_t CutAt(std::string_view text, size_t most) {
+  if (text.size() <= most) return text.size();
+  if (const size_t space = text.rfind(' ', most);
+      space != std::string_view::npos && space > most / 2)
+    return space;
+  while (most > 0 && IsContinuation(text[most])) --most;
+  return most;
+}
+
+}  // namespace
+
+Snippets::Snippets(const Index& index, const Words& words) : index_(index), words_(words) {
+  for (const Form& form : words.forms()) {
+    const std::string stem = Stem(form.letters);
+    // A stem may end in a letter that the word lacks, as "assembli" does.
+    const auto shared = std::ranges::mismatch(stem, form.letters).in1 - stem.begin();
+    if (shared == 0) continue;
+    stems_.push_back(stem.substr(0, shared));
+    for (const char initial : {stem[0], absl::ascii_toupper(stem[0])})
+      initials_[static_cast<unsigned char>(initial)] = true;
+  }
+  std::ranges::sort(stems_, std::greater<>(), &std::string::size);
+}
+
+// The end of a form that starts at `at`, or 0.
+size_t Snippets::MatchAt(std::string_view text, size_t at) const {
+  for (const std::string& stem : stems_) {
+    size_t end = at;
+    size_t matched = 0;
+    for (; end < text.size() && matched < stem.size(); ++end) {
+      if (absl::ascii_tolower(text[end]) == stem[matched]) {
+        ++matched;
+      } else if (end == at || IsLetter(text[end]) || !IsLetter(text[end - 1])) {
+        break;
+      }
+    }
+    if (matched < stem.size()) continue;
+    const size_t stem_end = end;
+    while (end < text.size() && (absl::ascii_islower(text[end]) || IsContinuation(text[end])))
+      ++end;
+    if (end - stem_end <= (stem.size() > 3 ? kLongestEnding : 1)) return end;
+  }
+  return 0;
+}
+
+// That of the rarest word which is not in its name, unless the summary has such a word.
+uint16_t Snippets::PlaceFor(const Found& found) const {
+  std::pair<double, uint16_t> best = {0, 0};
+  for (const Form& form : words_.forms()) {
+    const Mask telling = form.words & found.held & ~found.named;
+    const Mention* mention =
+        telling == 0 ? nullptr : FindMention(form.mentions[found.ref.segment], found.ref.doc);
+    if (mention == nullptr || mention->place == Mention::kNowhere) continue;
+    if (mention->place == 0) return 0;
+    best = std::min(best, {-words_.ShareOf(telling), mention->place});
+  }
+  return best.second;
+}
+
+Snippet Snippets::Of(const Found& found, bool explained) const {
+  const Outline outline = index_.segment(found.ref).outline(found.ref.doc);
+  const size_t place = explained && !outline.tagline().empty() ? 0 : PlaceFor(found);
+  std::string_view text = outline.tagline();
+  if (place >= text.size()) {
+    text = outline.prose().substr(place - text.size(), 2 * kLongest);
+    text = text.substr(
+        0,
+        std::min(text.find('\n'),
+                 CutAt(outline.prose().substr(text.data() - outline.prose().data()), text.size())));
+  }
+  std::vector<std::pair<size_t, size_t>> matches;
+  for (size_t at = 0; at < text.size() && !stems_.empty(); ++at) {
+    const size_t end = initials_[static_cast<unsigned char>(text[at])] && StartsWord(text, at)
+                           ? MatchAt(text, at)
+                           : 0;
+    if (end == 0) continue;
+    matches.emplace_back(at, end);
+    at = end - 1;
+  }
+  size_t start = 0;
+  if (place > 0 && !matches.empty() && matches[0].first > 2 * kLead)
+    start = std::min(text.find(' ', matches[0].first - kLead), matches[0].first - 1) + 1;
+  const size_t end = start + CutAt(text.substr(start), kLongest);
+
+  Snippet snippet{start > 0 ? "…" : ""};
+  snippet.text += text.substr(start, end - start);
+  if (end < text.size()) snippet.text += "…";
+  uint32_t points = start > 0 ? 1 : 0;
+  const auto advance = [&](size_t to) {
+    for (; start < to; ++start) points += IsContinuation(text[start]) ? 0 : 1;
+    return points;
+  };
+  for (const auto& [from, to] : matches) {
+    if (to > end) break;
+    const uint32_t first = advance(from);
+    snippet.matches.emplace_back(first, advance(to));
+  }
+  return snippet;
+}
+
+}  // namespace wfsearch

@@ -1,0 +1,185 @@
+#include "searcher/find/find.h"
+
+#include "common/text/abbreviations.h"
+#include "tests/support/test_index.h"
+#include "tests/support/workflow_builder.h"
+
+namespace wfsearch {
+namespace {
+
+using testing::ElementsAre;
+using testing::IsEmpty;
+using testing::Pair;
+using enum About::Role;
+
+class Finding : public testing::Test {
+ protected:
+  void Put(const std::vector<Sketch>& sketches) {
+    std::vector<Grammar> grammars;
+    for (const Sketch& sketch : sketches) grammars.push_back(GrammarOf(sketch));
+    test_.Put(grammars);
+  }
+
+  const FindResult& Ask(const std::string& query, const FindOptions& options = {}) {
+    Budget budget;
+    index_ = &test_.index();
+    return result_ = Must(Find(*index_, query, options, budget));
+  }
+  Ids IdsOf(const std::vector<DocRef>& refs) const {
+    Ids ids;
+    for (const DocRef ref : refs) ids.emplace_back(index_->id(ref));
+    return ids;
+  }
+  Ids Hits(const std::string& query, const FindOptions& options = {}) {
+    std::vector<DocRef> refs;
+    for (const FindHit& hit : Ask(query, options).hits) refs.push_back(hit.ref);
+    return IdsOf(refs);
+  }
+
+  TestIndex test_;
+  const Index* index_ = nullptr;
+  FindResult result_;
+};
+
+TEST_F(Finding, NoPlainWordIsRequiredAndFillerCountsForNothing) {
+  Put({{"a", "Zebra census"}, {"b", "Zebra stripe census"}, {"c", "What I want"}});
+  EXPECT_THAT(Hits("I want a stripe census of the zebras"), ElementsAre("b", "a"));
+  EXPECT_THAT(result_.words, ElementsAre("stripe", "census", "zebras"));
+  EXPECT_EQ(result_.hits[1].missing, Bit(0));
+  EXPECT_THAT(Hits("what I want"), ElementsAre("c"));
+  EXPECT_THAT(Hits("zebra qqqqqq"), ElementsAre("a", "b"));
+  EXPECT_THAT(result_.unknown_words, ElementsAre("qqqqqq"));
+}
+
+TEST_F(Finding, ARareWordAndANameCountForMore) {
+  Put({{.id = "named", .title = "Okapi"},
+       {.id = "summed", .title = "One", .about = {.summary = "Okapi and deer"}},
+       {.id = "told", .title = "Two", .about = {.prose = "It mentions an okapi. And deer."}},
+       {.id = "common", .title = "Three", .about = {.summary = "Deer"}},
+       {.id = "rare", .title = "Four", .about = {.summary = "Tapir"}}});
+  EXPECT_THAT(Hits("okapi"), ElementsAre("named", "summed", "told"));
+  EXPECT_EQ(Hits("deer tapir")[0], "rare");
+  EXPECT_THAT(test_.Match("tapir"), IsEmpty());
+  Put({{"a/deprecated/x", "Eland"}, {"b/current/x", "Eland"}});
+  EXPECT_THAT(Hits("eland"), ElementsAre("b/current/x", "a/deprecated/x"));
+}
+
+TEST_F(Finding, WordsMeetHoweverTheyAreWritten) {
+  Put({{"joined", "cellranger"},
+       {"apart", "Whole genome germline"},
+       {"british", "Tumour burden"},
+       {.id = "long", .title = "Calls", .about = {.summary = "Single nucleotide variants"}},
+       {"short", "SNV report"},
+       {.id = "defines", .title = "x", .about = {.prose = "It finds giant purple widgets (GPWs)."}},
+       {"uses", "GPW"},
+       {"spells", "Giant purple widget"}});
+  EXPECT_THAT(Hits("Cell Ranger"), ElementsAre("joined"));
+  EXPECT_THAT(Hits("WholeGenomeGermline"), ElementsAre("apart"));
+  EXPECT_THAT(Hits("tumor"), ElementsAre("british"));
+  for (const char* query : {"SNVs", "single nucleotide variant"})
+    EXPECT_THAT(Hits(query), testing::UnorderedElementsAre("long", "short")) << query;
+  for (const char* query : {"gpw", "giant purple widgets"})
+    EXPECT_THAT(Hits(query), testing::UnorderedElementsAre("defines", "uses", "spells")) << query;
+  EXPECT_THAT(result_.corrections, IsEmpty());
+
+  Glossary site = Glossary::Common();
+  EXPECT_EQ(Message(site.Add("own.txt", "# Ours\r\nTB = tumour burden\r\n\r\nwhat")),
+            "own.txt:4: expected SHORT = long form");
+  EXPECT_THAT(Hits("tb", {.glossary = &site}), ElementsAre("british"));
+}
+
+TEST(Abbreviations, OnlyWhatSpellsTheShortFormDefinesIt) {
+  const auto long_form = [](std::string_view text) {
+    const std::vector<Abbreviation> found = FindAbbreviations(text);
+    return found.empty() ? "" : found[0].short_form + "=" + found[0].long_form;
+  };
+  EXPECT_EQ(long_form("calls copy-number variants (CNVs) too"), "cnv=copy number variants");
+  for (const char* text :
+       {"the reads (FASTQ)", "sorted. Files (SF)", "a b (ab)", " (AB", "", "raw BAM (BAM)"})
+    EXPECT_EQ(long_form(text), "") << text;
+}
+
+TEST_F(Finding, AWordThatNothingHoldsIsCorrected) {
+  Put({{"a", "Giraffe"},
+       {.id = "b", .title = "x", .about = {.prose = "Of the hippopotamus"}},
+       {"c", "Cart"}});
+  EXPECT_THAT(Hits("girafe"), ElementsAre("a"));
+  ASSERT_EQ(result_.corrections.size(), 1);
+  EXPECT_EQ(result_.corrections[0].typed + ">" + result_.corrections[0].used, "girafe>giraffe");
+  EXPECT_THAT(Hits("hipopotamsu"), ElementsAre("b"));
+  for (const char* query : {"cat", "grafe", "\"girafe\""})
+    EXPECT_THAT(Hits(query), IsEmpty()) << query;
+}
+
+TEST_F(Finding, FieldsAndPhrasesAreRequiredAndAMinusRemoves) {
+  Put({{.id = "a", .title = "Red fox", .tools = {"sniff"}},
+       {.id = "b", .title = "Fox in red", .about = {.prose = "It can sniff"}},
+       {.id = "c", .title = "Grey fox", .tools = {"sniffer"}}});
+  EXPECT_THAT(Hits("fox tool=sniff"), ElementsAre("a"));
+  EXPECT_THAT(Hits("tool:snif*"), ElementsAre("a", "c"));
+  EXPECT_THAT(Hits("\"red fox\" grey"), ElementsAre("a"));
+  for (const char* query : {"fox -sniff", "fox NOT red", "-red"})
+    EXPECT_THAT(Hits(query), ElementsAre("c")) << query;
+  EXPECT_THAT(Hits("fox title:wolf"), IsEmpty());
+  EXPECT_THAT(result_.unknown_words, ElementsAre("title:wolf"));
+}
+
+TEST_F(Finding, PartsVersionsAndFixturesFold) {
+  Put({{.id = "lab/inner", .title = "Lynx core", .tools = {"paw"}},
+       {.id = "lab/step", .title = "Whisker count"},
+       {.id = "lab/main", .title = "Lynx", .reuses = {"lab/inner", "lab/step"}},
+       {.id = "lab/test", .title = "Lynx", .about = {kFixture}, .reuses = {"lab/main"}},
+       {"v1.9/puma", "Puma"},
+       {"v1.10/puma", "Puma"}});
+  EXPECT_THAT(Hits("lynx"), ElementsAre("lab/main", "lab/test"));
+  EXPECT_THAT(Hits("paw"), ElementsAre("lab/main", "lab/test"));
+  EXPECT_THAT(Hits("whisker count"), ElementsAre("lab/step", "lab/main", "lab/test"));
+  EXPECT_THAT(IdsOf(result_.hits[0].entries), ElementsAre("lab/main"));
+  EXPECT_THAT(IdsOf(result_.hits[1].parts), ElementsAre("lab/step"));
+  EXPECT_THAT(Hits("puma"), ElementsAre("v1.10/puma"));
+  EXPECT_THAT(IdsOf(result_.hits[0].versions), ElementsAre("v1.9/puma"));
+  EXPECT_THAT(Hits("", {.count_labels = {"x"}}), ElementsAre("lab/main", "v1.10/puma", "lab/test"));
+  EXPECT_EQ(result_.total, 3);
+}
+
+TEST_F(Finding, ToolsThatRunTogetherComeFirst) {
+  Put({{.id = "apart", .title = "x", .either = {"otter", "mink"}},
+       {.id = "changed", .title = "x", .tools = {"otter"}, .optional = {"mink"}},
+       {.id = "shipped", .title = "x", .tools = {"otter", "mink"}}});
+  EXPECT_THAT(Hits("otter mink"), ElementsAre("shipped", "changed", "apart"));
+  EXPECT_THAT(result_.hits[0].plan.settings, IsEmpty());
+  ASSERT_EQ(result_.hits[1].plan.settings.size(), 1);
+  EXPECT_EQ(result_.hits[1].plan.settings[0].name, "with_mink");
+  EXPECT_THAT(result_.hits[2].plan.conflict, testing::HasSubstr("mink needs"));
+}
+
+TEST_F(Finding, ASnippetShowsWhyAndCountsInCodePoints) {
+  Put({{.id = "a",
+        .title = "Heron",
+        .about = {.summary = "Watches herons",
+                  .prose = "First.\nÉté: RNA-seq assemblies. More."}}});
+  EXPECT_EQ(Ask("heron").hits[0].snippet.text, "Watches herons");
+  EXPECT_THAT(result_.hits[0].snippet.matches, ElementsAre(Pair(8, 14)));
+  EXPECT_EQ(Ask("rnaseq, assembly").hits[0].snippet.text, "Été: RNA-seq assemblies. More.");
+  EXPECT_THAT(result_.hits[0].snippet.matches, ElementsAre(Pair(5, 12), Pair(13, 23)));
+}
+
+TEST_F(Finding, KeywordsOfBagGrammarsAreFoundWhole) {
+  test_.Import({{"a.bag", "S -> 'text mining' '1,2-diol'"}, {"b.bag", "S -> 'mining'"}});
+  EXPECT_THAT(Hits("1,2-diol"), ElementsAre("a.bag"));
+  EXPECT_THAT(Hits("\"text mining\""), ElementsAre("a.bag"));
+}
+
+TEST_F(Finding, TooMuchIsRefusedByName) {
+  Put({{"a", "Ibis"}});
+  std::string words;
+  for (int i = 0; i < 33; ++i) words += fmt::format("w{} ", i);
+  Budget ample;
+  EXPECT_THAT(Message(Find(test_.index(), words, {}, ample).status()),
+              testing::HasSubstr("limit of 32"));
+  Budget scant(10);
+  EXPECT_TRUE(absl::IsResourceExhausted(Find(test_.index(), "ibis", {}, scant).status()));
+}
+
+}  // namespace
+}  // namespace wfsearch
