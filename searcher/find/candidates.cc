@@ -71,10 +71,14 @@ void Candidates::Score(const Words& words) {
       }
     }
   }
-  if (words.words().size() < 2) return;
-  for (Found& found : found_)
-    found.points =
-        std::llround(static_cast<double>(found.points) * std::sqrt(words.ShareOf(found.held)));
+  // Neighbours often hold the same words.
+  Mask last = 0;
+  double cover = 0;
+  for (Found& found : found_) {
+    named_ |= found.named;
+    if (std::exchange(last, found.held) != found.held) cover = std::sqrt(words.ShareOf(last));
+    found.points = static_cast<uint64_t>(static_cast<double>(found.points) * cover);
+  }
 }
 
 bool Candidates::Has(const BoundDemand& bound, DocRef ref) const {

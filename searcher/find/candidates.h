@@ -34,6 +34,8 @@ class Candidates {
     const uint32_t number = numbers_[starts_[ref.segment] + ref.doc];
     return number == 0 ? nullptr : &found_[number - 1];
   }
+  // The words that are in the name of any.
+  Mask named() const { return named_; }
   bool MeetsDemands(DocRef ref) const;
   // What is demanded, and that no visible workflow has.
   std::vector<std::string> Unmet() const;
@@ -57,6 +59,7 @@ class Candidates {
   std::vector<size_t> starts_;     // By segment, into `numbers_`.
   std::vector<uint32_t> numbers_;  // By doc: 1 + its place in `found_`, or 0.
   std::vector<Found> found_;
+  Mask named_ = 0;
 };
 
 }  // namespace wfsearch

@@ -4,6 +4,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "searcher/find/folding.h"
@@ -22,12 +23,23 @@ constexpr size_t kShownParts = 3;
 constexpr size_t kShownVersions = 10;
 
 struct Scored {
+  // Higher is sooner. The bits of a number that is not negative are in its order.
+  uint64_t Rank() const {
+    return std::bit_cast<uint64_t>(score) | (is_fixture ? 0 : uint64_t{1} << 63);
+  }
+
   const Found* found;
   bool is_fixture;
   double score;  // A bound, until it has its role.
   About::Role role = kUndeclared;
   Mask tools = 0;
   Cost changes = 0;
+};
+
+struct Queued {
+  uint64_t rank;
+  uint32_t number;       // Of its candidate.
+  uint32_t settled = 0;  // 1 + its place among those that were put back with a lower score.
 };
 
 class Finder {
@@ -44,35 +56,40 @@ class Finder {
         optional_(words.optional()) {}
 
   void FillPage(const FindOptions& options, FindResult& result) {
-    const auto is_after = [&](const Scored& left, const Scored& right) {
-      return IsAfter(left, right);
-    };
-    std::vector<Scored> heap;
-    heap.reserve(candidates_.all().size());
-    families_.reserve(candidates_.all().size());
-    for (const Found& found : candidates_.all()) {
-      heap.push_back(Unsettled(found));
-      families_.push_back(FamilyOf(found.ref));
+    const std::span<const Found> all = candidates_.all();
+    std::vector<Queued> heap;
+    heap.reserve(all.size());
+    families_.reserve(all.size());
+    for (uint32_t number = 0; number < all.size(); ++number) {
+      heap.push_back({Unsettled(all[number]).Rank(), number});
+      families_.push_back(FamilyOf(all[number].ref));
     }
+    const auto is_after = [&](const Queued& left, const Queued& right) {
+      return left.rank != right.rank ? left.rank < right.rank
+                                     : IsAfter(all[left.number].ref, all[right.number].ref);
+    };
     std::ranges::make_heap(heap, is_after);
     result.counts.candidates = heap.size();
 
+    std::vector<Scored> settled;
     absl::flat_hash_set<uint64_t> families;
+    result.hits.reserve(std::min(options.k, all.size()));
     while (!heap.empty() && result.hits.size() < options.k && budget_.Spend(100)) {
       std::ranges::pop_heap(heap, is_after);
-      Scored& top = heap.back();
-      const DocRef ref = top.found->ref;
-      if (top.role == kUndeclared && Settle(top, result.counts)) {
-        std::ranges::push_heap(heap, is_after);
-        continue;
-      }
-      if (top.role != kUndeclared && families.insert(FamilyOf(ref)).second &&
-          IsPast(top, options.after)) {
-        result.hits.push_back(Describe(top, result.counts));
-        if (result.hits.size() == options.k)
-          result.next = {top.is_fixture, top.score, std::string(index_.id(ref))};
-      }
+      const Queued top = heap.back();
       heap.pop_back();
+      Scored scored = top.settled == 0 ? Unsettled(all[top.number]) : settled[top.settled - 1];
+      if (top.settled == 0 && !Settle(scored, result.counts)) continue;
+      if (scored.Rank() < top.rank) {
+        settled.push_back(scored);
+        heap.push_back({scored.Rank(), top.number, static_cast<uint32_t>(settled.size())});
+        std::ranges::push_heap(heap, is_after);
+      } else if (families.insert(families_[top.number]).second && IsPast(scored, options.after)) {
+        result.hits.push_back(Describe(scored, result.counts));
+        if (result.hits.size() == options.k)
+          result.next = {scored.is_fixture, scored.score,
+                         std::string(index_.id(scored.found->ref))};
+      }
     }
     if (result.hits.empty() && !options.after) result.unknown_words = candidates_.Unmet();
   }
@@ -98,14 +115,10 @@ class Finder {
     return {&found, index_.segment(found.ref).role(found.ref.doc) == kFixture, found.text_score()};
   }
 
-  bool IsAfter(const Scored& left, const Scored& right) const {
-    if (left.is_fixture != right.is_fixture) return left.is_fixture;
-    if (left.score != right.score) return left.score < right.score;
-    // Docs are sorted by id.
-    const DocRef first = left.found->ref;
-    const DocRef second = right.found->ref;
-    return first.segment == second.segment ? first.doc > second.doc
-                                           : index_.id(first) > index_.id(second);
+  // By id, which is the order of a segment's docs.
+  bool IsAfter(DocRef left, DocRef right) const {
+    return left.segment == right.segment ? left.doc > right.doc
+                                         : index_.id(left) > index_.id(right);
   }
 
   bool IsPast(const Scored& scored, const std::optional<FindCursor>& cursor) const {

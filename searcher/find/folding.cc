@@ -22,10 +22,13 @@ bool Folding::Counts(DocRef user) const {
          (segment.is_module(user.doc) || visibility_.Allows(user));
 }
 
-bool Folding::IsReused(DocRef ref) const {
-  return index_.AnyUser(ref, [&](DocRef user) {
+bool Folding::IsEntry(DocRef ref) const {
+  const About::Role role = index_.segment(ref).role(ref.doc);
+  if (role != kUndeclared) return role == kEntry;
+  const auto is_workflow = [&](DocRef user) {
     return Counts(user) && !index_.segment(user).is_module(user.doc);
-  }) || !Above(ref).empty();
+  };
+  return !index_.AnyUser(ref, is_workflow) && Above(ref).empty();
 }
 
 // The workflows that run it, also through modules.
@@ -57,27 +60,29 @@ std::optional<About::Role> Folding::RoleAsHit(const Found& found) const {
   // A name that the pipeline has too is the pipeline's.
   if (std::ranges::any_of(above, [&](DocRef user) {
         return stands_for_it(user) &&
-               (!may_be_named || Covers(candidates_.Find(user)->named, found.named));
+               (!may_be_named ||
+                (Covers(candidates_.Find(user)->named, found.named) && IsEntry(user)));
       }))
     return std::nullopt;
   return declared == kFixture ? kFixture : kPart;
 }
 
 std::vector<DocRef> Folding::NamedParts(const Found& whole, size_t most) const {
+  const Mask sought = whole.held & ~whole.named & candidates_.named();
+  if (sought == 0) return {};
   std::vector<const Found*> parts;
-  std::vector<DocRef> open = {whole.ref};
+  absl::InlinedVector<DocRef, 32> open = {whole.ref};
   absl::flat_hash_set<uint64_t> seen;
-  while (!open.empty() && !Covers(whole.named, whole.held)) {
+  while (!open.empty()) {
     const DocRef ref = open.back();
     open.pop_back();
     const size_t slots = index_.segment(ref).reuses(ref.doc).size();
     for (uint32_t slot = 0; slot < slots && budget_.Spend(2); ++slot) {
       const Found* part = candidates_.Find(index_.Reused(ref, slot));
-      if (part == nullptr || Covers(whole.named, part->held) ||
-          !seen.insert(part->ref.bits()).second)
+      if (part == nullptr || (part->held & sought) == 0 || !seen.insert(part->ref.bits()).second)
         continue;
       open.push_back(part->ref);
-      if (!Covers(whole.named, part->named)) parts.push_back(part);
+      if ((part->named & sought) != 0) parts.push_back(part);
     }
   }
   std::ranges::sort(parts, [&](const Found* left, const Found* right) {
@@ -92,10 +97,7 @@ std::vector<DocRef> Folding::NamedParts(const Found& whole, size_t most) const {
 
 std::vector<DocRef> Folding::EntriesAbove(DocRef part, size_t most) const {
   std::vector<DocRef> entries = Above(part);
-  std::erase_if(entries, [&](DocRef ref) {
-    const About::Role role = index_.segment(ref).role(ref.doc);
-    return role != kEntry && (role == kPart || IsReused(ref));
-  });
+  std::erase_if(entries, [&](DocRef ref) { return !IsEntry(ref); });
   std::ranges::sort(entries, {}, [&](DocRef ref) { return index_.id(ref); });
   entries.resize(std::min(most, entries.size()));
   return entries;

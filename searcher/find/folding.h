@@ -29,7 +29,7 @@ class Folding {
 
  private:
   bool Counts(DocRef user) const;
-  bool IsReused(DocRef ref) const;
+  bool IsEntry(DocRef ref) const;
   std::vector<DocRef> Above(DocRef part) const;
 
   const Index& index_;

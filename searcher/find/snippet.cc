@@ -50,6 +50,7 @@ Snippets::Snippets(const Index& index, const Words& words) : index_(index), word
 // The end of a form that starts at `at`, or 0.
 size_t Snippets::MatchAt(std::string_view text, size_t at) const {
   for (const std::string& stem : stems_) {
+    if (absl::ascii_tolower(text[at]) != stem[0]) continue;
     size_t end = at;
     size_t matched = 0;
     for (; end < text.size() && matched < stem.size(); ++end) {
@@ -94,10 +95,10 @@ Snippet Snippets::Of(const Found& found, bool explained) const {
                  CutAt(outline.prose().substr(text.data() - outline.prose().data()), text.size())));
   }
   std::vector<std::pair<size_t, size_t>> matches;
-  for (size_t at = 0; at < text.size() && !stems_.empty(); ++at) {
-    const size_t end = initials_[static_cast<unsigned char>(text[at])] && StartsWord(text, at)
-                           ? MatchAt(text, at)
-                           : 0;
+  const size_t reach = place > 0 ? text.size() : std::min(text.size(), kLongest);
+  for (size_t at = 0; at < reach; ++at) {
+    if (!initials_[static_cast<unsigned char>(text[at])] || !StartsWord(text, at)) continue;
+    const size_t end = MatchAt(text, at);
     if (end == 0) continue;
     matches.emplace_back(at, end);
     at = end - 1;
@@ -112,7 +113,9 @@ Snippet Snippets::Of(const Found& found, bool explained) const {
   if (end < text.size()) snippet.text += "…";
   uint32_t points = start > 0 ? 1 : 0;
   const auto advance = [&](size_t to) {
-    for (; start < to; ++start) points += IsContinuation(text[start]) ? 0 : 1;
+    const std::string_view passed = text.substr(start, to - start);
+    points += static_cast<uint32_t>(passed.size() - std::ranges::count_if(passed, IsContinuation));
+    start = to;
     return points;
   };
   for (const auto& [from, to] : matches) {

@@ -197,7 +197,8 @@ Cell* Tracer::Builtin(const Node& node, const Cells& arguments) {
     Term is_usual = terms_.Boolean(true);
     for (const char* key : {"parameters_schema", "parametersSchema"}) {
       const Term path = terms_.Pure(flow::Operator::kIndex, {options, terms_.Text(key)});
-      is_usual = terms_.And(is_usual, terms_.Not(Truth(terms_, path)));
+      const Term is_default = terms_.Equal(path, terms_.Text("nextflow_schema.json"));
+      is_usual = terms_.And(is_usual, terms_.Or(terms_.Not(Truth(terms_, path)), is_default));
     }
     fail_if(terms_.And(is_usual, BreaksSchema(terms_)));
   }

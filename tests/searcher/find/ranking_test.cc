@@ -146,9 +146,14 @@ class World {
     return above;
   }
 
+  bool IsEntry(const std::string& id) {
+    const About::Role role = sketches_[id].about.role;
+    return role == kEntry || (role == kUndeclared && Above(id).empty());
+  }
+
   double RoleFactor(const std::string& id, const Scores& rarities, const Scores& texts) {
     const About::Role role = sketches_[id].about.role;
-    if (role == kEntry || (role == kUndeclared && Above(id).empty())) return 1;
+    if (IsEntry(id)) return 1;
     double named = 0;
     double all = 0;
     Ids names;
@@ -162,7 +167,8 @@ class World {
       const auto has_name = [&](const std::string& word) {
         return Mentions(sketches_[user].title, word);
       };
-      if (texts.contains(user) && (named / all < 0.5 || std::ranges::all_of(names, has_name)))
+      if (texts.contains(user) &&
+          (named / all < 0.5 || (std::ranges::all_of(names, has_name) && IsEntry(user))))
         return 0;
     }
     return role == kFixture ? 1 : role == kPart ? 0.49 : 0.7;
