@@ -191,6 +191,7 @@ class Builder {
       for (const uint32_t variable : formulas_.VariablesOf(f)) {
         if (linked_[variable] || group.size() == 1)
           loop = std::min(loop, variables_[variable].loop());
+        if (loop <= current) return 0;
       }
     }
     if (loop == UINT32_MAX && !IsCheck(group[0])) loop = bundles_[group[0].first].loop;
@@ -208,6 +209,11 @@ class Builder {
     ++round_;
     for (uint32_t i = 0; i < state.size(); ++i) {
       formulas_.Spend(4 + formulas_.VariablesOf(state[i].second).size());
+      // Steps in a row often have one condition.
+      if (i > 0 && state[i].second == state[i - 1].second && find(i - 1) != i - 1) {
+        leader[i] = find(i - 1);
+        continue;
+      }
       for (const uint32_t variable : formulas_.VariablesOf(state[i].second)) {
         if (!linked_[variable]) continue;
         auto& [round, user] = seen_[variable];
@@ -219,7 +225,12 @@ class Builder {
       }
     }
     std::vector<State> parts(state.size());
-    for (uint32_t i = 0; i < state.size(); ++i) parts[find(i)].push_back(state[i]);
+    std::vector<uint32_t> sizes(state.size());
+    for (uint32_t i = 0; i < state.size(); ++i) ++sizes[find(i)];
+    for (uint32_t i = 0; i < state.size(); ++i) {
+      parts[i].reserve(sizes[i]);
+      parts[find(i)].push_back(state[i]);
+    }
 
     // What is ready to enter one loop goes round it together.
     std::vector<std::pair<uint32_t, State>> groups;
@@ -328,7 +339,11 @@ class Builder {
     for (uint32_t which = 0; which < variable.cases.size(); ++which) {
       if (!formulas_.Spend(group.size())) return std::nullopt;
       State rest = group;
-      for (auto& [bundle, f] : rest) f = formulas_.Given(f, number, which);
+      for (size_t i = 0; i < rest.size(); ++i) {
+        const bool repeats = i > 0 && group[i].second == group[i - 1].second;
+        rest[i].second =
+            repeats ? rest[i - 1].second : formulas_.Given(group[i].second, number, which);
+      }
       const auto [place, added] = arm_of_state.try_emplace(rest);
       if (added) {
         if (std::optional<Items> items = Expand(std::move(rest), current, depth + 1)) {

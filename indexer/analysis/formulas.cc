@@ -14,25 +14,26 @@ constexpr size_t kEntryWork = 8;
 
 Formulas::Formulas() : nodes_(2) {}
 
-Formulas::Id Formulas::Make(uint32_t variable, std::vector<Id> children) {
+Formulas::Id Formulas::Make(uint32_t variable, Ids children) {
   if (!ok()) return kTrue;
   if (std::ranges::count(children, children[0]) == std::ssize(children)) return children[0];
   auto key = std::pair(variable, std::move(children));
   if (const auto found = ids_.find(key); found != ids_.end()) return found->second;
 
-  std::vector<Id> distinct = key.second;
+  auto& [variables, merged] = merged_;
+  variables = {variable};
+  Ids distinct = key.second;
   std::ranges::sort(distinct);
   distinct.erase(std::ranges::unique(distinct).begin(), distinct.end());
-  std::vector<uint32_t> variables = {variable};
   for (const Id child : distinct) {
-    std::vector<uint32_t> merged;
-    merged.reserve(variables.size() + VariablesOf(child).size());
+    if (child <= kTrue) continue;
+    merged.clear();
     std::ranges::set_union(variables, VariablesOf(child), std::back_inserter(merged));
-    variables = std::move(merged);
+    variables.swap(merged);
   }
   if (variables.size() > kMostVariables) left_ = -1;
   if (!Spend(kEntryWork + variables.size())) return kTrue;
-  nodes_.push_back({variable, key.second, std::move(variables)});
+  nodes_.push_back({variable, key.second, variables});
   return ids_[std::move(key)] = static_cast<Id>(nodes_.size() - 1);
 }
 
@@ -49,7 +50,7 @@ Formulas::Id Formulas::Switch(uint32_t variable, std::span<const Id> by_case) {
   if (variable < first) return Make(variable, {by_case.begin(), by_case.end()});
   Id result = kFalse;
   for (size_t i = 0; i < by_case.size() && Spend(by_case.size()); ++i) {
-    std::vector<Id> only(by_case.size(), kFalse);
+    Ids only(by_case.size(), kFalse);
     only[i] = kTrue;
     result = Select(Make(variable, std::move(only)), by_case[i], result);
   }
@@ -65,7 +66,7 @@ Formulas::Id Formulas::Select(Id condition, Id yes, Id no) {
   const Node& top =
       nodes_[std::ranges::min({condition, yes, no}, {}, [&](Id f) { return nodes_[f].variable; })];
   if (!Spend(kEntryWork + top.children.size())) return kTrue;
-  std::vector<Id> children(top.children.size());
+  Ids children(top.children.size());
   for (size_t i = 0; i < children.size(); ++i) {
     children[i] = Select(Child(condition, top.variable, i), Child(yes, top.variable, i),
                          Child(no, top.variable, i));
@@ -82,7 +83,7 @@ Formulas::Id Formulas::Given(Id f, uint32_t variable, uint32_t which) {
   if (const auto found = given_.find(std::tuple(f, variable, which)); found != given_.end())
     return found->second;
   if (!Spend(kEntryWork + node.children.size())) return kTrue;
-  std::vector<Id> children = node.children;
+  Ids children = node.children;
   for (Id& child : children) child = Given(child, variable, which);
   const Id result = Make(node.variable, std::move(children));
   if (ok()) given_[{f, variable, which}] = result;
@@ -95,7 +96,7 @@ Formulas::Id Formulas::Exists(Id f, const std::function<bool(uint32_t)>& is_free
     if (const auto found = done.find(id); found != done.end()) return found->second;
     const Node& node = nodes_[id];
     if (!Spend(kEntryWork + node.children.size())) return kTrue;
-    std::vector<Id> children = node.children;
+    Ids children = node.children;
     for (Id& child : children) child = self(self, child);
     Id result = kFalse;
     if (is_free(node.variable)) {

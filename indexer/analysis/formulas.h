@@ -4,7 +4,9 @@
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
+#include <absl/container/inlined_vector.h>
 
+#include <array>
 #include <cstdint>
 #include <deque>
 #include <functional>
@@ -42,22 +44,24 @@ class Formulas {
   const std::vector<uint32_t>& VariablesOf(Id f) const { return nodes_[f].variables; }
 
  private:
+  using Ids = absl::InlinedVector<Id, 6>;
   struct Node {
     uint32_t variable = UINT32_MAX;
-    std::vector<Id> children;
+    Ids children;
     std::vector<uint32_t> variables;
   };
 
   // The children depend only on later variables.
-  Id Make(uint32_t variable, std::vector<Id> children);
+  Id Make(uint32_t variable, Ids children);
   Id Child(Id f, uint32_t variable, size_t which) const {
     return nodes_[f].variable == variable ? nodes_[f].children[which] : f;
   }
 
   std::deque<Node> nodes_;
-  absl::flat_hash_map<std::pair<uint32_t, std::vector<Id>>, Id> ids_;
+  absl::flat_hash_map<std::pair<uint32_t, Ids>, Id> ids_;
   absl::flat_hash_map<std::tuple<Id, Id, Id>, Id> selected_;
   absl::flat_hash_map<std::tuple<Id, uint32_t, uint32_t>, Id> given_;
+  std::array<std::vector<uint32_t>, 2> merged_;  // For Make.
   int64_t left_ = 0;
 };
 

@@ -93,6 +93,7 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
   const Graph rules_of = RulesOfTerminals(grammar, layout);
   const Relevance::Sizes sizes = SizesOf(grammar, layout);
   KeywordScores scores;
+  scores.keys.reserve(holders.size() / 2);
   std::vector<Graph::Edge> terminals;
   std::vector<uint64_t> found;
   for (auto holder = holders.begin(); holder != holders.end();) {

@@ -22,6 +22,7 @@ bool IsTypeName(const Token& token) {
 std::string TextOf(const Node& node) {
   constexpr size_t kLongest = 120;
   std::string text;
+  text.reserve(std::min(node.source.size(), 4 * kLongest));
   for (const char c : node.source.substr(0, 4 * kLongest)) {
     if (static_cast<unsigned char>(c) > ' ') {
       text += c;
@@ -29,7 +30,7 @@ std::string TextOf(const Node& node) {
       text += ' ';
     }
   }
-  return Shorten(text, kLongest);
+  return text.size() <= kLongest ? text : Shorten(text, kLongest);
 }
 
 Status Parse(const std::string& path, std::string_view text, Script& script) {
