@@ -30,6 +30,14 @@ target_compile_options(wfsearch_settings INTERFACE
   -ffp-contract=off -fsigned-char
   $<$<BOOL:${WFSEARCH_WERROR}>:-Werror>)
 
+# For the programs that index, which otherwise spend a quarter of their time in malloc. Sanitizers
+# bring their own.
+add_library(wfsearch_allocator INTERFACE)
+if(NOT WFSEARCH_SANITIZE)
+  find_library(MIMALLOC mimalloc REQUIRED)
+  target_link_libraries(wfsearch_allocator INTERFACE ${MIMALLOC})
+endif()
+
 # wfsearch_library(name SOURCES file... USES library...)
 function(wfsearch_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;USES" ${ARGN})

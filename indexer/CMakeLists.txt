@@ -27,4 +27,4 @@ wfsearch_library(wfsearch_indexer_service
   USES wfsearch_indexing wfsearch_rpc)
 
 add_executable(wfsearch-indexer main.cc)
-target_link_libraries(wfsearch-indexer PRIVATE wfsearch_indexer_service)
+target_link_libraries(wfsearch-indexer PRIVATE wfsearch_allocator wfsearch_indexer_service)

@@ -29,20 +29,20 @@ enum class Operator : uint8_t {
   kMatches,       // (text, regular expression), as a whole.
   kFinds,         // (text, regular expression), anywhere.
 
-  kText,      // (x): of a text, a Boolean or an integer; "null" for null.
-  kNumber,    // (x): of a number, or of a text that spells one.
-  kLength,    // (x): of a list, a map or a text.
-  kLower,     // (text)
-  kUpper,     // (text)
-  kTrim,      // (text)
-  kReplace,   // (text, part, with), everywhere and literally.
-  kSplit,     // (text, separator), which is literal.
-  kTokenize,  // (text, characters), without empty parts.
-  kJoin,      // (list, separator)
-  kIndex,     // (list or map, key); null if there is no such item. Absent for absent.
-  kAdd,       // (x, y): two numbers, two texts or two lists.
-  kSubtract,  // (x, y): two numbers, or a list less the items of another.
-  kMultiply,  // (x, y): two numbers.
+  kText,       // (x): of a text, a Boolean or an integer; "null" for null.
+  kNumber,     // (x): of a number, or of a text that spells one.
+  kLength,     // (x): of a list, a map or a text.
+  kLower,      // (text)
+  kUpper,      // (text)
+  kTrim,       // (text)
+  kReplace,    // (text, part, with), everywhere and literally.
+  kSplit,      // (text, separator), which is literal.
+  kTokenize,   // (text, characters), without empty parts.
+  kJoin,       // (list, separator)
+  kIndex,      // (list or map, key); null if there is no such item. Absent for absent.
+  kAdd,        // (x, y): two numbers, two texts or two lists.
+  kSubtract,   // (x, y): two numbers, or a list less the items of another.
+  kMultiply,   // (x, y): two numbers.
   kIntersect,  // (list, list)
   kCollect,    // (list, a term of Element): that term for each item.
   kFilter,     // (list, a condition on Element): the items for which it holds.

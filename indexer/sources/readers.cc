@@ -111,21 +111,26 @@ void ReadLinkedFiles(const SourceTree::Store& store, std::span<const StoredFile*
 
 Readings ReadFiles(const SourceTree::Store& store, std::span<const StoredFile* const> wanted,
                    const StoredSource& source) {
+  // Nextflow scripts call no other language, so they are read beside the rest.
+  std::array<std::vector<const StoredFile*>, 2> linked;
+  std::array<Readings, 2> of_linked;
   Readings readings;
-  std::vector<const StoredFile*> linked;
   std::vector<const StoredFile*> alone;
   for (const StoredFile* file : wanted) {
-    readings[file->path];
-    (IsLinked(file->path) ? linked : alone).push_back(file);
+    const size_t batch = Extension(file->path) == ".nf" ? 0 : 1;
+    (IsLinked(file->path) ? of_linked[batch] : readings)[file->path];
+    (IsLinked(file->path) ? linked[batch] : alone).push_back(file);
   }
-  ParallelFor(alone.size() + 1, [&](size_t i) {
-    if (i > 0) {
-      Reading& reading = readings.at(alone[i - 1]->path);
-      reading.status = ReadBagFile(store, *alone[i - 1], source, reading);
-    } else if (!linked.empty()) {
-      ReadLinkedFiles(store, linked, source, readings);
+  ParallelFor(linked.size() + alone.size(), [&](size_t i) {
+    if (i >= linked.size()) {
+      const StoredFile& file = *alone[i - linked.size()];
+      Reading& reading = readings.at(file.path);
+      reading.status = ReadBagFile(store, file, source, reading);
+    } else if (!linked[i].empty()) {
+      ReadLinkedFiles(store, linked[i], source, of_linked[i]);
     }
   });
+  for (Readings& batch : of_linked) readings.merge(batch);
   return readings;
 }
 

@@ -40,6 +40,7 @@ Status SourceFiles::status() const {
 }
 
 const std::set<std::string>& SourceFiles::StoredPaths() const {
+  const std::lock_guard lock(paths_mutex_);
   if (stored_paths_) return *stored_paths_;
   std::set<std::string>& paths = stored_paths_.emplace();
   StatusOr<std::vector<StoredFile>> files = catalog_.ListFiles(space_, source_, "", INT64_MAX);

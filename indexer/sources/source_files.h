@@ -41,6 +41,7 @@ class SourceFiles : public SourceTree::Store {
   std::string source_;
   std::map<std::string, const StoredFile*> replaced_;
   mutable std::optional<std::set<std::string>> stored_paths_;
+  mutable std::mutex paths_mutex_;
   mutable std::mutex mutex_;
   mutable Status status_;
 };

@@ -31,13 +31,13 @@ struct Dependencies {
 // For one thread at a time.
 class SourceTree {
  public:
-  // Where the tree gets the files that it is asked for.
+  // Where the tree gets the files that it is asked for. Several threads may share one.
   class Store {
    public:
     virtual ~Store() = default;
     virtual bool Has(const std::string& path) const = 0;
     virtual std::vector<std::string> Paths() const = 0;
-    // As DecodeText gives it. Unlike the rest, this may be called from several threads.
+    // As DecodeText gives it.
     virtual StatusOr<std::string> Text(const std::string& path) const = 0;
   };
 
