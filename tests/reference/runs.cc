@@ -1,6 +1,7 @@
 #include "tests/reference/runs.h"
 
 #include <algorithm>
+#include <ranges>
 #include <set>
 
 #include "indexer/flow/substitute.h"
@@ -226,15 +227,15 @@ Runs RunsOfGrammar(const std::map<std::string, Grammar>& grammars, const std::st
     return Runs{{keyword.field == Field::kTool ? BitOf(keyword.text) : 0, 0}};
   };
   for (bool grew = true; std::exchange(grew, false);) {
-    for (auto rule = grammar.rules.rbegin(); rule != grammar.rules.rend(); ++rule) {
-      Runs body = {{0, rule->Weight() < 1 && !rule->condition.empty() ? 1 : 0}};
-      for (const Symbol symbol : rule->body) {
+    for (const Rule& rule : std::views::reverse(grammar.rules)) {
+      Runs body = {{0, rule.Weight() < 1 && !rule.condition.empty() ? 1 : 0}};
+      for (const Symbol symbol : rule.body) {
         const Runs more = runs_of(symbol);
         for (const auto& [tools, changes] : std::exchange(body, {})) {
           for (const auto& [other, extra] : more) Note(body, tools | other, changes + extra);
         }
       }
-      for (const auto& [tools, changes] : body) grew |= Note(runs[rule->head], tools, changes);
+      for (const auto& [tools, changes] : body) grew |= Note(runs[rule.head], tools, changes);
     }
   }
   return runs[grammar.start];
