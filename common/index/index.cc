@@ -45,13 +45,22 @@ Status Index::Link(uint32_t position) {
         links->hides.push_back(*old);
     }
   }
+  std::vector<Graph::Edge> users;
+  std::vector<Graph::Edge> workflows;
   for (uint32_t doc = 0; doc < segment.size(); ++doc) {
-    links->modules += segment.is_module(doc) ? 1 : 0;
-    for (uint32_t slot = 0; slot < segment.reuses(doc).size(); ++slot) {
-      links->users.emplace_back(Reused({position, doc}, slot), doc);
+    if (!segment.is_module(doc)) links->families.emplace_back(segment.family(doc), doc);
+    for (const uint32_t target : segment.reuses(doc)) {
+      const DocRef reused = Resolve(position, target);
+      if (reused.segment == position) users.emplace_back(reused.doc, doc);
+      if (reused.segment != position) links->importers.emplace_back(reused, doc);
+      if (!this->segment(reused).is_module(reused.doc)) workflows.emplace_back(doc, target);
     }
   }
-  std::ranges::sort(links->users);
+  links->modules = segment.size() - links->families.size();
+  links->users = Graph(segment.size(), users);
+  links->workflows = Graph(segment.size(), workflows);
+  std::ranges::sort(links->importers);
+  std::ranges::sort(links->families);
   return OkStatus();
 }
 

@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "common/base/graph.h"
 #include "common/index/segment.h"
 
 namespace wfsearch {
@@ -48,24 +49,42 @@ class Index {
 
   // The grammar in a slot of `ref`.
   DocRef Reused(DocRef ref, uint32_t slot) const {
-    const uint32_t target = segment(ref).reuses(ref.doc)[slot];
-    if (target & Segment::kImported)
-      return links_[ref.segment]->imports[target & ~Segment::kImported];
-    return {ref.segment, target};
+    return Resolve(ref.segment, segment(ref).reuses(ref.doc)[slot]);
+  }
+  // Those of its slots that are not modules.
+  template <typename Visit>
+  void ForEachReusedWorkflow(DocRef ref, const Visit& visit) const {
+    for (const uint32_t target : links_[ref.segment]->workflows[ref.doc])
+      visit(Resolve(ref.segment, target));
   }
   // The live docs that have a slot for `ref`.
   std::vector<DocRef> Users(DocRef ref) const;
   // Whether `wanted` holds for one of those. Stops at the first.
   template <typename Wanted>
   bool AnyUser(DocRef ref, const Wanted& wanted) const {
-    for (uint32_t position = ref.segment; position < segments_.size(); ++position) {
-      const auto& users = links_[position]->users;
+    for (const uint32_t user : links_[ref.segment]->users[ref.doc]) {
+      if (IsLive({ref.segment, user}) && wanted(DocRef{ref.segment, user})) return true;
+    }
+    for (uint32_t position = ref.segment + 1; position < segments_.size(); ++position) {
+      const auto& users = links_[position]->importers;
       for (auto at = std::ranges::lower_bound(users, std::pair(ref, 0U));
            at != users.end() && at->first == ref; ++at) {
         if (IsLive({position, at->second}) && wanted(DocRef{position, at->second})) return true;
       }
     }
     return false;
+  }
+
+  // The workflows of its family, itself and hidden ones included.
+  template <typename Visit>
+  void ForEachVersion(DocRef ref, const Visit& visit) const {
+    const uint64_t family = segment(ref).family(ref.doc);
+    for (uint32_t position = 0; position < segments_.size(); ++position) {
+      const auto& all = links_[position]->families;
+      for (auto at = std::ranges::lower_bound(all, std::pair(family, 0U));
+           at != all.end() && at->first == family; ++at)
+        visit(DocRef{position, at->second});
+    }
   }
 
   template <typename Visit>
@@ -82,11 +101,18 @@ class Index {
   struct Links {
     std::vector<DocRef> imports;
     std::vector<DocRef> hides;
-    std::vector<std::pair<DocRef, uint32_t>> users;  // (reused, doc that reuses it), sorted.
+    Graph users;      // Within the segment.
+    Graph workflows;  // By doc: those of its reuses that are not modules.
+    std::vector<std::pair<DocRef, uint32_t>> importers;   // (import, doc that reuses it), sorted.
+    std::vector<std::pair<uint64_t, uint32_t>> families;  // (family, workflow), sorted.
     size_t modules = 0;
   };
 
   Status Link(uint32_t position);
+  DocRef Resolve(uint32_t segment, uint32_t target) const {
+    if (target & Segment::kImported) return links_[segment]->imports[target & ~Segment::kImported];
+    return {segment, target};
+  }
 
   Segments segments_;
   std::vector<std::shared_ptr<const Links>> links_;

@@ -1,6 +1,7 @@
 #include "searcher/find/candidates.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 
@@ -26,30 +27,26 @@ Candidates::Candidates(const Index& index, const Visibility& visibility, Words& 
     has_terms |= !demand.is_excluded && !demand.terms.empty();
   }
   Score(words);
+  Weigh(words);
   // The start of a word is no word, so a workflow may meet such a demand without any score.
   if (has_terms || words.words().empty()) {
     index.ForEachLive([&](DocRef ref) {
-      if (budget.Spend(10) && visibility.Allows(ref) && MeetsDemands(ref)) Enter(ref);
+      if (!budget.Spend(10) || !visibility.Allows(ref) || Find(ref) != nullptr ||
+          !MeetsDemands(ref))
+        return;
+      found_.push_back({ref});
+      numbers_[starts_[ref.segment] + ref.doc] = static_cast<uint32_t>(found_.size());
     });
   }
 }
 
-Found& Candidates::Enter(DocRef ref) {
-  uint32_t& number = numbers_[starts_[ref.segment] + ref.doc];
-  if (number == 0) {
-    found_.push_back({ref});
-    number = static_cast<uint32_t>(found_.size());
-  }
-  return found_[number - 1];
-}
-
-// A word counts once, in the best of its forms.
+// A word counts once, in the best of its forms. The inner loop multiplies where it could branch,
+// since nothing predicts which workflows have been met.
 void Candidates::Score(const Words& words) {
   size_t most = 0;
   for (const Form& form : words.forms()) most += form.docs;
-  most = std::min(most, index_.workflows());
-  found_.reserve(most);
-  std::vector<uint32_t> best(most);  // By candidate, for the word in hand.
+  found_.resize(std::min(most, index_.workflows()));
+  uint32_t count = 0;
   for (size_t word = 0; word < words.words().size(); ++word) {
     for (const Form& form : words.forms()) {
       if ((form.words & Bit(word)) == 0 || !budget_.Spend(4 * form.docs)) continue;
@@ -58,27 +55,40 @@ void Candidates::Score(const Words& words) {
       const auto scale = static_cast<uint32_t>(unit * kRarityUnits);
       for (uint32_t segment = 0; segment < form.mentions.size(); ++segment) {
         const bool allows_all = visibility_.AllowsAllIn(segment);
-        for (const Mention& mention : form.mentions[segment]) {
+        uint32_t* const numbers = numbers_.data() + starts_[segment];
+        Found* const all = found_.data();
+        for (const Mention mention : form.mentions[segment]) {
           if (!allows_all && !visibility_.Allows({segment, mention.doc})) continue;
-          Found& found = Enter({segment, mention.doc});
-          uint32_t& known = best[&found - found_.data()];
-          if ((found.held & Bit(word)) == 0) known = 0;
-          const uint32_t score = std::max(known, scale * mention.weight);
-          found.points += score - std::exchange(known, score);
+          const auto is_new = static_cast<uint32_t>(numbers[mention.doc] == 0);
+          count += is_new;
+          Found& found = all[(numbers[mention.doc] += is_new * count) - 1];
+          const uint32_t known = found.last * (found.held >> word & 1);
+          found.ref = {segment, mention.doc};
+          found.last = std::max(known, scale * mention.weight);
+          found.points += found.last - known;
           found.held |= Bit(word);
-          found.named |= mention.in_name ? Bit(word) : 0;
+          found.named |= Mask{mention.in_name} << word;
         }
       }
     }
   }
-  // Neighbours often hold the same words.
-  Mask last = 0;
-  double cover = 0;
+  found_.resize(count);
+}
+
+// Applies the factor for how much of the query each has.
+void Candidates::Weigh(const Words& words) {
+  std::array<std::pair<Mask, double>, 64> covers{};
+  Mask named = 0;
+  int64_t most = 0;
   for (Found& found : found_) {
-    named_ |= found.named;
-    if (std::exchange(last, found.held) != found.held) cover = std::sqrt(words.ShareOf(last));
-    found.points = static_cast<uint64_t>(static_cast<double>(found.points) * cover);
+    auto& [held, cover] = covers[found.held % covers.size()];
+    if (std::exchange(held, found.held) != found.held) cover = std::sqrt(words.ShareOf(held));
+    found.points = static_cast<int64_t>(static_cast<double>(found.points) * cover);
+    named |= found.named;
+    most = std::max(most, found.points);
   }
+  named_ = named;
+  most_points_ = most;
 }
 
 bool Candidates::Has(const BoundDemand& bound, DocRef ref) const {
@@ -87,7 +97,7 @@ bool Candidates::Has(const BoundDemand& bound, DocRef ref) const {
          FindMention(bound.literal.mentions[ref.segment], ref.doc) != nullptr;
 }
 
-bool Candidates::MeetsDemands(DocRef ref) const {
+bool Candidates::MeetsEach(DocRef ref) const {
   budget_.Spend(20 * demands_.size());
   return std::ranges::all_of(demands_, [&](const BoundDemand& bound) {
     return Has(bound, ref) != bound.demand->is_excluded;

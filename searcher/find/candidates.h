@@ -18,9 +18,10 @@ struct Found {
   }
 
   DocRef ref;
-  uint64_t points = 0;
-  Mask held = 0;   // The words that it has,
-  Mask named = 0;  // and those in its name.
+  int64_t points = 0;
+  Mask held = 0;      // The words that it has,
+  Mask named = 0;     // and those in its name.
+  uint32_t last = 0;  // The points for the last of those that it has.
 };
 
 class Candidates {
@@ -36,7 +37,8 @@ class Candidates {
   }
   // The words that are in the name of any.
   Mask named() const { return named_; }
-  bool MeetsDemands(DocRef ref) const;
+  double best_score() const { return Found{.points = most_points_}.text_score(); }
+  bool MeetsDemands(DocRef ref) const { return demands_.empty() || MeetsEach(ref); }
   // What is demanded, and that no visible workflow has.
   std::vector<std::string> Unmet() const;
 
@@ -48,8 +50,9 @@ class Candidates {
     BoundQuery terms;
   };
 
-  Found& Enter(DocRef ref);
   void Score(const Words& words);
+  void Weigh(const Words& words);
+  bool MeetsEach(DocRef ref) const;
   bool Has(const BoundDemand& bound, DocRef ref) const;
 
   const Index& index_;
@@ -60,6 +63,7 @@ class Candidates {
   std::vector<uint32_t> numbers_;  // By doc: 1 + its place in `found_`, or 0.
   std::vector<Found> found_;
   Mask named_ = 0;
+  int64_t most_points_ = 0;
 };
 
 }  // namespace wfsearch

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "searcher/find/folding.h"
+#include "searcher/find/queue.h"
 
 namespace wfsearch {
 namespace {
@@ -36,12 +37,6 @@ struct Scored {
   Cost changes = 0;
 };
 
-struct Queued {
-  uint64_t rank;
-  uint32_t number;       // Of its candidate.
-  uint32_t settled = 0;  // 1 + its place among those that were put back with a lower score.
-};
-
 class Finder {
  public:
   Finder(const Index& index, const Visibility& visibility, Words& words,
@@ -57,34 +52,24 @@ class Finder {
 
   void FillPage(const FindOptions& options, FindResult& result) {
     const std::span<const Found> all = candidates_.all();
-    std::vector<Queued> heap;
-    heap.reserve(all.size());
-    families_.reserve(all.size());
-    for (uint32_t number = 0; number < all.size(); ++number) {
-      heap.push_back({Unsettled(all[number]).Rank(), number});
-      families_.push_back(FamilyOf(all[number].ref));
-    }
-    const auto is_after = [&](const Queued& left, const Queued& right) {
-      return left.rank != right.rank ? left.rank < right.rank
-                                     : IsAfter(all[left.number].ref, all[right.number].ref);
-    };
-    std::ranges::make_heap(heap, is_after);
-    result.counts.candidates = heap.size();
+    CandidateQueue queue(
+        static_cast<uint32_t>(all.size()), Scored{nullptr, false, candidates_.best_score()}.Rank(),
+        [&](uint32_t number) { return Bound(all[number]).Rank(); },
+        [&](uint32_t left, uint32_t right) { return IsAfter(all[left].ref, all[right].ref); });
+    result.counts.candidates = all.size();
 
-    std::vector<Scored> settled;
-    absl::flat_hash_set<uint64_t> families;
+    std::vector<Scored> settled;  // Those that were put back with a lower score.
+    absl::flat_hash_set<uint64_t> families(std::min(options.k, all.size()));
     result.hits.reserve(std::min(options.k, all.size()));
-    while (!heap.empty() && result.hits.size() < options.k && budget_.Spend(100)) {
-      std::ranges::pop_heap(heap, is_after);
-      const Queued top = heap.back();
-      heap.pop_back();
+    while (result.hits.size() < options.k && queue.HasMore() && budget_.Spend(100)) {
+      const Queued top = queue.Pop();
       Scored scored = top.settled == 0 ? Unsettled(all[top.number]) : settled[top.settled - 1];
       if (top.settled == 0 && !Settle(scored, result.counts)) continue;
       if (scored.Rank() < top.rank) {
         settled.push_back(scored);
-        heap.push_back({scored.Rank(), top.number, static_cast<uint32_t>(settled.size())});
-        std::ranges::push_heap(heap, is_after);
-      } else if (families.insert(families_[top.number]).second && IsPast(scored, options.after)) {
+        queue.Push({scored.Rank(), top.number, static_cast<uint32_t>(settled.size())});
+      } else if (families.insert(FamilyOf(scored.found->ref)).second &&
+                 IsPast(scored, options.after)) {
         result.hits.push_back(Describe(scored, result.counts));
         if (result.hits.size() == options.k)
           result.next = {scored.is_fixture, scored.score,
@@ -113,6 +98,13 @@ class Finder {
 
   Scored Unsettled(const Found& found) const {
     return {&found, index_.segment(found.ref).role(found.ref.doc) == kFixture, found.text_score()};
+  }
+
+  // What is written to be called is a part if it is a hit at all. Most candidates are such.
+  Scored Bound(const Found& found) const {
+    const About::Role declared = index_.segment(found.ref).role(found.ref.doc);
+    const double factor = declared == kPart ? kPartFactor : 1;
+    return {&found, declared == kFixture, found.text_score() * factor * factor};
   }
 
   // By id, which is the order of a segment's docs.
@@ -168,7 +160,7 @@ class Finder {
 
   FindHit Describe(Scored scored, WorkCounts& counts) {
     FindHit hit;
-    if (const std::vector<const Found*> family = Relatives(*scored.found); family.size() > 1) {
+    if (const auto family = Relatives(*scored.found); family.size() > 1) {
       const std::vector<Scored> versions = InOrder(family, counts);
       scored = versions[0];
       for (size_t i = 1; i < std::min(versions.size(), kShownVersions + 1); ++i)
@@ -188,13 +180,12 @@ class Finder {
   }
 
   // The candidates of its family, itself included.
-  std::vector<const Found*> Relatives(const Found& found) {
-    std::vector<const Found*> relatives;
-    const uint64_t family = FamilyOf(found.ref);
-    budget_.Spend(families_.size() / 4);
-    for (auto at = families_.begin();
-         (at = std::find(at, families_.end(), family)) != families_.end(); ++at)
-      relatives.push_back(&candidates_.all()[at - families_.begin()]);
+  absl::InlinedVector<const Found*, 4> Relatives(const Found& found) {
+    absl::InlinedVector<const Found*, 4> relatives;
+    index_.ForEachVersion(found.ref, [&](DocRef version) {
+      budget_.Spend(4);
+      if (const Found* relative = candidates_.Find(version)) relatives.push_back(relative);
+    });
     return relatives;
   }
 
@@ -206,7 +197,6 @@ class Finder {
   RunPlanner planner_;
   Snippets snippets_;
   Mask optional_;
-  std::vector<uint64_t> families_;  // By candidate.
 };
 
 }  // namespace

@@ -32,16 +32,23 @@ bool Folding::IsEntry(DocRef ref) const {
 }
 
 // The workflows that run it, also through modules.
-std::vector<DocRef> Folding::Above(DocRef part) const {
-  std::vector<DocRef> above;
-  absl::flat_hash_set<uint64_t> seen;
+Folding::Refs Folding::Above(DocRef part) const {
+  Refs above;
+  absl::flat_hash_set<uint64_t> seen;  // Only once there are many.
+  const auto is_new = [&](DocRef user) {
+    if (above.size() < kFewRefs) return std::ranges::find(above, user) == above.end();
+    for (size_t i = seen.size(); i < above.size(); ++i) seen.insert(above[i].bits());
+    return !seen.contains(user.bits());
+  };
   for (size_t next = 0; next <= above.size(); ++next) {
     index_.AnyUser(next == 0 ? part : above[next - 1], [&](DocRef user) {
-      if (Counts(user) && seen.insert(user.bits()).second) above.push_back(user);
+      if (Counts(user) && is_new(user)) above.push_back(user);
       return false;
     });
   }
-  std::erase_if(above, [&](DocRef ref) { return index_.segment(ref).is_module(ref.doc); });
+  const auto modules = std::ranges::remove_if(
+      above, [&](DocRef ref) { return index_.segment(ref).is_module(ref.doc); });
+  above.erase(modules.begin(), modules.end());
   return above;
 }
 
@@ -54,7 +61,7 @@ std::optional<About::Role> Folding::RoleAsHit(const Found& found) const {
   };
   const bool may_be_named = found.named != 0 && words_.ShareOf(found.named) >= kNamedShare;
   if (!may_be_named && index_.AnyUser(found.ref, stands_for_it)) return std::nullopt;
-  const std::vector<DocRef> above = Above(found.ref);
+  const Refs above = Above(found.ref);
   if (above.empty() && declared == kUndeclared) return kEntry;
   if (words_.words().empty() && declared != kFixture) return std::nullopt;
   // A name that the pipeline has too is the pipeline's.
@@ -67,37 +74,41 @@ std::optional<About::Role> Folding::RoleAsHit(const Found& found) const {
   return declared == kFixture ? kFixture : kPart;
 }
 
-std::vector<DocRef> Folding::NamedParts(const Found& whole, size_t most) const {
+std::vector<DocRef> Folding::NamedParts(const Found& whole, size_t most) {
   const Mask sought = whole.held & ~whole.named & candidates_.named();
   if (sought == 0) return {};
-  std::vector<const Found*> parts;
+  absl::InlinedVector<const Found*, 32> parts;
   absl::InlinedVector<DocRef, 32> open = {whole.ref};
-  absl::flat_hash_set<uint64_t> seen;
-  while (!open.empty()) {
+  ++walks_;
+  walked_.resize(candidates_.all().size());
+  while (!open.empty() && budget_.ok()) {
     const DocRef ref = open.back();
     open.pop_back();
-    const size_t slots = index_.segment(ref).reuses(ref.doc).size();
-    for (uint32_t slot = 0; slot < slots && budget_.Spend(2); ++slot) {
-      const Found* part = candidates_.Find(index_.Reused(ref, slot));
-      if (part == nullptr || (part->held & sought) == 0 || !seen.insert(part->ref.bits()).second)
-        continue;
-      open.push_back(part->ref);
+    index_.ForEachReusedWorkflow(ref, [&](DocRef reused) {
+      budget_.Spend(2);
+      const Found* part = candidates_.Find(reused);
+      if (part == nullptr || (part->held & sought) == 0 ||
+          std::exchange(walked_[part - candidates_.all().data()], walks_) == walks_)
+        return;
+      open.push_back(reused);
       if ((part->named & sought) != 0) parts.push_back(part);
-    }
+    });
   }
   std::ranges::sort(parts, [&](const Found* left, const Found* right) {
     return left->points != right->points ? left->points > right->points
                                          : index_.id(left->ref) < index_.id(right->ref);
   });
   std::vector<DocRef> refs;
+  refs.reserve(std::min(most, parts.size()));
   for (const Found* part : std::span(parts).first(std::min(most, parts.size())))
     refs.push_back(part->ref);
   return refs;
 }
 
 std::vector<DocRef> Folding::EntriesAbove(DocRef part, size_t most) const {
-  std::vector<DocRef> entries = Above(part);
-  std::erase_if(entries, [&](DocRef ref) { return !IsEntry(ref); });
+  std::vector<DocRef> entries;
+  std::ranges::copy_if(Above(part), std::back_inserter(entries),
+                       [&](DocRef ref) { return IsEntry(ref); });
   std::ranges::sort(entries, {}, [&](DocRef ref) { return index_.id(ref); });
   entries.resize(std::min(most, entries.size()));
   return entries;

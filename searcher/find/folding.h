@@ -24,19 +24,24 @@ class Folding {
   std::optional<About::Role> RoleAsHit(const Found& found) const;
 
   // These give the first `most`.
-  std::vector<DocRef> NamedParts(const Found& whole, size_t most) const;
+  std::vector<DocRef> NamedParts(const Found& whole, size_t most);
   std::vector<DocRef> EntriesAbove(DocRef part, size_t most) const;
 
  private:
+  static constexpr size_t kFewRefs = 32;
+  using Refs = absl::InlinedVector<DocRef, kFewRefs>;
+
   bool Counts(DocRef user) const;
   bool IsEntry(DocRef ref) const;
-  std::vector<DocRef> Above(DocRef part) const;
+  Refs Above(DocRef part) const;
 
   const Index& index_;
   const Visibility& visibility_;
   const Words& words_;
   const Candidates& candidates_;
   Budget& budget_;
+  uint32_t walks_ = 0;
+  std::vector<uint32_t> walked_;  // By candidate: the last walk that met it.
 };
 
 // Whether the first id is of a later version: runs of digits compare as numbers.

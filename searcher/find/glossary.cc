@@ -1,5 +1,6 @@
 #include "searcher/find/glossary.h"
 
+#include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
 
 #include "common/text/abbreviations.h"
@@ -111,8 +112,9 @@ StatusOr<Glossary> Glossary::Load(const Path& path) {
 Status Glossary::Add(std::string_view name, std::string_view text) {
   if (text.starts_with("\ufeff")) text.remove_prefix(3);
   size_t number = 0;
-  for (const absl::string_view raw :
-       absl::StrSplit(absl::string_view(text.data(), text.size()), '\n')) {
+  const std::string lines =
+      absl::StrReplaceAll({text.data(), text.size()}, {{"\r\n", "\n"}, {"\r", "\n"}});
+  for (const absl::string_view raw : absl::StrSplit(lines, '\n')) {
     ++number;
     const std::string_view line = Trim({raw.data(), raw.size()});
     if (line.empty() || line.starts_with('#')) continue;
@@ -120,16 +122,15 @@ Status Glossary::Add(std::string_view name, std::string_view text) {
     const Abbreviation entry = Abbreviation::Of(line.substr(0, equals), line.substr(equals + 1));
     if (entry.short_form.empty() || entry.long_form.empty())
       return Invalid("{}:{}: expected SHORT = long form", name, number);
-    ends_.emplace(Abbreviation::ShortPrefix(entry.short_form), entry.long_form);
-    ends_.emplace(Abbreviation::LongPrefix(entry.long_form), entry.short_form);
+    ends_[Abbreviation::ShortPrefix(entry.short_form)].push_back(entry.long_form);
+    ends_[Abbreviation::LongPrefix(entry.long_form)].push_back(entry.short_form);
   }
   return OkStatus();
 }
 
 std::vector<std::string> Glossary::Find(const std::string& prefix) const {
-  std::vector<std::string> ends;
-  for (auto [at, end] = ends_.equal_range(prefix); at != end; ++at) ends.push_back(at->second);
-  return ends;
+  const auto found = ends_.find(prefix);
+  return found == ends_.end() ? std::vector<std::string>() : found->second;
 }
 
 }  // namespace wfsearch

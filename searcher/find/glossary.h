@@ -2,7 +2,8 @@
 
 #pragma once
 
-#include <map>
+#include <absl/container/flat_hash_map.h>
+
 #include <string>
 #include <string_view>
 #include <vector>
@@ -24,7 +25,7 @@ class Glossary {
   std::vector<std::string> Find(const std::string& prefix) const;
 
  private:
-  std::multimap<std::string, std::string> ends_;
+  absl::flat_hash_map<std::string, std::vector<std::string>> ends_;
 };
 
 }  // namespace wfsearch

@@ -119,6 +119,7 @@ StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
     return Invalid("the query is longer than the limit of {} bytes", limits::kQueryBytes);
   TypedQuery query;
   const std::vector<std::string_view> tokens = TokensOf(typed);
+  query.words.reserve(tokens.size());
   bool follows = false;
   for (size_t i = 0; i < tokens.size(); ++i) {
     std::string_view token = tokens[i];

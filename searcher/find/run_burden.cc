@@ -41,8 +41,9 @@ uint32_t OfStep(std::string_view name, const QueryTerm& term) {
   constexpr uint32_t kOtherName = 4;
   constexpr auto kPreparing = std::to_array<std::string_view>(
       {"index", "build", "generate", "prepare", "download", "fetch", "database", "version"});
+  const std::string lower = absl::AsciiStrToLower({name.data(), name.size()});
   const bool prepares = std::ranges::any_of(
-      kPreparing, [&](std::string_view word) { return PlaceOf(word, name) != kNowhere; });
+      kPreparing, [&](std::string_view word) { return lower.find(word) != kNowhere; });
   const size_t place = PlaceOf(NameOf(term), name);
   return (prepares ? kPrepares : 0) + (place == 0 ? 0 : place == kNowhere ? kOtherName : 2);
 }

@@ -48,7 +48,7 @@ Run RunSearch::Find(DocRef ref, Mask wanted, Cost bound) {
 const Ancestors& RunSearch::DocOf(DocRef ref, bool is_wide) {
   const Ancestors*& doc = by_ref_[{ref.bits(), is_wide}];
   const Cost bound = Add(bound_, is_wide ? 2 * kHalving : 0);
-  if (doc == nullptr) doc = &docs_.emplace_back(query_, ref, wanted_, bound, budget_);
+  if (doc == nullptr) doc = &docs_.emplace_front(query_, ref, wanted_, bound, budget_);
   return *doc;
 }
 

@@ -11,7 +11,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include <deque>
+#include <forward_list>
 #include <string>
 #include <vector>
 
@@ -88,7 +88,7 @@ class RunSearch {
   Budget& budget_;
   Mask wanted_ = 0;
   Cost bound_ = 0;
-  std::deque<Ancestors> docs_;
+  std::forward_list<Ancestors> docs_;
   absl::flat_hash_map<std::pair<uint64_t, bool>, const Ancestors*> by_ref_;
   absl::flat_hash_map<std::pair<const void*, Mask>, Known> known_;  // By node.
   std::vector<Trace> traces_;

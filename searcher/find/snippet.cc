@@ -3,6 +3,7 @@
 #include <absl/strings/ascii.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "common/text/words.h"
 
@@ -15,6 +16,15 @@ constexpr size_t kLongestEnding = 6;
 
 bool IsContinuation(char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; }
 bool IsLetter(char c) { return absl::ascii_isalnum(c) || !absl::ascii_isascii(c); }
+
+size_t CountContinuations(std::string_view text) {
+  uint64_t eight = 0;
+  for (; text.size() >= sizeof eight; text.remove_prefix(sizeof eight)) {
+    std::memcpy(&eight, text.data(), sizeof eight);
+    if ((eight & 0x8080808080808080) != 0) break;
+  }
+  return std::ranges::count_if(text, IsContinuation);
+}
 
 bool StartsWord(std::string_view text, size_t at) {
   return IsLetter(text[at]) &&
@@ -35,16 +45,42 @@ size_t CutAt(std::string_view text, size_t most) {
 }  // namespace
 
 Snippets::Snippets(const Index& index, const Words& words) : index_(index), words_(words) {
+  static const auto kBetweenLetters = [] {
+    std::array<uint8_t, 256> all{};
+    for (size_t c = 0; c < all.size(); ++c) all[c] = IsLetter(static_cast<char>(c)) ? 0 : 0xff;
+    return all;
+  }();
+  second_ = kBetweenLetters;
+  stems_.reserve(words.forms().size());
   for (const Form& form : words.forms()) {
-    const std::string stem = Stem(form.letters);
+    std::string stem = Stem(form.letters);
     // A stem may end in a letter that the word lacks, as "assembli" does.
-    const auto shared = std::ranges::mismatch(stem, form.letters).in1 - stem.begin();
-    if (shared == 0) continue;
-    stems_.push_back(stem.substr(0, shared));
-    for (const char initial : {stem[0], absl::ascii_toupper(stem[0])})
-      initials_[static_cast<unsigned char>(initial)] = true;
+    stem.erase(std::ranges::mismatch(stem, form.letters).in1, stem.end());
+    if (stem.empty() || std::ranges::find(stems_, stem) != stems_.end()) continue;
+    const auto bit = static_cast<uint8_t>(1 << stems_.size() % 8);
+    const auto mark = [&](std::array<uint8_t, 256>& table, char c) {
+      table[static_cast<uint8_t>(c)] |= bit;
+      table[static_cast<uint8_t>(absl::ascii_toupper(c))] |= bit;
+    };
+    mark(first_, stem[0]);
+    if (stem.size() > 1) mark(second_, stem[1]);
+    for (size_t c = 0; stem.size() == 1 && c < second_.size(); ++c) second_[c] |= bit;
+    stems_.push_back(std::move(stem));
   }
   std::ranges::sort(stems_, std::greater<>(), &std::string::size);
+}
+
+// The first place from `at` where a form may start, going by two bytes.
+size_t Snippets::NextStart(std::string_view text, size_t at, size_t end) const {
+  const auto may_start = [&](size_t place) {
+    return first_[static_cast<uint8_t>(text[place])] &
+           second_[static_cast<uint8_t>(text[place + 1])];
+  };
+  while (at + 4 < end &&
+         (may_start(at) | may_start(at + 1) | may_start(at + 2) | may_start(at + 3)) == 0)
+    at += 4;
+  while (at + 1 < end && may_start(at) == 0) ++at;
+  return at;
 }
 
 // The end of a form that starts at `at`, or 0.
@@ -94,10 +130,10 @@ Snippet Snippets::Of(const Found& found, bool explained) const {
         std::min(text.find('\n'),
                  CutAt(outline.prose().substr(text.data() - outline.prose().data()), text.size())));
   }
-  std::vector<std::pair<size_t, size_t>> matches;
+  absl::InlinedVector<std::pair<size_t, size_t>, 16> matches;
   const size_t reach = place > 0 ? text.size() : std::min(text.size(), kLongest);
-  for (size_t at = 0; at < reach; ++at) {
-    if (!initials_[static_cast<unsigned char>(text[at])] || !StartsWord(text, at)) continue;
+  for (size_t at = 0; (at = NextStart(text, at, reach)) < reach; ++at) {
+    if (!StartsWord(text, at)) continue;
     const size_t end = MatchAt(text, at);
     if (end == 0) continue;
     matches.emplace_back(at, end);
@@ -109,12 +145,14 @@ Snippet Snippets::Of(const Found& found, bool explained) const {
   const size_t end = start + CutAt(text.substr(start), kLongest);
 
   Snippet snippet{start > 0 ? "…" : ""};
+  snippet.text.reserve(end - start + 6);
+  snippet.matches.reserve(matches.size());
   snippet.text += text.substr(start, end - start);
   if (end < text.size()) snippet.text += "…";
   uint32_t points = start > 0 ? 1 : 0;
   const auto advance = [&](size_t to) {
     const std::string_view passed = text.substr(start, to - start);
-    points += static_cast<uint32_t>(passed.size() - std::ranges::count_if(passed, IsContinuation));
+    points += static_cast<uint32_t>(passed.size() - CountContinuations(passed));
     start = to;
     return points;
   };

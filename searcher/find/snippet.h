@@ -27,12 +27,15 @@ class Snippets {
 
  private:
   uint16_t PlaceFor(const Found& found) const;
+  size_t NextStart(std::string_view text, size_t at, size_t end) const;
   size_t MatchAt(std::string_view text, size_t at) const;
 
   const Index& index_;
   const Words& words_;
-  std::vector<std::string> stems_;    // What each form starts with, the longest first.
-  std::array<bool, 256> initials_{};  // Of those.
+  std::vector<std::string> stems_;  // What each form starts with, the longest first.
+  // By byte: a bit for each stem that may have it first, and second. Stems share the eight bits.
+  std::array<uint8_t, 256> first_{};
+  std::array<uint8_t, 256> second_{};
 };
 
 }  // namespace wfsearch

@@ -68,7 +68,8 @@ Form Words::FormOf(std::span<const std::string> keys) {
         continue;
       }
       budget_.Spend(10 * all.size());
-      std::vector<Mention>& both = intersections_.emplace_back();
+      std::vector<Mention>& both = intersections_.emplace_front();
+      both.reserve(std::min(all.size(), more.size()));
       for (const Mention& mention : all) {
         if (const Mention* other = FindMention(more, mention.doc))
           both.push_back(other->weight < mention.weight ? *other : mention);
@@ -77,11 +78,15 @@ Form Words::FormOf(std::span<const std::string> keys) {
     }
     budget_.Spend(20 + 2 * all.size());
     const bool allows_all = visibility_.AllowsAllIn(position);
+    size_t docs = 0;
+    size_t tool_users = 0;
     for (const Mention& mention : all) {
       if (!allows_all && !visibility_.Allows({position, mention.doc})) continue;
-      ++form.docs;
-      form.tool_users += mention.in_tool;
+      ++docs;
+      tool_users += mention.in_tool;
     }
+    form.docs += docs;
+    form.tool_users += tool_users;
     form.mentions.push_back(all);
   }
   return form;
@@ -258,6 +263,8 @@ void Words::Weigh() {
 }
 
 void Words::LookUp(std::vector<TypedWord> typed) {
+  words_.reserve(typed.size());
+  forms_.reserve(4 * typed.size());
   // A second round follows only if some word had to be mended.
   for (bool may_mend = true;; may_mend = false) {
     words_.clear();
@@ -288,6 +295,7 @@ void Words::LookUp(std::vector<TypedWord> typed) {
 bool Words::Mend(std::vector<TypedWord>& typed, std::span<const Mask> bits) {
   Mask known = 0;
   for (const Form& form : forms_) known |= form.words;
+  if (std::ranges::all_of(bits, [&](Mask bit) { return Covers(known, bit); })) return false;
   bool changed = false;
   std::vector<TypedWord> mended;
   for (size_t i = 0; i < typed.size(); ++i) {

@@ -5,7 +5,7 @@
 
 #include <absl/container/inlined_vector.h>
 
-#include <deque>
+#include <forward_list>
 #include <span>
 #include <string>
 #include <vector>
@@ -80,7 +80,7 @@ class Words {
   std::vector<Form> forms_;
   std::vector<Correction> corrections_;
   std::vector<QueryTerm> tools_;
-  std::deque<std::vector<Mention>> intersections_;
+  std::forward_list<std::vector<Mention>> intersections_;
 };
 
 // Null if the doc is not among them.

@@ -83,7 +83,7 @@ TEST_F(Finding, WordsMeetHoweverTheyAreWritten) {
   EXPECT_THAT(result_.corrections, IsEmpty());
 
   Glossary site = Glossary::Common();
-  EXPECT_EQ(Message(site.Add("own.txt", "# Ours\r\nTB = tumour burden\r\n\r\nwhat")),
+  EXPECT_EQ(Message(site.Add("own.txt", "# Ours\r\nTB = tumour burden\r\rwhat")),
             "own.txt:4: expected SHORT = long form");
   EXPECT_THAT(Hits("tb", {.glossary = &site}), ElementsAre("british"));
 }
