@@ -54,6 +54,12 @@ std::string RunOf(const v1::FindHit& hit) {
   }
   std::vector<std::string> needs;
   if (!hit.settings_text().empty()) needs.push_back(Styled(hit.settings_text(), Style::kMatch));
+  if (!hit.settings_file().empty() && !needs.empty())
+    needs.back() += ", which holds " + Styled(hit.settings_file(), Style::kMatch);
+  for (const std::string& target : hit.targets()) {
+    if (hit.settings_text().find(target) == std::string::npos)
+      needs.push_back(Styled("a target like " + target));
+  }
   for (const v1::FindHit::Setting& setting : hit.settings()) {
     if (!setting.condition().empty() && !setting.required())
       needs.push_back(Styled(fmt::format("{} ({})", setting.name(), setting.condition())));

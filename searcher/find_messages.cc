@@ -25,6 +25,8 @@ void Describe(const RunPlan& plan, const FindResult& result, v1::FindHit& messag
     out.set_required(setting.required);
   }
   if (!plan.text.empty()) message.set_settings_text(plan.text);
+  if (!plan.file.empty()) message.set_settings_file(plan.file);
+  for (const std::string& target : plan.targets) message.add_targets(target);
   if (!plan.conflict.empty()) message.set_conflict(plan.conflict);
 }
 

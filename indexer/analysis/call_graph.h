@@ -26,6 +26,9 @@ struct Site {
 };
 
 struct LinkedUnit {
+  const std::string* PathOf(const flow::Statement& statement) const {
+    return statement.file.empty() ? path : &statement.file;
+  }
   const flow::Input* FindInput(const std::string& name) const;
   // The site of the call that an Output names.
   std::optional<uint32_t> FindCall(uint32_t number) const;

@@ -107,9 +107,10 @@ class Lowering {
   }
 
   Symbol AddStep(const Step& step) {
-    const flow::Call& call = step.site->statement->call;
+    const flow::Statement& statement = *step.site->statement;
+    const flow::Call& call = statement.call;
     const std::string label = Tidy(call.label.empty() ? call.tool : call.label);
-    const Symbol symbol = NewVariable(label, {graph_[step.unit].path, step.site->statement->line},
+    const Symbol symbol = NewVariable(label, {graph_[step.unit].PathOf(statement), statement.line},
                                       label.empty() ? "step" : label);
     Rule rule{.head = symbol.index(), .probability = 1};
     if (call.label != call.tool) AddKeyword(Field::kLabel, call.label, step.depth, rule);

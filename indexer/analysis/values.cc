@@ -51,7 +51,7 @@ Frame& Values::FrameAround(Frame& top, uint32_t site) {
                                             .outer = &outer,
                                             .loop = static_cast<uint32_t>(loops_.size()),
                                             .depth = outer.depth + 1});
-  loops_.push_back({graph_[top.unit].path, sites[loop].statement->line});
+  loops_.push_back({graph_[top.unit].PathOf(*sites[loop].statement), sites[loop].statement->line});
   return *(top.inner[loop] = &frame);
 }
 
@@ -84,14 +84,14 @@ Term Values::Runs(Frame& top, uint32_t site) {
     runs = Runs(top, where.parent);
     const Statement& parent = *unit.sites[where.parent].statement;
     if (parent.kind == Statement::Kind::kIf && !runs->IsFalse()) {
-      const Place outer = std::exchange(place_, {unit.path, parent.line});
+      const Place outer = std::exchange(place_, {unit.PathOf(parent), parent.line});
       const Term holds = Evaluate(frame, parent.condition);
       if (!holds->constant) tests_.emplace_back(holds, place_);
       place_ = outer;
       runs = terms_.And(runs, where.in_otherwise ? terms_.Not(holds) : holds);
     }
   }
-  const Place outer = std::exchange(place_, {unit.path, where.statement->line});
+  const Place outer = std::exchange(place_, {unit.PathOf(*where.statement), where.statement->line});
   for (const flow::Argument& argument : where.statement->call.arguments) {
     if (argument.required && !runs->IsFalse())
       runs = terms_.And(runs, terms_.Present(Evaluate(frame, argument.value)));

@@ -77,6 +77,7 @@ struct Statement {
 
   Kind kind = Kind::kCall;
   uint32_t line = 0;
+  std::string file;  // Where it is written, if that is not its unit's file.
   Call call;
   Term condition = nullptr;
   std::vector<Statement> body;

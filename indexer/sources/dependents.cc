@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "common/base/bytes.h"
+#include "indexer/sources/file_kinds.h"
 #include "indexer/sources/siblings.h"
 
 namespace wfsearch {
@@ -40,6 +41,8 @@ std::set<std::string> FindDependents(
   for (const FileChange& change : changes) {
     texts.insert(Hash(change.path));
     if (change.comes_or_goes) names.insert({Hash(change.path), Hash(SiblingPattern(change.path))});
+    if (change.comes_or_goes && MayBeSnakemake(change.path))
+      names.insert(Hash(SourceTree::kSnakefiles));
   }
   std::map<std::string, bool> markers;
   const auto is_found = [&](const std::string& marker) {

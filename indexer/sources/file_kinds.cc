@@ -37,8 +37,15 @@ bool IsBulkData(std::string_view path, std::string_view content) {
 }  // namespace
 
 bool IsWorkflowName(std::string_view path) {
-  return HasExtension(path, {".bag", ".pcfg", ".ga", ".cwl", ".wdl", ".nf"});
+  return HasExtension(path, {".bag", ".pcfg", ".ga", ".cwl", ".wdl", ".nf"}) ||
+         IsSnakemakeName(path);
 }
+
+bool IsSnakemakeName(std::string_view path) {
+  return HasExtension(path, {".smk", ".snakefile"}) || AsciiLower(FileName(path)) == "snakefile";
+}
+
+bool MayBeSnakemake(std::string_view path) { return IsSnakemakeName(path) || !MayBeRead(path); }
 
 bool IsLinked(std::string_view path) { return !HasExtension(path, {".bag", ".cfg", ".pcfg"}); }
 
@@ -61,6 +68,7 @@ bool LooksLikeWorkflowText(std::string_view path, std::string_view head) {
   if (path.ends_with('~') || HasExtension(path, {".md", ".rst", ".bak", ".orig"})) return false;
   const StatusOr<std::string> text = DecodeText(path, head.substr(0, kSniffedBytes));
   if (!text.ok()) return false;
+  if (LooksLikeSnakemake(path, *text)) return true;
   static const RE2 kPreamble(R"((?:\s+|#.*|%YAML.*|---)*)");
   static const RE2 kWdl(
       R"(version[ \t]+(?:\d+\.\d+|development|draft-\d)[\w.-]*[ \t]*(?:#.*)?(?:\n|$)|)"
@@ -77,6 +85,21 @@ bool LooksLikeWorkflowText(std::string_view path, std::string_view head) {
   re2::StringPiece start = rest;
   return RE2::Consume(&start, kWdl) ||
          (RE2::Consume(&start, kDocument) && RE2::PartialMatch(rest, kCwl));
+}
+
+bool LooksLikeSnakemake(std::string_view path, std::string_view text) {
+  static const RE2 kName(R"((?i)snakefile.*|[^.]*|.*\.(?:py|rules?|sm|snk|snake\w*))");
+  static const RE2 kRule(R"((?m)^[ \t]*(?:rule|checkpoint)\b[ \t\w]*:[ \t]*(?:#.*)?$)");
+  static const RE2 kDirective(R"((?m)^[ \t]+(?:input|output|shell|run|script|wrapper)[ \t]*:)");
+  // Snakemake's logs show each job as a rule.
+  static const RE2 kLog(R"((?m)^[ \t]+jobid: \d)");
+  static const RE2 kPart(
+      R"((?m)^(?:include|configfile)[ \t]*:\s*f?["']|^use rule |^def \w+\((?:wildcards|wc)\b|)"
+      R"(^(?:\w+ *=|if\b)(?:.*[^.\w\n])?config(?:\[|\.get\())");
+  text = text.substr(0, kSniffedBytes);
+  return RE2::FullMatch(FileName(path), kName) && !RE2::PartialMatch(text, kLog) &&
+         ((RE2::PartialMatch(text, kRule) && RE2::PartialMatch(text, kDirective)) ||
+          RE2::PartialMatch(text, kPart));
 }
 
 bool IsKept(std::string_view path, std::string_view content) {

@@ -10,6 +10,9 @@ namespace wfsearch {
 
 // Whether the name says that it is a workflow, unlike .yaml or .cfg.
 bool IsWorkflowName(std::string_view path);
+bool IsSnakemakeName(std::string_view path);
+// A Snakefile may include a file of any name, so those that say nothing else may be such.
+bool MayBeSnakemake(std::string_view path);
 // Whether the file's meaning can depend on other files, or theirs on it: all but the .bag notation.
 bool IsLinked(std::string_view path);
 // Stored for what it says of the workflows beside it, and never read as one.
@@ -17,9 +20,11 @@ bool IsProse(std::string_view path);
 
 // By the name alone: what a client should send.
 bool MayBeRead(std::string_view path);
-// A WDL import or a CWL document may have any name. `head` is the file's first kSniffedBytes.
+// A WDL import, a CWL document or a part of a Snakefile may have any name. `head` is the file's
+// first kSniffedBytes.
 inline constexpr size_t kSniffedBytes = 16384;
 bool LooksLikeWorkflowText(std::string_view path, std::string_view head);
+bool LooksLikeSnakemake(std::string_view path, std::string_view text);
 
 // Whether a reader may ask for the file. No other is stored, or shown to readers.
 bool IsKept(std::string_view path, std::string_view content);

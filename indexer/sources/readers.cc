@@ -10,6 +10,7 @@
 #include "indexer/languages/cwl/reader.h"
 #include "indexer/languages/galaxy/reader.h"
 #include "indexer/languages/nextflow/reader.h"
+#include "indexer/languages/snakemake/reader.h"
 #include "indexer/languages/wdl/reader.h"
 #include "indexer/sources/about/describer.h"
 #include "indexer/sources/dependents.h"
@@ -21,8 +22,8 @@ namespace {
 using Readings = std::map<std::string, Reading>;
 
 // In the order in which they are asked.
-constexpr std::array kReaders = {MakeGalaxyReader, MakeCwlReader, MakeWdlReader, MakeNextflowReader,
-                                 MakeArgoReader};
+constexpr std::array kReaders = {MakeSnakemakeReader, MakeGalaxyReader,   MakeCwlReader,
+                                 MakeWdlReader,       MakeNextflowReader, MakeArgoReader};
 
 Status Keep(Grammar& grammar, const StoredFile& file, const StoredSource& source,
             Reading& reading) {

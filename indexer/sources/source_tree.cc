@@ -1,9 +1,11 @@
 #include "indexer/sources/source_tree.h"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "common/text/unicode.h"
 #include "indexer/languages/documents/encoding.h"
+#include "indexer/sources/file_kinds.h"
 
 namespace wfsearch {
 
@@ -16,6 +18,7 @@ void Dependencies::Add(const Dependencies& other) {
 void SourceTree::Add(const std::string& path, std::string_view bytes) {
   texts_.insert_or_assign(path, DecodeText(path, bytes));
   found_.clear();
+  snakefiles_.reset();
 }
 
 bool SourceTree::Has(const std::string& path) const {
@@ -52,6 +55,18 @@ std::vector<std::string> SourceTree::Search(const std::string& marker) const {
     if (IsDocumentName(path) && has_marker(text)) paths.push_back(path);
   }
   return paths;
+}
+
+const std::vector<std::string>& SourceTree::Snakefiles() const {
+  asked_.paths.emplace(kSnakefiles);
+  if (snakefiles_) return *snakefiles_;
+  snakefiles_ = store_ != nullptr ? store_->Paths() : std::vector<std::string>();
+  for (const auto& [path, text] : texts_) {
+    if (store_ == nullptr) snakefiles_->push_back(path);
+  }
+  std::erase_if(*snakefiles_, [](const std::string& path) { return !MayBeSnakemake(path); });
+  std::ranges::sort(*snakefiles_);
+  return *snakefiles_;
 }
 
 Dependencies SourceTree::Track(const std::function<void()>& work) const {

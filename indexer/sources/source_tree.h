@@ -53,6 +53,9 @@ class SourceTree {
   bool Mentions(const std::string& path, std::string_view marker) const;
   // The YAML and JSON files whose text has `marker`, sorted.
   std::vector<std::string> Search(const std::string& marker) const;
+  // The files for which MayBeSnakemake holds, sorted. Whoever asks depends on kSnakefiles.
+  const std::vector<std::string>& Snakefiles() const;
+  static constexpr std::string_view kSnakefiles = "**/Snakefile";
 
   // Does `work`, and returns what that asked about. It counts for any work around it too.
   Dependencies Track(const std::function<void()>& work) const;
@@ -62,6 +65,7 @@ class SourceTree {
   const Store* store_ = nullptr;
   mutable std::map<std::string, StatusOr<std::string>> texts_;
   mutable std::map<std::string, std::vector<std::string>> found_;  // By marker.
+  mutable std::optional<std::vector<std::string>> snakefiles_;
   mutable Dependencies asked_;
 };
 

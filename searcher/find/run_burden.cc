@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "common/grammar/setting_name.h"
 #include "searcher/suggest/near_miss.h"
 
 namespace wfsearch::burden {
@@ -24,6 +25,9 @@ uint32_t OfValue(std::string_view name, std::string_view value, std::span<const 
   constexpr uint32_t kIsTool = 12;
   constexpr uint32_t kNamesTool = 18;
   constexpr uint32_t kOther = 26;
+  // A setting is how the authors meant it to be done, and a target is the way round.
+  if (name.starts_with(kTargetsSetting)) return kOther + 11;
+  if (name.starts_with(kFileSetting)) return kNoValue + 2 * kOther;
   uint32_t least = kOther + static_cast<uint32_t>(std::min<size_t>(value.size() / 2, 10));
   ForEachTerm(wanted, [&](uint32_t term) {
     const std::string_view tool = NameOf(terms[term]);

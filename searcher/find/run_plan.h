@@ -31,7 +31,9 @@ struct RunPlan {
 
   std::vector<Step> steps;  // By term.
   std::vector<Setting> settings;
+  std::vector<std::string> targets;
   std::string text;      // To paste.
+  std::string file;      // What a file that the text names must hold.
   std::string conflict;  // If the tools never run together.
 };
 

@@ -32,6 +32,7 @@ struct Value {
   }
 
   Type type = Type::kNull;
+  bool is_plain = false;     // A YAML scalar with no quotes or tag.
   uint32_t line = 0;         // For a member of a map, that of its key.
   std::string key;           // Set on the members of a map.
   std::string text;          // Of a scalar: a number as written, a Boolean as true or false.

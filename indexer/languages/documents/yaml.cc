@@ -25,6 +25,7 @@ bool IsNotFinite(const std::string& text) {
 // By the core schema of YAML 1.2, so "no" and "on" are strings.
 void ResolvePlain(Value& value) {
   const std::string& text = value.text;
+  value.is_plain = true;
   if (text.empty() || text == "~" || text == "null" || text == "Null" || text == "NULL") {
     value = {.line = value.line};
   } else if (text == "true" || text == "True" || text == "TRUE" || text == "false" ||

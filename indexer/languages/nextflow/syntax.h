@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "common/base/one_of.h"
 #include "common/base/status.h"
 
 namespace wfsearch::nextflow {
@@ -90,10 +91,6 @@ struct Script {
 
 // Passes over what it does not understand, with a warning. The script points into `text`.
 Status Parse(const std::string& path, std::string_view text, Script& script);
-
-inline bool IsOneOf(std::string_view word, std::initializer_list<std::string_view> words) {
-  return std::ranges::find(words, word) != words.end();
-}
 
 inline bool IsSection(std::string_view label) {
   return IsOneOf(label, {"take", "main", "emit", "publish", "onComplete", "onError", "input",

@@ -4,6 +4,7 @@
 #include <initializer_list>
 
 #include "common/base/limits.h"
+#include "common/base/one_of.h"
 
 namespace wfsearch::wdl {
 namespace {
@@ -12,10 +13,6 @@ bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 bool IsLetter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
 bool IsSpace(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 bool IsContinuationByte(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80U; }
-bool IsOneOf(std::string_view word, std::initializer_list<std::string_view> words) {
-  return std::ranges::find(words, word) != words.end();
-}
-
 class Lexer {
  public:
   Lexer(std::string_view path, std::string_view text, CommandBraces braces)

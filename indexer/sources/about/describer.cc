@@ -1,6 +1,7 @@
 #include "indexer/sources/about/describer.h"
 
 #include <absl/container/flat_hash_set.h>
+#include <re2/re2.h>
 
 #include <algorithm>
 #include <optional>
@@ -62,6 +63,18 @@ std::string Summary(std::string_view paragraph) {
   if (text.size() <= limits::kSummaryBytes) return std::string(text);
   constexpr std::string_view kEllipsis = "…";
   return std::string(Cut(text, limits::kSummaryBytes - kEllipsis.size())).append(kEllipsis);
+}
+
+std::string TitleOf(const Page& readme, const std::string& path) {
+  static const RE2 kKind(R"((?i)^(?:a )?snakemake[ -](?:workflow|pipeline) ?: *)");
+  if (AsciiLower(FileName(path)) != "snakefile") return "";
+  std::string title(Cut(readme.Title(), limits::kNameBytes));
+  RE2::Replace(&title, kKind, "");
+  for (const std::string& folder : FoldersAbove(path)) {
+    const std::string_view name = FileName(std::string_view(folder).substr(0, folder.size() - 1));
+    if (title.empty() && name != "workflow") title = name;
+  }
+  return title;
 }
 
 // Descriptions often copy the README, so each paragraph is taken once, and the summary not again.
@@ -153,6 +166,8 @@ void Describer::Describe(const std::string& path, flow::File& file) {
     // The README near a test is about what it tests.
     const Page& readme =
         context.readme != nullptr && about.role != Role::kFixture ? context.readme->page : none;
+    // A Snakefile has no name of its own.
+    if (unit.title.empty() && file.language == "snakemake") unit.title = TitleOf(readme, path);
     for (const std::string_view opening :
          {is_main_script ? Opening(own) : "", Opening(context.topic), Opening(context.description),
           Opening(own), Sentences(readme.Lead(), 0), Sentences(manual.Lead(), 0)}) {

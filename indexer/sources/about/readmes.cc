@@ -13,7 +13,8 @@ namespace {
 
 // Words that say what kind of thing a file or folder holds, and not which.
 bool IsGeneric(const std::string& word) {
-  static const RE2 kGeneric("main|wf|workflows?|pipelines?|wdls?|cwls?|nextflow|galaxy|src|run");
+  static const RE2 kGeneric(
+      "main|wf|workflows?|pipelines?|wdls?|cwls?|nextflow|galaxy|snakemake|snakefile|src|run");
   return RE2::FullMatch(word, kGeneric);
 }
 

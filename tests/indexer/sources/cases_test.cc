@@ -46,7 +46,7 @@ TEST(Cases, EveryVerdictIsRight) { CheckTable(CasePath("workflows.tsv"), CasePat
 TEST(Cases, WordsAreReadAsPeopleMeanThem) { CheckTable(CasePath("words.tsv"), CasePath("words")); }
 
 TEST(Cases, EveryKindOfFaultInAReaderStaysMended) {
-  for (const std::string language : {"argo", "cwl", "galaxy", "nextflow", "wdl"})
+  for (const std::string language : {"argo", "cwl", "galaxy", "nextflow", "snakemake", "wdl"})
     CheckTable(CasePath("readers/" + language + ".tsv"), CasePath("readers/" + language));
 }
 

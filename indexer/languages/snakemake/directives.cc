@@ -1,0 +1,344 @@
+// Snakemake's own statements: rules, modules and configuration files.
+
+#include <absl/strings/str_replace.h>
+
+#include <algorithm>
+
+#include "common/base/one_of.h"
+#include "common/text/unicode.h"
+#include "indexer/languages/snakemake/interpreter.h"
+#include "indexer/languages/snakemake/patterns.h"
+
+namespace wfsearch::snakemake {
+namespace {
+
+using enum Node::Kind;
+using Type = Object::Kind;
+
+constexpr int64_t kLeastWork = 20'000;
+
+bool Lists(const Node& list, const std::string& name) {
+  return std::ranges::any_of(list.children, [&](const Node* one) { return one->text == name; });
+}
+
+// As `rules.x.output` counts them: each list is spread, and a name may stand for several files.
+Ref Files(Heap& heap, Ref directive) {
+  const Ref files = heap.List();
+  files->name = "files";
+  for (const Item& item : directive != nullptr ? directive->items : std::vector<Item>()) {
+    if (item.value->kind != Type::kList || item.key != nullptr) {
+      files->items.push_back(item);
+    } else if (heap.Spend(item.value->items.size())) {
+      std::ranges::copy(item.value->items, std::back_inserter(files->items));
+    }
+    files->is_unordered |= item.key != nullptr && item.value->kind == Type::kList;
+  }
+  return files;
+}
+
+}  // namespace
+
+Interpreter::Interpreter(Project& project, flow::Terms& terms, std::string entry)
+    : project_(project),
+      terms_(terms),
+      heap_(terms),
+      settings_(heap_),
+      entry_(std::move(entry)),
+      workdir_(FolderOf(entry_)) {
+  if (const std::string_view kUsual = "/workflow/"; ("/" + workdir_).ends_with(kUsual))
+    workdir_.resize(workdir_.size() + 1 - kUsual.size());
+  scope_ = &NewModule(settings_.NewConfig().Whole()).scope;
+}
+
+Module& Interpreter::NewModule(Ref config) {
+  Module& module = modules_.emplace_back();
+  module.scope = {.module = &module, .guard = heap_.guard(), .names = {{"config", config}}};
+  return module;
+}
+
+bool Interpreter::Load() {
+  heap_.Allow(kLeastWork);
+  is_loading_ = true;
+  Include(entry_, 0);
+  for (const auto& [path, when] : std::map(module().included))
+    AddUncalledRules(project_.ScriptAt(path));
+  is_loading_ = false;
+  heap_.set_guard(heap_.True());
+  return heap_.left() >= 0;
+}
+
+Rule Interpreter::ReadAlone(const Script& script, const Node& rule) {
+  heap_.Allow(kLeastWork / 10 + 100 * static_cast<int64_t>(rule.children.size()));
+  script_ = loading_ = &script;
+  return ReadRule(rule, {.name = rule.text, .script = &script, .node = &rule, .scope = scope_});
+}
+
+void Interpreter::Directive(const Node& node) {
+  if (!is_loading_ || node.children.empty()) return;
+  if (node.text == "include") {
+    for (const auto& [when, path] : FindScripts(Evaluate(node.child(0)), node))
+      heap_.When(when, [&, &path = path] { Include(path, node.line); });
+  } else if (node.text == "configfile") {
+    LoadConfig(node);
+  } else if (node.text == "wildcard_constraints") {
+    for (const Item& item : Collect(node.children)->items) {
+      if (item.key != nullptr && item.key->IsText())
+        module().constraints[item.key->term->text] = item.value;
+    }
+  }
+}
+
+void Interpreter::LoadConfig(const Node& node) {
+  const Ref config = Lookup("config");
+  if (module().has_given_config) return;
+  for (const auto& [when, pattern] :
+       PatternsOf(heap_, heap_.AsShipped(heap_.TermOf(Evaluate(node.child(0)))))) {
+    const std::optional<std::string> name = LiteralOf(pattern);
+    std::optional<std::string> path;
+    // People also run it from the Snakefile's own folder, or from a repository's top.
+    for (const std::string& from : {workdir_, loading_->path, FolderOf(entry_) + "../"}) {
+      if (name && !path) path = project_.Find(from, *name);
+    }
+    if (!path) continue;
+    const StatusOr<Value>& document = project_.DocumentAt(*path);
+    if (!document.ok())
+      warnings_.push_back(Message(document.status()) + "; its defaults are not used");
+    if (!document.ok() || !document->is_map() || config->kind != Type::kConfig) continue;
+    heap_.Spend(project_.tree().Read(*path)->size() / 256);
+    heap_.When(when, [&] {
+      Config::AddDefaults(config, ConstantOf(*document, terms_), /*is_weak=*/false);
+    });
+  }
+}
+
+void Interpreter::Validate(Ref config, Ref schema) {
+  if (config->kind != Type::kConfig || !is_loading_) return;
+  const std::optional<std::string> path =
+      schema->IsText() ? project_.Find(loading_->path, schema->term->text) : std::nullopt;
+  // An unseen schema may fill in what was found missing before.
+  if (!path) return Config::Spoil(config);
+  const StatusOr<Value>& document = project_.DocumentAt(*path);
+  if (!document.ok())
+    return warnings_.push_back(Message(document.status()) + "; its defaults are not used");
+  heap_.Allow(heap_.left() + (files_.insert(*path).second && heap_.left() >= 0
+                                  ? std::ssize(*project_.tree().Read(*path))
+                                  : 0));
+  Config::ApplySchema(config, *document);
+}
+
+Rule Interpreter::ReadRule(const Node& node, Rule rule) {
+  for (const Node* directive : node.children) {
+    if (directive->kind != kDirective || !IsOneOf(directive->text, {"name",
+                                                                    "input",
+                                                                    "output",
+                                                                    "params",
+                                                                    "log",
+                                                                    "shell",
+                                                                    "wrapper",
+                                                                    "script",
+                                                                    "notebook",
+                                                                    "cwl",
+                                                                    "conda",
+                                                                    "container",
+                                                                    "singularity",
+                                                                    "envmodules",
+                                                                    "default_target",
+                                                                    "wildcard_constraints",
+                                                                    "snakefile",
+                                                                    "meta_wrapper",
+                                                                    "config",
+                                                                    "prefix",
+                                                                    "replace_prefix",
+                                                                    "benchmark"}))
+      continue;
+    heap_.When(heap_.True(), [&] {
+      const Ref arguments = Collect(directive->children);
+      // A list that grows later is not what the rule was given.
+      for (Item& item : arguments->items) {
+        if (item.value->kind == Type::kList) item.value = heap_.New(*item.value);
+      }
+      rule.directives[directive->text] = arguments;
+    });
+  }
+  rule.exists = heap_.guard();
+  if (const Ref name = rule.Get("name");
+      name != nullptr && node.Directive("name") != nullptr && !name->items.empty()) {
+    const Term text = heap_.AsShipped(heap_.TermOf(name->items[0].value));
+    rule.name = text->kind == TermKind::kText ? text->text : "";
+    rule.is_changed = true;
+  }
+  return rule;
+}
+
+void Interpreter::AddRule(Rule rule) {
+  if (!heap_.Spend(10 + module().rules.size() / 32)) return;
+  rule.exists = heap_.InSomeRound(rule.exists);
+  rule.can_lead = module().depth == 1 &&
+                  (rule.can_lead || rule.scope == nullptr || rule.scope->module == &module());
+  // Blind rounds and repeated includes meet a rule again.
+  const auto same = std::ranges::find_if(module().rules, [&](const Rule& other) {
+    return other.node == rule.node && other.name == rule.name && other.exists == rule.exists &&
+           heap_.is_blind();
+  });
+  if (same == module().rules.end() && !rule.exists->IsFalse())
+    module().rules.push_back(std::move(rule));
+}
+
+Ref Interpreter::RuleNamed(const std::string& name) {
+  Ref result = nullptr;
+  heap_.Spend(module().rules.size() / 32);
+  for (const Rule& rule : module().rules) {
+    if (rule.name != name || rule.is_unread()) continue;
+    const Ref one = heap_.New({.kind = Type::kDict, .name = "rule"});
+    for (const char* directive : {"input", "output", "params", "log"})
+      one->items.push_back(
+          {heap_.True(), Files(heap_, rule.Get(directive)), heap_.Text(directive)});
+    result = result == nullptr ? one : heap_.Choose(rule.exists, one, result);
+  }
+  return result != nullptr ? result : heap_.Of(heap_.Unknown("rules." + name, Origin::kCode));
+}
+
+// Null if its file cannot be read.
+const Module* Interpreter::LoadModule(Module::Declared& declared) {
+  constexpr size_t kDeepestModule = 8;
+  const auto [place, is_new] = declared.loaded.try_emplace(heap_.guard());
+  const Ref file = declared.directives.Get("snakefile");
+  if (!is_new) return place->second;
+  const Node& node = *declared.directives.node;
+  if (file == nullptr || file->items.empty() || calls_ >= kDeepestModule) {
+    Warn(node.line,
+         fmt::format("the module '{}' is not among the files, so its rules are known only by name",
+                     node.text));
+    return nullptr;
+  }
+  const Script* const user = std::exchange(loading_, declared.directives.script);
+  const std::vector<std::pair<Term, std::string>> scripts = FindScripts(file->items[0].value, node);
+  loading_ = user;
+  if (scripts.empty()) return nullptr;
+  const Ref given = declared.directives.Get("config");
+  const bool has_config = given != nullptr && !given->items.empty();
+  // Without one, versions of Snakemake differ in whether it sees the user's settings.
+  bool loads_config = false;
+  ForEachNode(*project_.ScriptAt(scripts[0].second).top,
+              [&](const Node& part) { loads_config |= part.Is(kDirective, "configfile"); });
+  Module& module =
+      NewModule(has_config     ? given->items[0].value
+                : loads_config ? settings_.NewConfig().Whole()
+                               : heap_.Of(heap_.Unknown(node.text + ".config", Origin::kData)));
+  module.has_given_config = has_config;
+  Scope* const outer = std::exchange(scope_, &module.scope);
+  ++calls_;
+  for (const auto& [when, path] : scripts)
+    heap_.When(when, [&, &path = path] { Include(path, node.line); });
+  for (const auto& [path, when] : std::map(module.included))
+    AddUncalledRules(project_.ScriptAt(path));
+  --calls_;
+  scope_ = outer;
+  return place->second = &module;
+}
+
+void Interpreter::Use(const Node& node) {
+  const Node& wanted = node.child(0);
+  const Node& changes = node.child(2);
+  const auto add = [&](Rule rule, Term when, const Rule* declaration) {
+    const Term exists = terms_.And(terms_.And(heap_.guard(), when), rule.exists);
+    if (!changes.text.empty()) rule.name = absl::StrReplaceAll(changes.text, {{"*", rule.name}});
+    rule.is_changed |= !changes.children.empty() || (!changes.text.empty() && changes.text != "*");
+    if (declaration != nullptr && declaration->Get("prefix") != nullptr &&
+        !declaration->Get("prefix")->items.empty())
+      rule.prefix = TextOf(heap_, declaration->Get("prefix")->items[0].value);
+    if (declaration != nullptr && declaration->Get("replace_prefix") != nullptr)
+      rule.directives["output"] =
+          heap_.List({{heap_.True(), heap_.Of(heap_.Unknown("a moved file", Origin::kCode))}});
+    rule = ReadRule(changes, std::move(rule));
+    rule.exists = exists;
+    AddRule(std::move(rule));
+  };
+  const auto add_unread = [&](Term when) {
+    const Rule unread{.exists = heap_.True(), .script = script_, .node = &node};
+    if (wanted.children.empty())
+      AddRule({.name = node.text,
+               .exists = terms_.And(heap_.guard(), when),
+               .script = script_,
+               .node = &node});
+    for (const Node* name : wanted.children) {
+      Rule rule = unread;
+      rule.name = name->text;
+      add(std::move(rule), when, nullptr);
+    }
+  };
+  const auto add_from = [&](const std::vector<Rule>& rules, Term when, const Rule* declaration) {
+    bool found = false;
+    for (Rule rule : rules) {
+      if ((!wanted.children.empty() && !Lists(wanted, rule.name)) ||
+          Lists(node.child(1), rule.name))
+        continue;
+      found = true;
+      // It then takes its place among the rules of this file.
+      rule.can_lead |= declaration == nullptr || !wanted.children.empty();
+      add(std::move(rule), when, declaration);
+    }
+    if (!found && !wanted.children.empty()) add_unread(when);
+  };
+  heap_.Spend(module().rules.size());
+  if (node.text.empty()) {
+    // The rule exists where this statement is reached, whichever arm has defined the other.
+    return add_from(std::vector(module().rules), heap_.True(), nullptr);
+  }
+  const auto [first, end] = module().modules.equal_range(node.text);
+  if (first == end) add_unread(heap_.True());
+  for (auto at = first; at != end && heap_.Spend(1); ++at) {
+    const Rule& declaration = at->second.directives;
+    heap_.When(heap_.InSomeRound(declaration.exists), [&] {
+      const Module* loaded = LoadModule(at->second);
+      if (loaded == nullptr) return add_unread(heap_.True());
+      heap_.Spend(loaded->rules.size());
+      add_from(loaded->rules, heap_.True(), &declaration);
+    });
+  }
+}
+
+Ref Interpreter::CallInput(const Rule& rule, Ref function, Ref wildcards,
+                           std::vector<Item>& asked) {
+  asked_ = &asked;
+  script_ = loading_ = rule.script;
+  const Ref result = Call(function, heap_.List({{heap_.True(), wildcards}}), *rule.node);
+  asked_ = nullptr;
+  return result;
+}
+
+std::vector<Term> Interpreter::CommandsOf(const Rule& rule) {
+  std::vector<Term> commands;
+  const Node* run = rule.node->Directive("run");
+  if (run == nullptr || rule.scope == nullptr) return commands;
+  Scope& scope = scopes_.emplace_back(Scope{rule.scope->module, rule.scope, heap_.guard()});
+  for (const char* name : {"input", "output", "wildcards", "threads", "resources", "log"})
+    scope.names[name] = heap_.Of(heap_.Unknown(name, Origin::kData));
+  scope.names["params"] = Files(heap_, rule.Get("params"));
+  Scope* const outer = std::exchange(scope_, &scope);
+  script_ = loading_ = rule.script;
+  commands_ = &commands;
+  heap_.When(heap_.True(), [&] { Run(run->child(0)); });
+  commands_ = nullptr;
+  scope_ = outer;
+  return commands;
+}
+
+Ref Interpreter::FieldOf(const Rule& rule, std::string_view field) {
+  if (rule.scope == nullptr) return nullptr;
+  Ref value = nullptr;
+  Scope* const outer = std::exchange(scope_, rule.scope);
+  for (field = field.substr(0, field.find_first_of(":!")); !field.empty();) {
+    const size_t end = std::min(field.find_first_of(".[]"), field.size());
+    const std::string name(field.substr(0, end));
+    field.remove_prefix(std::min(end + 1, field.size()));
+    if (name.empty()) continue;
+    value = value != nullptr                      ? Index(heap_, value, heap_.Text(name))
+            : name == "params" || name == "input" ? Files(heap_, rule.Get(name))
+                                                  : Lookup(name);
+  }
+  scope_ = outer;
+  return value;
+}
+
+}  // namespace wfsearch::snakemake

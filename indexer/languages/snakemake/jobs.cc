@@ -1,0 +1,255 @@
+#include "indexer/languages/snakemake/jobs.h"
+
+#include <algorithm>
+
+#include "common/text/unicode.h"
+
+namespace wfsearch::snakemake {
+namespace {
+
+using Type = Object::Kind;
+
+// Past this many for one rule, jobs no longer differ in constants; past twice that, in anything.
+constexpr size_t kManyJobs = 12;
+
+bool IsSlash(const Piece& piece) { return piece == Piece{'/'}; }
+
+Pattern Normal(Pattern file) {
+  while (file.size() > 2 && file[0] == Piece{'.'} && IsSlash(file[1]))
+    file.erase(file.begin(), file.begin() + 2);
+  const auto repeats = std::ranges::unique(
+      file, [](const Piece& left, const Piece& right) { return IsSlash(left) && IsSlash(right); });
+  file.erase(repeats.begin(), repeats.end());
+  if (file.size() > 1 && IsSlash(file.back())) file.pop_back();
+  return file;
+}
+
+bool HasAction(const Rule& rule) {
+  return !rule.is_unread() &&
+         std::ranges::any_of(
+             std::array{"shell", "run", "script", "notebook", "wrapper", "cwl", "template_engine"},
+             [&](const char* name) { return rule.node->Directive(name) != nullptr; });
+}
+
+Term ConstraintOf(const Rule& rule, const std::string& wildcard) {
+  for (const Item& item : rule.Get("wildcard_constraints") != nullptr
+                              ? rule.Get("wildcard_constraints")->items
+                              : std::vector<Item>()) {
+    if (item.key != nullptr && item.key->IsText() && item.key->term->text == wildcard)
+      return item.value->IsText() ? item.value->term : nullptr;
+  }
+  const auto& all = rule.scope->module->constraints;
+  const auto found = all.find(wildcard);
+  return found != all.end() && found->second->IsText() ? found->second->term : nullptr;
+}
+
+}  // namespace
+
+Jobs::Jobs(Interpreter& interpreter)
+    : interpreter_(interpreter),
+      heap_(interpreter.heap()),
+      rules_(interpreter.rules()),
+      has_wildcards_(rules_.size()),
+      jobs_of_(rules_.size()) {
+  for (size_t rule = 0; rule < rules_.size(); ++rule) {
+    Files files;
+    for (const char* directive : {"output", "log", "benchmark"}) {
+      if (const Ref given = rules_[rule].Get(directive))
+        Flatten(given, heap_.True(), nullptr, 0, files);
+    }
+    for (const auto& [when, text] : files) {
+      for (const auto& [its, file] : PatternsOf(heap_, text))
+        AddOutput(rule, heap_.terms().And(when, its), file);
+      for (const auto& [its, file] :
+           rules_[rule].prefix != nullptr
+               ? PatternsOf(heap_, JoinPaths(heap_, rules_[rule].prefix, text))
+               : decltype(PatternsOf(heap_, text))())
+        AddOutput(rule, heap_.terms().And(when, its), file);
+    }
+  }
+}
+
+void Jobs::AddOutput(size_t rule, Term when, const Pattern& file) {
+  const auto parse = [&](const Pattern& text) {
+    Pattern pattern = Normal(WithWildcards(heap_, text));
+    for (Piece& piece : pattern) {
+      if (piece.wildcard == nullptr) continue;
+      has_wildcards_[rule] = true;
+      if (const Term constraint =
+              rules_[rule].is_unread() ? nullptr : ConstraintOf(rules_[rule], piece.wildcard->text))
+        piece.wildcard = heap_.terms().Text(piece.wildcard->text + "," + constraint->text);
+    }
+    return pattern;
+  };
+  Output output{rule, heap_.ForSomeData(heap_.terms().And(rules_[rule].exists, when)), parse(file)};
+  for (const Pattern& shipped : AsShipped(heap_, file)) output.shipped.push_back(parse(shipped));
+  outputs_.push_back(std::move(output));
+}
+
+std::string Jobs::FileOf(size_t rule) const {
+  const auto output = std::ranges::find(outputs_, rule, &Output::rule);
+  if (output == outputs_.end()) return "";
+  return Printable(Shorten(
+      Written(output->shipped.empty() ? output->pattern : output->shipped[0], "{...}"), 200));
+}
+
+Term Jobs::AnyValueOf(const std::string& wildcard) {
+  Term& any = any_values_[wildcard];
+  if (any == nullptr) any = heap_.Unknown(wildcard, Origin::kData);
+  return any;
+}
+
+// Without a job, functions are not called.
+void Jobs::Flatten(Ref value, Term when, const Job* job, size_t depth, Files& files) {
+  constexpr size_t kDeepest = 80;
+  flow::Terms& terms = heap_.terms();
+  if (when->IsFalse() || !heap_.Spend(1)) return;
+  value = heap_.Settle(value);
+  const auto on_part = [&](Term its, Ref part) {
+    Flatten(part, terms.And(when, heap_.UnderGuard(its)), job, depth + 1, files);
+  };
+  if (depth > kDeepest) {
+    files.emplace_back(when, heap_.Unknown("a nested input", Origin::kCode));
+  } else if (value->kind == Type::kFunction && job != nullptr) {
+    const Ref wildcards = heap_.New({.kind = Type::kDict, .name = "wildcards"});
+    for (const auto& [name, text] : job->wildcards)
+      wildcards->items.push_back({heap_.True(), heap_.Of(text), heap_.Text(name)});
+    std::vector<Item> asked;
+    const Ref result = interpreter_.CallInput(rules_[job->rule], value, wildcards, asked);
+    asked.push_back({heap_.True(), result});
+    for (const Item& item : asked)
+      Flatten(item.value, terms.And(when, heap_.UnderGuard(item.when)), job, depth + kDeepest / 4,
+              files);
+  } else if (value->kind == Type::kChoice) {
+    on_part(value->term, value->items[0].value);
+    on_part(terms.Not(value->term), value->items[1].value);
+  } else if (value->IsCollection()) {
+    for (const Item& item : std::vector(value->items)) on_part(item.when, item.value);
+  } else if (const Term term = heap_.TermOf(value); term->kind == TermKind::kSelect) {
+    on_part(term->operands[0], heap_.Of(term->operands[1]));
+    on_part(terms.Not(term->operands[0]), heap_.Of(term->operands[2]));
+  } else if (term->kind == TermKind::kList || term->kind == TermKind::kMap) {
+    for (const Term part : term->operands) on_part(heap_.True(), heap_.Of(part));
+  } else if (!term->constant || !term->text.empty()) {
+    files.emplace_back(when, term);
+  }
+}
+
+size_t Jobs::Ask(size_t rule) {
+  const size_t job = JobOf(rule, {});
+  while (expanded_ < jobs_.size()) Expand(expanded_++);
+  return job;
+}
+
+void Jobs::Expand(size_t number) {
+  const Job job = jobs_[number];
+  const Rule& rule = rules_[job.rule];
+  std::vector<Need> needs;
+  if (rule.is_unread()) needs.push_back({heap_.True(), kAnything});
+  Files files;
+  if (const Ref inputs = rule.Get("input"))
+    heap_.When(rule.exists, [&] { Flatten(inputs, heap_.True(), &job, 0, files); });
+  for (const auto& [given, written] : files) {
+    const Term text = Format(heap_, written, [&](const std::string& field) {
+      const std::string name(Trim(field.substr(0, field.find(','))));
+      const auto found = job.wildcards.find(name);
+      return found != job.wildcards.end() ? found->second : AnyValueOf(name);
+    });
+    for (const auto& [its, file] : PatternsOf(heap_, text)) {
+      const Term when = heap_.ForSomeData(heap_.terms().And(given, its));
+      const auto is_open = [&](const Piece& piece) {
+        return IsSlash(piece) || (piece.hole != nullptr && !IsSetting(heap_, piece.hole));
+      };
+      // A rule that only gathers has no use for a file that is there already.
+      if (std::ranges::all_of(file, is_open) &&
+          (heap_.IsFromCode(TermOf(heap_, file)) || !HasAction(rule))) {
+        needs.push_back({when, kAnything});
+        continue;
+      }
+      for (const Need& need : MakersOf(Normal(file)))
+        needs.push_back({heap_.terms().And(when, need.when), need.job});
+    }
+  }
+  jobs_[number].needs = std::move(needs);
+}
+
+const std::vector<Jobs::Need>& Jobs::MakersOf(const Pattern& file) {
+  const auto [place, is_new] = makers_.try_emplace(TermOf(heap_, file));
+  std::vector<Need>& makers = place->second;
+  if (!is_new || !heap_.Spend(outputs_.size() / 8)) return makers;
+  std::vector<Pattern> shipped = AsShipped(heap_, file);
+  for (Pattern& one : shipped) one = Normal(std::move(one));
+  const auto is_data = [](const Pattern& one) {
+    return std::ranges::all_of(
+        one, [](const Piece& piece) { return piece.hole != nullptr || IsSlash(piece); });
+  };
+  std::vector<std::pair<const Output*, Fit>> fits;
+  for (const Output& output : outputs_) {
+    const auto add = [&](const Pattern& made, const Pattern& wanted) {
+      // A file that a table names is there already, unless a rule fetches it.
+      if (is_data(wanted) && made != wanted &&
+          (rules_[output.rule].Get("input") != nullptr || !has_wildcards_[output.rule]))
+        return false;
+      std::optional<Fit> fit = heap_.left() >= 0 ? FitOf(heap_, made, wanted) : std::nullopt;
+      if (fit && is_data(wanted) && made != wanted) fit = Fit{heap_.True()};
+      if (fit) fits.emplace_back(&output, *std::move(fit));
+      return fit && !heap_.AsShipped(heap_.ForSomeData(fits.back().second.when))->IsFalse();
+    };
+    const bool is_setting = is_data(file) && shipped != std::vector<Pattern>{file};
+    if ((!is_setting || output.pattern == file) && add(output.pattern, file)) continue;
+    for (const Pattern& made : output.shipped) {
+      for (const Pattern& wanted : shipped) {
+        if (made != output.pattern || wanted != file) add(made, wanted);
+      }
+    }
+  }
+  // Where one rule plainly makes it, a fit that needs an odd sample name is no rival.
+  const bool has_exact =
+      std::ranges::any_of(fits, [](const auto& one) { return one.second.is_exact; });
+  for (const auto& [output, fit] : fits) {
+    if (fit.is_close || !has_exact || !heap_.ForSomeData(fit.when)->IsTrue())
+      makers.push_back({heap_.terms().And(output->when, heap_.ForSomeData(fit.when)),
+                        JobOf(output->rule, fit.wildcards)});
+  }
+  return makers;
+}
+
+size_t Jobs::JobOf(size_t rule, const std::map<std::string, Pattern>& wildcards) {
+  std::vector<size_t>& known = jobs_of_[rule];
+  Job job{rule};
+  for (const Output& output : outputs_) {
+    for (size_t i = 0; output.rule == rule && i < output.pattern.size(); ++i) {
+      if (const Term wildcard = output.pattern[i].wildcard) {
+        const std::string name = wildcard->text.substr(0, wildcard->text.find(','));
+        job.wildcards[name] = AnyValueOf(name);
+      }
+    }
+  }
+  heap_.Spend(4 + outputs_.size() / 64);
+  const auto find = [&](const Job& wanted) {
+    return std::ranges::find_if(
+        known, [&](size_t other) { return jobs_[other].wildcards == wanted.wildcards; });
+  };
+  for (size_t detail = 0; detail < 2; ++detail) {
+    Job exact = job;
+    for (auto [name, value] : wildcards) {
+      bool has_setting = false;
+      for (Piece& piece : value) {
+        if (piece.hole == nullptr) continue;
+        const bool is_setting = IsSetting(heap_, piece.hole);
+        has_setting |= is_setting;
+        if (!is_setting && !heap_.IsFromCode(piece.hole)) piece.hole = AnyValueOf(name);
+      }
+      if (detail == 0 || has_setting) exact.wildcards[name] = TermOf(heap_, value);
+    }
+    if (const auto found = find(exact); found != known.end()) return *found;
+    if (known.size() >= (detail + 1) * kManyJobs) continue;
+    job = std::move(exact);
+    break;
+  }
+  if (const auto found = find(job); found != known.end()) return *found;
+  jobs_.push_back(std::move(job));
+  return known.emplace_back(jobs_.size() - 1);
+}
+
+}  // namespace wfsearch::snakemake

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <set>
+
+#include "common/grammar/grammar.h"
+#include "indexer/languages/snakemake/interpreter.h"
+
+namespace wfsearch::snakemake {
+
+// Its name and programs as tools; its docstring, script, wrapper, packages and container.
+std::set<Keyword> KeywordsOf(Interpreter& interpreter, const Rule& rule);
+
+}  // namespace wfsearch::snakemake
