@@ -15,7 +15,7 @@ namespace {
 using enum Node::Kind;
 using Type = Object::Kind;
 
-constexpr int64_t kLeastWork = 20'000;
+constexpr int64_t kLeastWork = 40'000;
 
 bool Lists(const Node& list, const std::string& name) {
   return std::ranges::any_of(list.children, [&](const Node* one) { return one->text == name; });
@@ -68,7 +68,7 @@ bool Interpreter::Load() {
 }
 
 Rule Interpreter::ReadAlone(const Script& script, const Node& rule) {
-  heap_.Allow(kLeastWork / 10 + 100 * static_cast<int64_t>(rule.children.size()));
+  heap_.Allow(kLeastWork / 20 + 100 * static_cast<int64_t>(rule.children.size()));
   script_ = loading_ = &script;
   return ReadRule(rule, {.name = rule.text, .script = &script, .node = &rule, .scope = scope_});
 }
@@ -205,7 +205,7 @@ const Module* Interpreter::LoadModule(Module::Declared& declared) {
   const Ref file = declared.directives.Get("snakefile");
   if (!is_new) return place->second;
   const Node& node = *declared.directives.node;
-  if (file == nullptr || file->items.empty() || calls_ >= kDeepestModule) {
+  if (file == nullptr || file->items.empty() || calls_.size() >= kDeepestModule) {
     Warn(node.line,
          fmt::format("the module '{}' is not among the files, so its rules are known only by name",
                      node.text));
@@ -227,12 +227,12 @@ const Module* Interpreter::LoadModule(Module::Declared& declared) {
                                : heap_.Of(heap_.Unknown(node.text + ".config", Origin::kData)));
   module.has_given_config = has_config;
   Scope* const outer = std::exchange(scope_, &module.scope);
-  ++calls_;
+  calls_.push_back(&node);
   for (const auto& [when, path] : scripts)
     heap_.When(when, [&, &path = path] { Include(path, node.line); });
   for (const auto& [path, when] : std::map(module.included))
     AddUncalledRules(project_.ScriptAt(path));
-  --calls_;
+  calls_.pop_back();
   scope_ = outer;
   return place->second = &module;
 }

@@ -260,10 +260,24 @@ Ref Interpreter::Slice(Ref whole, const Node& node) {
 
 Ref Interpreter::Call(Ref callee, Ref arguments, const Node& node) {
   if (callee->kind == Type::kImported) return CallImported(callee->name, arguments, node);
-  if (callee->kind == Type::kFunction && calls_ < kDeepestCall)
-    return CallFunction(callee, arguments, node);
-  if (callee->kind == Type::kFunction && is_loading_) Forget();
-  for (const Item& item : arguments->items) heap_.Spoil(item.value, Origin::kCode);
+  bool may_change = true;
+  if (callee->kind == Type::kFunction) {
+    // Recursion over unknown values would never end.
+    const bool may_recurse = std::ranges::count(calls_, callee->node) < (heap_.is_blind() ? 1 : 3);
+    if (may_recurse && calls_.size() < kDeepestCall) return CallFunction(callee, arguments, node);
+    bool binds = false;
+    may_change = false;
+    ForEachNode(*callee->node, [&](const Node& part) {
+      heap_.Spend(part.kind == kBlock ? 1 : 0);
+      binds |= part.kind == kGlobal;
+      may_change |= part.kind == kDelete || part.kind == kUpdate ||
+                    (part.kind == kAssign && part.children.back()->kind != kName) ||
+                    (part.kind == kAttribute && IsChangingMethod(part.text));
+    });
+    if (binds && is_loading_) Forget();
+  }
+  for (size_t i = 0; may_change && i < arguments->items.size(); ++i)
+    heap_.Spoil(arguments->items[i].value, Origin::kCode);
   return Unknown(node);
 }
 
@@ -307,9 +321,9 @@ Ref Interpreter::CallFunction(Ref function, Ref arguments, const Node& node) {
   Scope* const outer = std::exchange(scope_, &scope);
   const Script* const script = std::exchange(script_, homes_.at(&definition));
   Frame frame = std::exchange(frame_, {.yields = heap_.List()});
-  ++calls_;
+  calls_.push_back(&definition);
   Run(definition.child(0));
-  --calls_;
+  calls_.pop_back();
   std::swap(frame, frame_);
   script_ = script;
   scope_ = outer;

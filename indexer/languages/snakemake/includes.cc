@@ -126,6 +126,7 @@ void Interpreter::Include(const std::string& path, uint32_t line) {
 
 // Code that is not followed, such as a class, may yet define these.
 void Interpreter::AddUncalledRules(const Script& script) {
+  const auto before = std::pair(script_, loading_);
   script_ = loading_ = &script;
   ForEachNode(*script.top, [&](const Node& outer) {
     if (outer.kind != Node::Kind::kClass &&
@@ -138,6 +139,7 @@ void Interpreter::AddUncalledRules(const Script& script) {
             ReadRule(node, {.name = node.text, .script = &script, .node = &node, .scope = scope_}));
     });
   });
+  std::tie(script_, loading_) = before;
 }
 
 }  // namespace wfsearch::snakemake

@@ -12,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include "common/base/one_of.h"
 #include "indexer/languages/snakemake/config.h"
 #include "indexer/languages/snakemake/operations.h"
 #include "indexer/languages/snakemake/project.h"
@@ -66,6 +67,11 @@ struct Module {
   std::map<std::string, Ref> constraints;
   std::map<std::string, Ref> outside;  // What it knows only by name.
 };
+
+inline bool IsChangingMethod(std::string_view name) {
+  return IsOneOf(name, {"append", "extend", "insert", "add", "update", "pop", "popitem", "remove",
+                        "discard", "clear", "setdefault", "sort", "reverse", "set", "read"});
+}
 
 struct Failure {
   Term when;
@@ -195,7 +201,7 @@ class Interpreter {
   Frame frame_;
   Term* raised_ = nullptr;  // Of the innermost `try`.
   size_t depth_ = 0;
-  size_t calls_ = 0;
+  std::vector<const Node*> calls_;  // The functions and modules in hand.
   std::vector<Item>* asked_ = nullptr;
   std::vector<Term>* commands_ = nullptr;
 };

@@ -40,9 +40,7 @@ Ref Interpreter::Method(Ref object, const std::string& name, Ref arguments, cons
   if (result != nullptr) return result;
   if (object->kind == Type::kDict && object->name.empty()) heap_.Spoil(object, Origin::kCode);
   const bool changes =
-      IsOneOf(name, {"append", "extend", "insert", "add", "update", "pop", "popitem", "remove",
-                     "discard", "clear", "setdefault", "sort", "reverse", "set", "read"}) ||
-      Argument(arguments, SIZE_MAX, "inplace") != nullptr;
+      IsChangingMethod(name) || Argument(arguments, SIZE_MAX, "inplace") != nullptr;
   const bool has_function = std::ranges::any_of(
       arguments->items, [](const Item& item) { return item.value->kind == Type::kFunction; });
   const bool is_from_code = has_function || !is_opaque || object->term->Is(Operator::kAdd) ||

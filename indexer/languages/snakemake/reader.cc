@@ -101,8 +101,7 @@ class SnakemakeReader : public Reader {
                if (!script.status.ok()) return;
                flow::Terms terms;
                Interpreter interpreter(project_, terms, includer);
-               interpreter.Load();
-               files = interpreter.files();
+               files = interpreter.Load() ? interpreter.files() : NamedFiles(interpreter);
              })
         .contains(path);
   }
@@ -141,7 +140,7 @@ class SnakemakeReader : public Reader {
       file.warnings.push_back(
           script.path +
           ":1: takes too much work to follow, so its rules are treated as independent");
-      AddAllRules(script, interpreter, unit);
+      AddAllRules(interpreter, unit);
     }
     if (std::ranges::any_of(unit.body, [](const flow::Statement& statement) {
           return statement.body[0].kind == flow::Statement::Kind::kCall;
@@ -191,22 +190,29 @@ class SnakemakeReader : public Reader {
     return call;
   }
 
-  // The retreat: every rule that is written in its files, and in those that they name.
-  void AddAllRules(const Script& entry, Interpreter& interpreter, flow::Unit& unit) {
-    std::vector<std::string> paths = {entry.path};
-    const auto add = [&](const std::string& path) {
-      if (std::ranges::count(paths, path) == 0 && IsOurs(path) &&
-          project_.ScriptAt(path).status.ok())
-        paths.push_back(path);
-    };
-    std::ranges::for_each(interpreter.files(), add);
-    for (size_t next = 0; next < paths.size(); ++next) {  // NOLINT: it grows.
-      const Script& script = project_.ScriptAt(paths[next]);
-      ForEachNode(*script.top, [&](const Node& node) {
+  // For a load that was cut short: the files that it met, and those that they plainly name.
+  std::set<std::string> NamedFiles(const Interpreter& interpreter) {
+    std::set<std::string> paths;
+    std::vector<std::string> open(interpreter.files().begin(), interpreter.files().end());
+    while (!open.empty()) {
+      const std::string path = std::move(open.back());
+      open.pop_back();
+      if (!IsOurs(path) || !project_.ScriptAt(path).status.ok() || !paths.insert(path).second)
+        continue;
+      ForEachNode(*project_.ScriptAt(path).top, [&](const Node& node) {
         if ((node.Is(Kind::kDirective, "include") || node.Is(Kind::kDirective, "snakefile")) &&
             !node.children.empty()) {
-          if (const auto path = project_.Find(script.path, node.child(0).text)) add(*path);
+          if (const auto named = project_.Find(path, node.child(0).text)) open.push_back(*named);
         }
+      });
+    }
+    return paths;
+  }
+
+  void AddAllRules(Interpreter& interpreter, flow::Unit& unit) {
+    for (const std::string& path : NamedFiles(interpreter)) {
+      const Script& script = project_.ScriptAt(path);
+      ForEachNode(*script.top, [&](const Node& node) {
         if (node.kind != Kind::kRule || node.text.find('*') != std::string::npos ||
             (node.text.empty() && node.children.empty()))
           return;

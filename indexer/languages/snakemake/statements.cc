@@ -53,7 +53,7 @@ void Interpreter::Dispatch(const Node& node) {
       break;
     case kReturn: {
       const Ref value = Evaluate(node.child(0));
-      if (calls_ == 0) break;
+      if (calls_.empty()) break;
       frame_.returns.push_back({heap_.guard(), value});
       return leave(true);
     }
@@ -144,8 +144,8 @@ void Interpreter::Loop(const Node* target, const std::vector<Item>& items, const
     Term start = nullptr;
     if (!item.is_many) start = round(item.when, item.value);
     // A second round sees what a first may have changed.
-    for (int pass = 0; item.is_many && pass < (is_loading_ && body.kind == kBlock ? 2 : 1);
-         ++pass) {
+    const int passes = is_loading_ && body.kind == kBlock ? 2 : 1;
+    for (int pass = 0; item.is_many && pass < passes; ++pass) {
       heap_.Blindly([&] {
         const Ref fresh = heap_.Refresh(heap_.List({item}));
         Term when = terms_.And(fresh->items[0].when, heap_.Maybe("the loop has a round"));

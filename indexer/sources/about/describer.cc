@@ -66,7 +66,10 @@ std::string Summary(std::string_view paragraph) {
 }
 
 std::string TitleOf(const Page& readme, const std::string& path) {
-  static const RE2 kKind(R"((?i)^(?:a )?snakemake[ -](?:workflow|pipeline) ?: *)");
+  // What kind of thing it is, or the heading of a first section.
+  static const RE2 kKind(
+      R"((?i)^(?:a )?snakemake[ -](?:workflow|pipeline) ?: *|^(?:about|usage|intro(?:duction)?|overview|)"
+      R"(install(?:ation)?|description|summary|readme|(?:table of )?contents|getting started|quick ?start):?$)");
   if (AsciiLower(FileName(path)) != "snakefile") return "";
   std::string title(Cut(readme.Title(), limits::kNameBytes));
   RE2::Replace(&title, kKind, "");
