@@ -53,7 +53,11 @@ std::string RunOf(const v1::FindHit& hit) {
     if (std::ranges::count(steps, name) == 0) steps.push_back(name);
   }
   std::vector<std::string> needs;
-  if (!hit.settings_text().empty()) needs.push_back(Styled(hit.settings_text(), Style::kMatch));
+  if (!hit.settings_text().empty()) {
+    const bool has_targets = !hit.settings_text().starts_with('-') && !hit.targets().empty();
+    needs.push_back((has_targets ? "the targets " : "") +
+                    Styled(hit.settings_text(), Style::kMatch));
+  }
   if (!hit.settings_file().empty() && !needs.empty())
     needs.back() += ", which holds " + Styled(hit.settings_file(), Style::kMatch);
   for (const std::string& target : hit.targets()) {

@@ -44,12 +44,16 @@ uint32_t OfStep(std::string_view name, const QueryTerm& term) {
   constexpr uint32_t kPrepares = 6;
   constexpr uint32_t kOtherName = 4;
   constexpr auto kPreparing = std::to_array<std::string_view>(
-      {"index", "build", "generate", "prepare", "download", "fetch", "database", "version"});
+      {"index", "build", "generate", "prepare", "download", "fetch", "database", "version",
+       "rename", "parse", "convert", "plot"});
   const std::string lower = absl::AsciiStrToLower({name.data(), name.size()});
   const bool prepares = std::ranges::any_of(
       kPreparing, [&](std::string_view word) { return lower.find(word) != kNowhere; });
   const size_t place = PlaceOf(NameOf(term), name);
-  return (prepares ? kPrepares : 0) + (place == 0 ? 0 : place == kNowhere ? kOtherName : 2);
+  return (prepares ? kPrepares : 0) + (name.size() == NameOf(term).size() && place == 0 ? 0
+                                       : place == 0                                     ? 1
+                                       : place == kNowhere                              ? kOtherName
+                                                                                        : 2);
 }
 
 }  // namespace wfsearch::burden

@@ -164,7 +164,7 @@ Ref Interpreter::PythonFunction(std::string_view name, Ref arguments, const Node
         terms_.Pure(Operator::kTruthy,
                     {terms_.Opaque("isinstance", {heap_.TermOf(first), terms_.Text(type->name)})}));
   }
-  if (name == "functools.partial" && first->kind == Type::kFunction) {
+  if (IsOneOf(name, {"partial", "functools.partial"}) && first->kind == Type::kFunction) {
     const Ref bound = heap_.New(*first);
     bound->items.insert(bound->items.end(), arguments->items.begin() + 1, arguments->items.end());
     return bound;
@@ -366,11 +366,12 @@ Ref Interpreter::Expand(Ref arguments) {
     if (one->kind == Type::kFunction)
       return heap_.ItemsOf(heap_.Of(heap_.Unknown("a value for each job", Origin::kData)));
     if (one->kind != Type::kTerm && one->kind != Type::kConfig) return heap_.ItemsOf(one);
-    const Term usual = heap_.AsShipped(one->term);
-    const bool is_single =
-        (usual->constant && usual->kind >= TermKind::kBoolean && usual->kind <= TermKind::kText) ||
-        usual->Is(Operator::kAdd) || usual->Is(Operator::kText) ||
-        heap_.CollectionOf(usual) != nullptr;
+    Term usual = heap_.AsShipped(one->term);
+    while (usual->kind == TermKind::kSelect)
+      usual = usual->operands[usual->operands[2]->constant ? 2 : 1];
+    const bool is_single = (usual->kind >= TermKind::kBoolean && usual->kind <= TermKind::kText) ||
+                           usual->Is(Operator::kAdd) || usual->Is(Operator::kText) ||
+                           heap_.CollectionOf(usual) != nullptr;
     return is_single ? std::vector<Item>{{heap_.True(), one}} : heap_.ItemsOf(one);
   };
   const Ref patterns = Argument(arguments, 0);

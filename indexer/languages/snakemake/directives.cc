@@ -187,7 +187,9 @@ void Interpreter::AddRule(Rule rule) {
 Ref Interpreter::RuleNamed(const std::string& name) {
   Ref result = nullptr;
   heap_.Spend(module().rules.size() / 32);
+  bool is_unread = false;
   for (const Rule& rule : module().rules) {
+    is_unread |= rule.is_unread();
     if (rule.name != name || rule.is_unread()) continue;
     const Ref one = heap_.New({.kind = Type::kDict, .name = "rule"});
     for (const char* directive : {"input", "output", "params", "log"})
@@ -195,7 +197,9 @@ Ref Interpreter::RuleNamed(const std::string& name) {
           {heap_.True(), Files(heap_, rule.Get(directive)), heap_.Text(directive)});
     result = result == nullptr ? one : heap_.Choose(rule.exists, one, result);
   }
-  return result != nullptr ? result : heap_.Of(heap_.Unknown("rules." + name, Origin::kCode));
+  return result != nullptr
+             ? result
+             : heap_.Of(heap_.Unknown("rules." + name, is_unread ? Origin::kData : Origin::kCode));
 }
 
 // Null if its file cannot be read.

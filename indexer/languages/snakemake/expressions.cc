@@ -260,6 +260,8 @@ Ref Interpreter::Slice(Ref whole, const Node& node) {
 
 Ref Interpreter::Call(Ref callee, Ref arguments, const Node& node) {
   if (callee->kind == Type::kImported) return CallImported(callee->name, arguments, node);
+  if (callee->kind == Type::kTerm && !heap_.IsFromCode(callee->term))
+    return Unknown(node, Origin::kData);
   bool may_change = true;
   if (callee->kind == Type::kFunction) {
     // Recursion over unknown values would never end.

@@ -80,8 +80,9 @@ bool Heap::IsFromCode(Term term) const {
   bool found = false;
   int work = 200;
   flow::TermWalk()(term, [&](Term part) {
-    found |= from_code_.contains(part) || --work < 0;
-    return !found;
+    found |= from_code_.contains(part);
+    // What is looked up in an unknown object is data, as a rule.
+    return !found && --work > 0 && !part->Is(Operator::kIndex) && !part->IsCondition();
   });
   return found;
 }

@@ -1,6 +1,7 @@
 #include "indexer/languages/snakemake/jobs.h"
 
 #include <algorithm>
+#include <array>
 
 #include "common/text/unicode.h"
 
@@ -9,8 +10,9 @@ namespace {
 
 using Type = Object::Kind;
 
-// Past this many for one rule, jobs no longer differ in constants; past twice that, in anything.
-constexpr size_t kManyJobs = 12;
+// Past the first of these for one rule, its jobs differ only in settings and in paths; past the
+// second, in nothing.
+constexpr std::array<size_t, 2> kManyJobs = {8, 96};
 
 bool IsSlash(const Piece& piece) { return piece == Piece{'/'}; }
 
@@ -22,13 +24,6 @@ Pattern Normal(Pattern file) {
   file.erase(repeats.begin(), repeats.end());
   if (file.size() > 1 && IsSlash(file.back())) file.pop_back();
   return file;
-}
-
-bool HasAction(const Rule& rule) {
-  return !rule.is_unread() &&
-         std::ranges::any_of(
-             std::array{"shell", "run", "script", "notebook", "wrapper", "cwl", "template_engine"},
-             [&](const char* name) { return rule.node->Directive(name) != nullptr; });
 }
 
 Term ConstraintOf(const Rule& rule, const std::string& wildcard) {
@@ -49,7 +44,7 @@ Jobs::Jobs(Interpreter& interpreter)
     : interpreter_(interpreter),
       heap_(interpreter.heap()),
       rules_(interpreter.rules()),
-      has_wildcards_(rules_.size()),
+      wildcards_(rules_.size()),
       jobs_of_(rules_.size()) {
   for (size_t rule = 0; rule < rules_.size(); ++rule) {
     Files files;
@@ -74,7 +69,7 @@ void Jobs::AddOutput(size_t rule, Term when, const Pattern& file) {
     Pattern pattern = Normal(WithWildcards(heap_, text));
     for (Piece& piece : pattern) {
       if (piece.wildcard == nullptr) continue;
-      has_wildcards_[rule] = true;
+      wildcards_[rule].insert(piece.wildcard->text.substr(0, piece.wildcard->text.find(',')));
       if (const Term constraint =
               rules_[rule].is_unread() ? nullptr : ConstraintOf(rules_[rule], piece.wildcard->text))
         piece.wildcard = heap_.terms().Text(piece.wildcard->text + "," + constraint->text);
@@ -158,11 +153,12 @@ void Jobs::Expand(size_t number) {
     for (const auto& [its, file] : PatternsOf(heap_, text)) {
       const Term when = heap_.ForSomeData(heap_.terms().And(given, its));
       const auto is_open = [&](const Piece& piece) {
-        return IsSlash(piece) || (piece.hole != nullptr && !IsSetting(heap_, piece.hole));
+        return IsSlash(piece) || (piece.hole != nullptr &&
+                                  AsShipped(heap_, {piece}) == std::vector<Pattern>{{piece}});
       };
       // A rule that only gathers has no use for a file that is there already.
       if (std::ranges::all_of(file, is_open) &&
-          (heap_.IsFromCode(TermOf(heap_, file)) || !HasAction(rule))) {
+          (heap_.IsFromCode(TermOf(heap_, file)) || rule.Get("output") == nullptr)) {
         needs.push_back({when, kAnything});
         continue;
       }
@@ -183,19 +179,19 @@ const std::vector<Jobs::Need>& Jobs::MakersOf(const Pattern& file) {
     return std::ranges::all_of(
         one, [](const Piece& piece) { return piece.hole != nullptr || IsSlash(piece); });
   };
+  const bool is_setting = is_data(file) && shipped != std::vector<Pattern>{file};
   std::vector<std::pair<const Output*, Fit>> fits;
   for (const Output& output : outputs_) {
     const auto add = [&](const Pattern& made, const Pattern& wanted) {
       // A file that a table names is there already, unless a rule fetches it.
       if (is_data(wanted) && made != wanted &&
-          (rules_[output.rule].Get("input") != nullptr || !has_wildcards_[output.rule]))
+          (rules_[output.rule].Get("input") != nullptr || !HasWildcards(output.rule)))
         return false;
       std::optional<Fit> fit = heap_.left() >= 0 ? FitOf(heap_, made, wanted) : std::nullopt;
       if (fit && is_data(wanted) && made != wanted) fit = Fit{heap_.True()};
       if (fit) fits.emplace_back(&output, *std::move(fit));
       return fit && !heap_.AsShipped(heap_.ForSomeData(fits.back().second.when))->IsFalse();
     };
-    const bool is_setting = is_data(file) && shipped != std::vector<Pattern>{file};
     if ((!is_setting || output.pattern == file) && add(output.pattern, file)) continue;
     for (const Pattern& made : output.shipped) {
       for (const Pattern& wanted : shipped) {
@@ -203,13 +199,17 @@ const std::vector<Jobs::Need>& Jobs::MakersOf(const Pattern& file) {
       }
     }
   }
-  // Where one rule plainly makes it, a fit that needs an odd sample name is no rival.
-  const bool has_exact =
-      std::ranges::any_of(fits, [](const auto& one) { return one.second.is_exact; });
+  // Where a rule plainly makes it, one that would need an odd sample name is no rival.
+  Term plain = heap_.terms().Boolean(false);
   for (const auto& [output, fit] : fits) {
-    if (fit.is_close || !has_exact || !heap_.ForSomeData(fit.when)->IsTrue())
-      makers.push_back({heap_.terms().And(output->when, heap_.ForSomeData(fit.when)),
-                        JobOf(output->rule, fit.wildcards)});
+    if (fit.is_exact) plain = heap_.terms().Or(plain, output->when);
+  }
+  for (auto& [output, fit] : fits) {
+    Term when = heap_.ForSomeData(fit.when);
+    if (!fit.is_exact && when->IsTrue()) when = heap_.terms().Not(plain);
+    if (!fit.is_close && fit.when->IsTrue()) fit.wildcards.clear();
+    if (!when->IsFalse())
+      makers.push_back({heap_.terms().And(output->when, when), JobOf(output->rule, fit.wildcards)});
   }
   return makers;
 }
@@ -217,15 +217,8 @@ const std::vector<Jobs::Need>& Jobs::MakersOf(const Pattern& file) {
 size_t Jobs::JobOf(size_t rule, const std::map<std::string, Pattern>& wildcards) {
   std::vector<size_t>& known = jobs_of_[rule];
   Job job{rule};
-  for (const Output& output : outputs_) {
-    for (size_t i = 0; output.rule == rule && i < output.pattern.size(); ++i) {
-      if (const Term wildcard = output.pattern[i].wildcard) {
-        const std::string name = wildcard->text.substr(0, wildcard->text.find(','));
-        job.wildcards[name] = AnyValueOf(name);
-      }
-    }
-  }
-  heap_.Spend(4 + outputs_.size() / 64);
+  for (const std::string& name : wildcards_[rule]) job.wildcards[name] = AnyValueOf(name);
+  heap_.Spend(4 + job.wildcards.size());
   const auto find = [&](const Job& wanted) {
     return std::ranges::find_if(
         known, [&](size_t other) { return jobs_[other].wildcards == wanted.wildcards; });
@@ -240,10 +233,11 @@ size_t Jobs::JobOf(size_t rule, const std::map<std::string, Pattern>& wildcards)
         has_setting |= is_setting;
         if (!is_setting && !heap_.IsFromCode(piece.hole)) piece.hole = AnyValueOf(name);
       }
-      if (detail == 0 || has_setting) exact.wildcards[name] = TermOf(heap_, value);
+      if (detail == 0 || has_setting || std::ranges::any_of(value, IsSlash))
+        exact.wildcards[name] = TermOf(heap_, value);
     }
     if (const auto found = find(exact); found != known.end()) return *found;
-    if (known.size() >= (detail + 1) * kManyJobs) continue;
+    if (known.size() >= kManyJobs[detail]) continue;
     job = std::move(exact);
     break;
   }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -33,7 +34,7 @@ class Jobs {
   const Job& operator[](size_t job) const { return jobs_[job]; }
   size_t size() const { return jobs_.size(); }
 
-  bool HasWildcards(size_t rule) const { return has_wildcards_[rule]; }
+  bool HasWildcards(size_t rule) const { return !wildcards_[rule].empty(); }
   // One of its files as shipped, with its wildcards in braces. Empty if it has none.
   std::string FileOf(size_t rule) const;
 
@@ -57,7 +58,7 @@ class Jobs {
   Heap& heap_;
   const std::vector<Rule>& rules_;
   std::vector<Output> outputs_;
-  std::vector<bool> has_wildcards_;
+  std::vector<std::set<std::string>> wildcards_;  // By rule.
   std::vector<Job> jobs_ = {{}};
   size_t expanded_ = 1;
   std::vector<std::vector<size_t>> jobs_of_;  // By rule.

@@ -43,8 +43,7 @@ Ref Interpreter::Method(Ref object, const std::string& name, Ref arguments, cons
       IsChangingMethod(name) || Argument(arguments, SIZE_MAX, "inplace") != nullptr;
   const bool has_function = std::ranges::any_of(
       arguments->items, [](const Item& item) { return item.value->kind == Type::kFunction; });
-  const bool is_from_code = has_function || !is_opaque || object->term->Is(Operator::kAdd) ||
-                            heap_.IsFromCode(object->term);
+  const bool is_from_code = has_function || !is_opaque || object->term->Is(Operator::kAdd);
   if (changes && is_opaque) {
     // What was put into it may be any file.
     if (object->kind == Type::kTerm && !object->term->constant)

@@ -56,7 +56,7 @@ class Fitter {
     if (out < output_.size() && output_[out].hole != nullptr &&
         !IsSetting(heap_, output_[out].hole)) {
       for (size_t end = in; end <= file_.size(); ++end) {
-        if (From(out + 1, end)) return !(fit_.is_exact = false);
+        if (From(out + 1, end)) return !(fit_.is_exact = fit_.is_close = false);
       }
     }
     return is_loose_ && in < file_.size() && file_[in].hole != nullptr && Hole(out, in);
@@ -66,7 +66,11 @@ class Fitter {
   bool Wildcard(size_t out, size_t in) {
     const std::string& written = output_[out].wildcard->text;
     const std::string name = written.substr(0, written.find(','));
-    for (size_t end = file_.size(); end > in && work_ >= 0; --end) {
+    // With holes that stretch as well, any two patterns would fit.
+    const size_t most = is_loose_ && out > 0
+                            ? std::ranges::find_if(file_.subspan(in), IsSlash) - file_.begin()
+                            : file_.size();
+    for (size_t end = most; end > in && work_ >= 0; --end) {
       const Piece* next = out + 1 < output_.size() ? &output_[out + 1] : nullptr;
       if (end < file_.size() && file_[end].is_letter() &&
           (next == nullptr || (next->is_letter() && *next != file_[end])))
@@ -285,7 +289,12 @@ Term Spells(Heap& heap, const Pattern& pattern, const std::string& text) {
              : all;
 }
 
-bool IsSetting(Heap& heap, Term hole) { return ShippedValues(heap, hole).has_value(); }
+bool IsSetting(Heap& heap, Term hole) {
+  const Term collection = heap.CollectionOf(hole);
+  const Term truth =
+      heap.terms().Pure(Operator::kTruthy, {collection != nullptr ? collection : hole});
+  return heap.ForSomeData(truth) == truth;
+}
 
 std::vector<Pattern> AsShipped(Heap& heap, const Pattern& pattern) {
   std::vector<Pattern> all(1);
