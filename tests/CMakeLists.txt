@@ -38,7 +38,7 @@ endforeach()
 # A fuzzer for each reader, named after the extension that it reads. Without libFuzzer they only
 # show the linter how the source is compiled.
 add_custom_target(fuzzers)
-foreach(extension bag ga cwl wdl nf yaml)
+foreach(extension bag ga cwl wdl nf smk yaml)
   add_executable(fuzz_${extension} EXCLUDE_FROM_ALL fuzz/reader_fuzzer.cc)
   target_compile_definitions(fuzz_${extension} PRIVATE FUZZ_FILE="main.${extension}")
   target_link_libraries(fuzz_${extension} PRIVATE wfsearch_readers -fsanitize=fuzzer)
