@@ -149,7 +149,8 @@ Rule Interpreter::ReadRule(const Node& node, Rule rule) {
                                                                     "config",
                                                                     "prefix",
                                                                     "replace_prefix",
-                                                                    "benchmark"}))
+                                                                    "benchmark",
+                                                                    "workdir"}))
       continue;
     heap_.When(heap_.True(), [&] {
       const Ref arguments = Collect(directive->children);
@@ -206,8 +207,13 @@ Ref Interpreter::RuleNamed(const std::string& name) {
 const Module* Interpreter::LoadModule(Module::Declared& declared) {
   constexpr size_t kDeepestModule = 8;
   const auto [place, is_new] = declared.loaded.try_emplace(heap_.guard());
-  const Ref file = declared.directives.Get("snakefile");
   if (!is_new) return place->second;
+  Ref file = declared.directives.Get("snakefile");
+  if (const Ref folder = declared.directives.Get("workdir");
+      file == nullptr && folder != nullptr && !folder->items.empty())
+    file =
+        heap_.List({{heap_.True(), heap_.Of(JoinPaths(heap_, heap_.TermOf(folder->items[0].value),
+                                                      terms_.Text("Snakefile")))}});
   const Node& node = *declared.directives.node;
   if (file == nullptr || file->items.empty() || calls_.size() >= kDeepestModule) {
     Warn(node.line,
@@ -244,9 +250,18 @@ const Module* Interpreter::LoadModule(Module::Declared& declared) {
 void Interpreter::Use(const Node& node) {
   const Node& wanted = node.child(0);
   const Node& changes = node.child(2);
+  // Since Snakemake 9 the module's name, and the start of the new names, may be in variables.
+  const auto value_of = [&](const std::string& name) {
+    const Ref value = heap_.Settle(Lookup(name));
+    return value->IsText() ? value->term->text : name;
+  };
+  const std::string from = module().modules.contains(node.text) ? node.text : value_of(node.text);
+  const bool is_computed = from != node.text && changes.text.ends_with('*');
+  const std::string new_name =
+      is_computed ? value_of(changes.text.substr(0, changes.text.size() - 1)) + "*" : changes.text;
   const auto add = [&](Rule rule, Term when, const Rule* declaration) {
     const Term exists = terms_.And(terms_.And(heap_.guard(), when), rule.exists);
-    if (!changes.text.empty()) rule.name = absl::StrReplaceAll(changes.text, {{"*", rule.name}});
+    if (!changes.text.empty()) rule.name = absl::StrReplaceAll(new_name, {{"*", rule.name}});
     rule.is_changed |= !changes.children.empty() || (!changes.text.empty() && changes.text != "*");
     if (declaration != nullptr && declaration->Get("prefix") != nullptr &&
         !declaration->Get("prefix")->items.empty())
@@ -289,7 +304,7 @@ void Interpreter::Use(const Node& node) {
     // The rule exists where this statement is reached, whichever arm has defined the other.
     return add_from(std::vector(module().rules), heap_.True(), nullptr);
   }
-  const auto [first, end] = module().modules.equal_range(node.text);
+  const auto [first, end] = module().modules.equal_range(from);
   if (first == end) add_unread(heap_.True());
   for (auto at = first; at != end && heap_.Spend(1); ++at) {
     const Rule& declaration = at->second.directives;

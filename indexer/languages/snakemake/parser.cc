@@ -125,7 +125,8 @@ class Parser {
     const bool has_name = in.Peek(1).kind == Token::Kind::kName && in.Peek(2).Is(":");
     if (in.Peek().Is("use") && in.Peek(1).Is("rule")) return Use(in, indent);
     if (const std::string word(in.Peek().source);
-        (word == "rule" && in.Peek(1).Is(":")) ||
+        (IsOneOf(word, {"rule", "module"}) && in.Peek(1).Is(":") &&
+         (word == "rule" || HasDeeper(indent))) ||
         (has_name && IsOneOf(word, {"rule", "checkpoint", "module", "subworkflow", "storage"}))) {
       in.Take(word);
       const std::string name(has_name ? in.Peek().source : "");

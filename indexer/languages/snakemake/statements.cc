@@ -85,10 +85,12 @@ void Interpreter::Dispatch(const Node& node) {
         AddRule(
             ReadRule(node, {.name = node.text, .script = script_, .node = &node, .scope = scope_}));
       break;
-    case kModule:
-      module().modules.emplace(
-          node.text, Module::Declared{ReadRule(node, {.script = loading_, .node = &node})});
+    case kModule: {
+      const Rule declaration =
+          ReadRule(node, {.name = node.text, .script = loading_, .node = &node});
+      module().modules.emplace(declaration.name, Module::Declared{declaration});
       break;
+    }
     case kUse:
       if (is_loading_) Use(node);
       break;

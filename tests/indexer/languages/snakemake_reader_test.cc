@@ -156,6 +156,15 @@ TEST(Snakemake, ComputedIncludesFindTheirFiles) {
   }
 }
 
+TEST(Snakemake, ModulesMayBeNamedInALoop) {
+  TestIndex test({{"Snakefile",
+                   "for m in ['p', 'q']:\n module:\n  name: m\n  snakefile: f'{m}.smk'\n use rule "
+                   "* from m as m*\n"},
+                  {"p.smk", Rule("_a")},
+                  {"q.smk", Rule("_b")}});
+  EXPECT_THAT(test.Match("tool=p_a tool=q_b"), ElementsAre("Snakefile"));
+}
+
 TEST(Snakemake, AFileIsAnEntryUntilAnotherIncludesIt) {
   TestIndex test({{"a/part.smk", Rule("a")}});
   EXPECT_THAT(test.Match("tool=a"), ElementsAre("a/part.smk"));
