@@ -5,8 +5,15 @@ wfsearch_library(wfsearch_drawing
 
 wfsearch_library(wfsearch_generator SOURCES generator.cc USES wfsearch_common)
 
+wfsearch_library(wfsearch_intake
+  SOURCES
+    intake/archive.cc intake/folder.cc intake/git.cc intake/http.cc intake/members.cc
+    intake/prefixes.cc intake/process.cc intake/tree.cc intake/trs.cc intake/url.cc
+  USES wfsearch_readers PkgConfig::ARCHIVE PkgConfig::CURL)
+
 add_executable(wfsearch
-  catalog_commands.cc export_command.cc host.cc index_command.cc main.cc restore_command.cc
-  search_commands.cc)
+  intake/harvest_command.cc intake/index_command.cc intake/sender.cc
+  catalog_commands.cc export_command.cc host.cc main.cc restore_command.cc search_commands.cc)
 target_link_libraries(wfsearch PRIVATE wfsearch_allocator
-  wfsearch_drawing wfsearch_generator wfsearch_indexer_service wfsearch_searcher_service)
+  wfsearch_drawing wfsearch_generator wfsearch_intake wfsearch_indexer_service
+  wfsearch_searcher_service)

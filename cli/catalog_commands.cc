@@ -1,13 +1,18 @@
 // The commands that look at, or remove, what is stored.
 
+#include <absl/strings/str_join.h>
+
+#include <algorithm>
 #include <iostream>
 
 #include "cli/commands.h"
 #include "cli/connection.h"
 #include "cli/output.h"
+#include "cli/requests.h"
 #include "common/base/limits.h"
 #include "common/grammar/notation.h"
 #include "common/rpc/grammar_message.h"
+#include "common/text/close_ids.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
 #include "wfsearch/v1/searcher.grpc.pb.h"
 
@@ -50,6 +55,56 @@ Status PrintDeleted(const Options& options, const StatusOr<Response>& response) 
   return PrintResponse(response, options.json, [](const Response& deleted) {
     PrintLine(fmt::format("deleted (generation {})", deleted.generation()));
   });
+}
+
+// Offers close ids, if `status` says that one of these is unknown.
+Status WithCloseIds(Connection& connection, const Options& options,
+                    const std::vector<std::string>& ids, const Status& status) {
+  if (!absl::IsNotFound(status)) return status;
+  const auto all =
+      connection.AllPages(&IndexerStub::ListGrammars, In<v1::ListGrammarsRequest>(options.space));
+  for (const std::string& id : all.ok() ? ids : std::vector<std::string>()) {
+    if (std::ranges::count(all->grammars(), id, &v1::Grammar::id) > 0) continue;
+    CloseIds close(id);
+    for (const v1::Grammar& grammar : all->grammars()) close.Consider(grammar.id());
+    return close.NotFound();
+  }
+  return status;
+}
+
+// One source may reuse another, so those that cannot go yet are tried again while that helps.
+Status DeleteByLabel(Connection& connection, const Options& options) {
+  ASSIGN_OR_RETURN(
+      const v1::ListSourcesResponse all,
+      connection.AllPages(&IndexerStub::ListSources, In<v1::ListSourcesRequest>(options.space)));
+  std::vector<const v1::Source*> open;
+  for (const v1::Source& source : all.sources()) {
+    if (HasLabels(source, options.labels)) open.push_back(&source);
+  }
+  if (open.empty())
+    return Error(Code::kNotFound, "no source has {}", absl::StrJoin(options.labels, " and "));
+  v1::DeleteSourceResponse last;
+  std::vector<Status> faults;
+  for (size_t before = SIZE_MAX; !open.empty() && open.size() < before;) {
+    before = open.size();
+    faults.clear();
+    for (const v1::Source* source : std::exchange(open, {})) {
+      auto request = In<v1::DeleteSourceRequest>(options.space);
+      request.set_name(source->name());
+      request.set_etag(source->etag());
+      const auto deleted = connection.Call(&IndexerStub::DeleteSource, request);
+      if (!deleted.ok()) {
+        open.push_back(source);
+        faults.push_back(Invalid("source '{}': {}", source->name(), Message(deleted.status())));
+        continue;
+      }
+      last = *deleted;
+      if (!options.json) PrintLine("deleted the source " + Styled(source->name()));
+    }
+  }
+  for (const Status& fault : faults) PrintProblem("error", Message(fault));
+  return faults.empty() ? PrintDeleted(options, StatusOr<v1::DeleteSourceResponse>(last))
+                        : Reported();
 }
 
 }  // namespace
@@ -100,7 +155,9 @@ Status RunShow(const Options& options) {
   v1::GetGrammarRequest request;
   request.set_namespace_(options.space);
   request.set_id(options.id);
-  ASSIGN_OR_RETURN(const v1::Grammar message, connection.Call(&IndexerStub::GetGrammar, request));
+  const StatusOr<v1::Grammar> found = connection.Call(&IndexerStub::GetGrammar, request);
+  RETURN_IF_ERROR(WithCloseIds(connection, options, {options.id}, found.status()));
+  const v1::Grammar& message = *found;
   if (options.json) {
     PrintJson(message);
   } else {
@@ -112,6 +169,7 @@ Status RunShow(const Options& options) {
 
 Status RunDelete(const Options& options) {
   ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kWrite));
+  if (!options.labels.empty()) return DeleteByLabel(connection, options);
   if (!options.source.empty()) {
     v1::DeleteSourceRequest request;
     request.set_namespace_(options.space);
@@ -126,7 +184,8 @@ Status RunDelete(const Options& options) {
     deletion.set_id(id);
     deletion.set_etag(options.etag);
   }
-  return PrintDeleted(options, connection.Call(&IndexerStub::PutGrammars, request));
+  return WithCloseIds(connection, options, options.arguments,
+                      PrintDeleted(options, connection.Call(&IndexerStub::PutGrammars, request)));
 }
 
 }  // namespace wfsearch::cli

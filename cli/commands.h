@@ -9,6 +9,7 @@
 namespace wfsearch::cli {
 
 Status RunIndex(const Options& options);
+Status RunHarvest(const Options& options);
 
 Status RunFind(const Options& options);
 Status RunSearch(const Options& options);

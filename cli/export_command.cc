@@ -2,6 +2,7 @@
 #include "cli/connection.h"
 #include "cli/export_format.h"
 #include "cli/output.h"
+#include "cli/requests.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
 
 namespace wfsearch::cli {

@@ -83,7 +83,12 @@ std::string NotesOf(const v1::FindHit& hit) {
     notes.push_back("lacks " + absl::StrJoin(hit.missing_words(), ", "));
   if (!hit.entries().empty()) notes.push_back("part of " + Names(hit.entries()));
   if (!hit.parts().empty() && hit.steps().empty()) notes.push_back("see " + Names(hit.parts()));
-  if (!hit.versions().empty()) notes.push_back(Counted(hit.versions_size(), "other version"));
+  std::vector<std::string> versions;
+  for (const v1::Summary& other : hit.versions())
+    versions.push_back(other.version().empty() ? other.id() : other.version());
+  if (!versions.empty())
+    notes.push_back((versions.size() == 1 ? "also version " : "also versions ") +
+                    absl::StrJoin(versions, ", "));
   if (hit.role() == v1::About::ROLE_FIXTURE) notes.emplace_back("a test");
   return absl::StrJoin(notes, "; ");
 }
@@ -96,7 +101,11 @@ void PrintHit(int place, const v1::FindHit& hit) {
                     language != hit.labels().end() && !hit.source().empty() ? ", " : "");
   PrintLine(fmt::format(
       "{:2}. {}{}{}", place,
-      hit.title().empty() ? "" : Styled(Shorten(hit.title(), width), Style::kStrong) + "  ",
+      hit.title().empty()
+          ? ""
+          : Styled(Shorten(hit.title(), width) + (hit.version().empty() ? "" : " " + hit.version()),
+                   Style::kStrong) +
+                "  ",
       Styled(hit.id(), hit.title().empty() ? Style::kStrong : Style::kFaint),
       about.empty() ? "" : Styled("  (" + about + ")", Style::kFaint)));
   if (hit.has_snippet()) PrintLine(std::string(kIndent) + Highlighted(hit.snippet(), width));
@@ -106,6 +115,8 @@ void PrintHit(int place, const v1::FindHit& hit) {
     PrintLine(fmt::format("{}{}{}{}", kIndent, run, run.empty() || notes.empty() ? "" : "  · ",
                           notes.empty() ? "" : Styled(notes, Style::kFaint)));
   }
+  const std::string& url = hit.steps().empty() ? hit.url() : hit.steps(0).url();
+  if (!url.empty()) PrintLine(std::string(kIndent) + Styled(url, Style::kFaint));
 }
 
 }  // namespace

@@ -97,35 +97,66 @@ class CommandLine {
   }
 
   void AddWriting() {
-    CLI::App& index = Command("index", "Index workflow files, and the folders that hold them",
-                              kIndexer, RunIndex);
-    index.add_option("PATH", options_.arguments, "Files and folders")
+    CLI::App& index =
+        Command("index", "Index workflow files, folders, archives and git repositories", kIndexer,
+                RunIndex);
+    index
+        .add_option("PATH", options_.arguments,
+                    "Files, folders, archives, and git URLs with any #REF")
         ->required()
         ->transform(Unmark);
+    index.add_option("--ref", options_.ref, "The branch, tag or commit of each git URL")
+        ->transform(text_);
+    index.add_option("--version-of", options_.pipeline, "The pipeline that this is a version of")
+        ->type_name("NAME")
+        ->transform(text_);
+    index
+        .add_option("--version", options_.version,
+                    "Which version it is; for git, the ref by default")
+        ->transform(text_);
     index.add_option("--prefix", options_.prefix, "Goes before each id, to keep two folders apart")
         ->transform(text_);
     index
         .add_option("--source", options_.source,
                     "Name of the source; by default, made from the folder's path")
         ->transform(text_);
-    index.add_option("--label", options_.labels, "A label for all of the source; repeat for more")
-        ->allow_extra_args(false)
-        ->transform(text_)
-        ->check(label_);
+    AddLabels(index, "A label for all of the source; repeat for more");
     index.add_flag("--prune", options_.prune,
                    "Remove the workflows whose files are gone from the folder");
     index.add_flag("-v,--verbose", options_.verbose, "Say what became of each file");
 
+    CLI::App& harvest = Command(
+        "harvest", "Index a registry such as Dockstore or WorkflowHub, or bring it up to date",
+        kIndexer, RunHarvest);
+    harvest.add_option("TRS_URL", options_.id, "Its GA4GH TRS v2 address")
+        ->required()
+        ->transform(text_);
+    harvest.add_flag("--all-versions", options_.all_versions, "Not only the newest of each");
+    harvest.add_option("--retries", options_.retries, "Further tries of a request that fails")
+        ->check(CLI::Range(0, 100).description(""));
+    AddLabels(harvest, "A label for each of its sources; repeat for more");
+    harvest.add_flag("-v,--verbose", options_.verbose, "Print the warnings of each workflow");
+
     CLI::App& remove =
-        Command("delete", "Delete workflows, or a whole source", kIndexer, RunDelete, [this] {
-          return options_.arguments.empty() == options_.source.empty()
-                     ? "give either ids or --source"
-                     : "";
+        Command("delete", "Delete workflows, or whole sources", kIndexer, RunDelete, [this] {
+          const int ways = (options_.arguments.empty() ? 0 : 1) +
+                           (options_.source.empty() ? 0 : 1) + (options_.labels.empty() ? 0 : 1);
+          if (!options_.labels.empty() && !options_.etag.empty())
+            return "--etag does not go with --label";
+          return ways == 1 ? "" : "give either ids or --source, or else --label";
         });
+    AddLabels(remove, "Every source that has this label; repeat to ask for more");
     remove.add_option("ID", options_.arguments, "Deleted together, or not at all")
         ->transform(text_);
     remove.add_option("--source", options_.source, "A source, with its files")->transform(text_);
     remove.add_option("--etag", options_.etag, "Only if it still has this etag")->transform(text_);
+  }
+
+  void AddLabels(CLI::App& command, const char* help) {
+    command.add_option("--label", options_.labels, help)
+        ->allow_extra_args(false)
+        ->transform(text_)
+        ->check(label_);
   }
 
   void AddScope(CLI::App& command) {

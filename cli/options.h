@@ -24,13 +24,18 @@ struct Options {
   std::vector<std::string> arguments;  // Paths, ids or terms.
   std::string id;
 
-  // index, delete
+  // index, harvest, delete
   std::optional<std::string> prefix;
   std::string source;
   std::vector<std::string> labels;
   bool prune = false;
   bool verbose = false;
   std::string etag;
+  std::string ref;
+  std::string pipeline;
+  std::string version;
+  bool all_versions = false;
+  int retries = 5;
 
   // find, search, match, explain
   int k = 0;

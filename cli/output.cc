@@ -54,6 +54,7 @@ void PrintJson(const google::protobuf::Message& message) {
 }
 
 void PrintProblem(std::string_view kind, std::string_view message) {
+  ShowActivity("");
   std::cerr << kind << ": " << Printable(message) << '\n';
 }
 
@@ -68,19 +69,24 @@ std::string FormatScore(double log_score) {
                      std::floor(digits));
 }
 
-ProgressBar::ProgressBar(uint64_t total)
-    : total_(total), enabled_(total > (1 << 20) && isatty(STDERR_FILENO) != 0) {}
-
-ProgressBar::~ProgressBar() {
-  if (enabled_) std::cerr << "\r\x1b[K";
+void ShowActivity(std::string_view doing) {
+  static const bool kIsTerminal = isatty(STDERR_FILENO) != 0;
+  static std::string shown;
+  if (!kIsTerminal || doing == shown) return;
+  shown = doing;
+  std::cerr << "\r\x1b[K" + Shorten(Printable(doing), TerminalWidth() - 1);
 }
+
+ProgressBar::ProgressBar(uint64_t total, uint64_t least) : total_(total), enabled_(total > least) {}
+
+ProgressBar::~ProgressBar() { ShowActivity(""); }
 
 void ProgressBar::Show(uint64_t done, std::string_view doing) {
   if (!enabled_) return;
   constexpr uint64_t kWidth = 30;
   const uint64_t filled = std::min(done, total_) * kWidth / total_;
-  std::cerr << fmt::format("\r\x1b[K[{:#<{}}{:<{}}] {:3}% {}", "", filled, "", kWidth - filled,
-                           std::min(done, total_) * 100 / total_, doing);
+  ShowActivity(fmt::format("[{:#<{}}{:<{}}] {:3}% {}", "", filled, "", kWidth - filled,
+                           std::min(done, total_) * 100 / total_, doing));
 }
 
 }  // namespace wfsearch::cli

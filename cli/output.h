@@ -45,10 +45,13 @@ std::string Counted(size_t count, std::string_view noun);
 // Stays readable where the number itself has underflowed.
 std::string FormatScore(double log_score);
 
+// Says what is going on, on standard error and only on a terminal. It stays until more is printed.
+void ShowActivity(std::string_view doing);
+
 // Drawn on standard error, only on a terminal and only for work that takes a while.
 class ProgressBar {
  public:
-  explicit ProgressBar(uint64_t total);
+  explicit ProgressBar(uint64_t total, uint64_t least = 1 << 20);
   ~ProgressBar();
   void Show(uint64_t done, std::string_view doing);
 

@@ -9,6 +9,7 @@
 #include "cli/connection.h"
 #include "cli/export_format.h"
 #include "cli/output.h"
+#include "cli/requests.h"
 #include "common/base/graph.h"
 #include "common/base/limits.h"
 #include "indexer/service.h"
@@ -221,7 +222,9 @@ class Restoration {
       header.set_source(source.name());
       header.set_prefix(source.prefix());
       *header.mutable_labels()->mutable_values() = source.labels();
+      *header.mutable_origin() = source.origin();
       header.set_take_over_ids(true);
+      header.set_take_over_across_prefixes(true);
       if (contents_.format == 1) context.AddMetadata(kEarlierVersionKey, "1");
       const auto stub = v1::Indexer::NewStub(channel);
       const auto writer = stub->ImportFiles(&context, &response);

@@ -62,6 +62,7 @@ void PrintSearch(const v1::SearchResponse& response, bool whole_trees, bool filt
     PrintLine(fmt::format("{:2}. {}  {}", ++place, Styled(name, Style::kStrong),
                           Styled(facts, Style::kFaint)));
     if (!hit.title().empty() && !id_fits) PrintLine("    " + Styled(hit.id(), Style::kFaint));
+    if (!hit.url().empty()) PrintLine("    " + Styled(hit.url(), Style::kFaint));
     for (const v1::Tree& tree : hit.trees()) {
       const bool is_one_of_several = hit.trees_size() > 1;
       if (is_one_of_several) PrintLine("    " + Styled(Caption(tree), Style::kFaint));

@@ -1,10 +1,11 @@
 wfsearch_library(wfsearch_common
   SOURCES
     base/bytes.cc base/files.cc base/graph.cc base/log.cc
-    grammar/codec.cc grammar/notation.cc grammar/setting_value.cc grammar/validate.cc
+    grammar/codec.cc grammar/link.cc grammar/notation.cc grammar/setting_value.cc
+    grammar/validate.cc
     index/index.cc index/segment.cc index/snapshot.cc index/store.cc
-    text/abbreviations.cc text/compounds.cc text/keys.cc text/operators.cc text/query.cc
-    text/query_plan.cc text/unicode.cc text/words.cc
+    text/abbreviations.cc text/close_ids.cc text/compounds.cc text/keys.cc text/operators.cc
+    text/query.cc text/query_plan.cc text/unicode.cc text/versions.cc text/words.cc
   USES
     absl::flat_hash_map absl::flat_hash_set absl::statusor absl::strings fmt::fmt ICU::uc
     PkgConfig::XXHASH simdjson::simdjson spdlog::spdlog ${STEMMER} Threads::Threads)

@@ -17,10 +17,10 @@ RUN cmake -S . -B /build -G Ninja -DCMAKE_BUILD_TYPE=Release \
 FROM debian:12-slim
 ARG DEBIAN_FRONTEND=noninteractive
 COPY --from=build /out/runtime-packages.txt /usr/local/share/wfsearch/
-# ca-certificates is for --tls, which trusts the system's authorities.
+# ca-certificates is for --tls and https, which trust the system's authorities; git for git URLs.
 RUN apt-get update \
  && xargs -a /usr/local/share/wfsearch/runtime-packages.txt \
-      apt-get install -y --no-install-recommends ca-certificates \
+      apt-get install -y --no-install-recommends ca-certificates git \
  && rm -rf /var/lib/apt/lists/* \
  && groupadd --gid 10001 wfsearch \
  && useradd --uid 10001 --gid 10001 --home-dir /nonexistent --shell /usr/sbin/nologin wfsearch \

@@ -6,6 +6,7 @@
 #include "common/rpc/grammar_message.h"
 #include "common/rpc/paging.h"
 #include "common/rpc/status_message.h"
+#include "indexer/origin_message.h"
 #include "indexer/sources/readers.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
 
@@ -14,6 +15,9 @@ namespace {
 
 using Call = Gate::Call;
 using Context = grpc::ServerContext;
+
+// Within the 4 MiB that clients accept by default, unless one record is larger.
+constexpr size_t kPageBytes = 2 * limits::kMiB;
 
 // One page of a list that is sorted by name.
 struct Page {
@@ -54,6 +58,7 @@ void Describe(const StoredSource& source, v1::Source& message) {
   message.set_prefix(source.prefix);
   message.mutable_labels()->insert(source.labels.begin(), source.labels.end());
   message.set_etag(std::to_string(source.generation));
+  if (source.origin != Origin()) ToMessage(source.origin, *message.mutable_origin());
 }
 
 void Describe(const StoredFile& file, v1::File& message) {
@@ -108,6 +113,8 @@ StatusOr<ImportRequest> ReadImport(const Call& call, Reservation& held,
                         .reread = header.reread()};
   ASSIGN_OR_RETURN(request.space, call.Enter(header.namespace_()));
   if (header.has_prefix()) request.prefix = header.prefix();
+  if (header.has_origin()) request.origin = FromMessage(header.origin());
+  request.take_over_across_prefixes = header.take_over_across_prefixes();
   if (header.has_labels())
     request.labels.emplace(header.labels().values().begin(), header.labels().values().end());
   message.clear_header();
@@ -178,10 +185,9 @@ class IndexerService final : public v1::Indexer::Service {
           ASSIGN_OR_RETURN(auto listed,
                            catalog_.ListGrammars(space, page.after, page.wanted(), false));
           response->set_next_page_token(page.Cut(listed, &StoredGrammar::id));
-          // Stays within the 4 MiB that clients accept by default, unless one grammar is larger.
           size_t bytes = 0;
           for (const StoredGrammar& entry : listed) {
-            if (bytes > 2 * limits::kMiB) {
+            if (bytes > kPageBytes) {
               response->set_next_page_token(
                   MakePageToken(page.list, response->grammars().rbegin()->id()));
               break;
@@ -238,7 +244,16 @@ class IndexerService final : public v1::Indexer::Service {
           ASSIGN_OR_RETURN(const Page page, Page::Of(*request, "sources/" + space));
           ASSIGN_OR_RETURN(auto sources, catalog_.ListSources(space, page.after, page.wanted()));
           response->set_next_page_token(page.Cut(sources, &StoredSource::name));
-          for (const StoredSource& source : sources) Describe(source, *response->add_sources());
+          size_t bytes = 0;
+          for (const StoredSource& source : sources) {
+            if (bytes > kPageBytes) {
+              response->set_next_page_token(
+                  MakePageToken(page.list, response->sources().rbegin()->name()));
+              break;
+            }
+            Describe(source, *response->add_sources());
+            bytes += response->sources().rbegin()->ByteSizeLong();
+          }
           return OkStatus();
         });
   }

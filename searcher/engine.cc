@@ -192,8 +192,9 @@ StatusOr<ExplainResult> Explain(const Index& index, std::string_view id, const Q
   ExplainResult result;
   ASSIGN_OR_RETURN(result.terms, Plan(index, query, budget));
   const std::optional<DocRef> ref = index.Find(id);
-  if (!ref || !Visibility(index, query.filter, Scope::kAll).Allows(*ref))
-    return Error(Code::kNotFound, "no grammar has the id '{}'", id);
+  if (const Visibility visibility(index, query.filter, Scope::kAll);
+      !ref || !visibility.Allows(*ref))
+    return UnknownId(index, visibility, id);
   const BoundQuery bound(index, result.terms, Ranking::kBest, budget);
   if (budget.ok()) result.trees = TreesOf(bound, result.terms, *ref, std::nullopt, view, k, budget);
   RETURN_IF_ERROR(budget.status());

@@ -8,7 +8,8 @@
 namespace wfsearch {
 namespace {
 
-void Describe(const RunPlan& plan, const FindResult& result, v1::FindHit& message) {
+void Describe(const RunPlan& plan, const FindResult& result, std::string_view link,
+              v1::FindHit& message) {
   for (const RunPlan::Step& step : plan.steps) {
     v1::FindHit::Step& out = *message.add_steps();
     out.set_word(result.tools[step.term]);
@@ -16,6 +17,7 @@ void Describe(const RunPlan& plan, const FindResult& result, v1::FindHit& messag
     out.mutable_step()->assign(step.step);
     out.mutable_file()->assign(step.file);
     out.set_line(static_cast<int32_t>(step.line));
+    if (!link.empty()) out.set_url(FillLink(link, step.file, step.line));
   }
   for (const RunPlan::Setting& setting : plan.settings) {
     v1::FindHit::Setting& out = *message.add_settings();
@@ -52,7 +54,7 @@ void Describe(const Index& index, const FindHit& hit, const FindResult& result,
     span.set_end(static_cast<int32_t>(end));
   }
   ForEachTerm(hit.missing, [&](uint32_t word) { message.add_missing_words(result.words[word]); });
-  Describe(hit.plan, result, message);
+  Describe(hit.plan, result, outline.link(), message);
   for (const DocRef ref : hit.parts) Summarize(index, ref, *message.add_parts());
   for (const DocRef ref : hit.versions) Summarize(index, ref, *message.add_versions());
   for (const DocRef ref : hit.entries) Summarize(index, ref, *message.add_entries());

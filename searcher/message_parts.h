@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "common/grammar/link.h"
 #include "searcher/engine.h"
 #include "wfsearch/v1/searcher.pb.h"
 
@@ -25,6 +26,12 @@ void Summarize(const Index& index, DocRef ref, Message& message) {
     const auto [key, value] = SplitLabel(segment.labels()[label]);
     (*message.mutable_labels())[std::string(key)] = value;
   }
+  if (const std::string_view version = segment.ValueOf(ref.doc, "version"); !version.empty())
+    message.mutable_version()->assign(version);
+  if (!segment.has_link(ref.doc)) return;
+  const Outline outline = segment.outline(ref.doc);
+  message.set_url(
+      FillLink(outline.link(), outline.file(), outline.line(segment.skeleton(ref.doc).start())));
 }
 
 void Describe(const WorkCounts& counts, v1::Stats& stats);

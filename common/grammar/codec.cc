@@ -63,6 +63,8 @@ void WriteAbout(const About& about, ByteWriter& out) {
     out.Text(key);
     out.Text(value);
   }
+  out.Text(about.link);
+  out.Text(about.family);
 }
 
 void ReadAbout(ByteReader& in, About& about) {
@@ -74,6 +76,8 @@ void ReadAbout(ByteReader& in, About& about) {
     key = in.Text();
     value = in.Text();
   }
+  about.link = in.Text();
+  about.family = in.Text();
 }
 
 bool IndexesFit(const Grammar& grammar) {

@@ -102,6 +102,8 @@ struct About {
   std::string prose;    // Plain text, a paragraph to a line.
   // Filtered and counted as labels are, but a key may have several values. Sorted and distinct.
   std::vector<std::pair<std::string, std::string>> facets;
+  std::string link;    // See link.h.
+  std::string family;  // Equal for the versions of one workflow. The facet `version` orders them.
 
   friend bool operator==(const About&, const About&) = default;
 };

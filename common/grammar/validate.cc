@@ -5,6 +5,7 @@
 
 #include "common/base/graph.h"
 #include "common/base/limits.h"
+#include "common/grammar/link.h"
 #include "common/text/unicode.h"
 
 namespace wfsearch {
@@ -150,6 +151,9 @@ Status NormalizeAbout(About& about) {
   if (about.prose.size() > limits::kProseBytes)
     return Invalid("the prose is longer than the limit of {} bytes", limits::kProseBytes);
   if (!IsUtf8(about.prose)) return Invalid("the prose is not UTF-8");
+  RETURN_IF_ERROR(CheckLink(about.link));
+  if (about.family.size() > 2 * limits::kIdBytes || !IsUtf8(about.family))
+    return Invalid("the family is not UTF-8 of at most {} bytes", 2 * limits::kIdBytes);
   std::ranges::sort(about.facets);
   about.facets.erase(std::ranges::unique(about.facets).begin(), about.facets.end());
   if (about.facets.size() > limits::kFacets)

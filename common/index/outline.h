@@ -25,6 +25,7 @@ class Outline {
     double log2_ending;            // The chance that a run ends.
     uint32_t level;                // 0 if it reuses nothing, else 1 + the highest level reused.
     uint32_t role = 0;             // An About::Role.
+    uint64_t family = 0;           // The hash of About's, if it has one.
 
     TreeCost best() const { return static_cast<TreeCost>(best_high) << 64 | best_low; }
   };
@@ -51,9 +52,9 @@ class Outline {
     uint32_t value;
   };
 
-  // Strings are the title, the file, the source, the summary, the prose, each node's name, and then
-  // whatever refers to one by index. Steps, conditions, settings and log2 probabilities are empty
-  // in a grammar that has no use for them.
+  // Strings are the title, the file, the source, the summary, the prose, the link, each node's
+  // name, and then whatever refers to one by index. Steps, conditions, settings and log2
+  // probabilities are empty in a grammar that has no use for them.
   enum Part : uint8_t {
     kSummary,
     kRules,
@@ -72,7 +73,7 @@ class Outline {
     kStringBytes,
     kParts
   };
-  static constexpr uint32_t kFirstName = 5;
+  static constexpr uint32_t kFirstName = 6;
 
   explicit Outline(const char* block) : block_(block), strings_(block, kStringEnds) {}
 
@@ -84,6 +85,7 @@ class Outline {
   // About's summary and prose. The prose follows the summary at once, so a place counts for both.
   std::string_view tagline() const { return strings_[3]; }
   std::string_view prose() const { return strings_[4]; }
+  std::string_view link() const { return strings_[5]; }
   std::string_view string(uint32_t index) const { return strings_[index]; }
 
   // Symbols are nodes (Symbol::kVariable, slots too) and terminals (Symbol::kKeyword).

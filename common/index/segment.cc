@@ -76,6 +76,15 @@ uint32_t Segment::FindKey(std::string_view key) const {
   }
 }
 
+std::string_view Segment::ValueOf(uint32_t doc, std::string_view key) const {
+  const StringTable<uint64_t> all = labels();
+  for (const uint32_t index : labels_and_facets_of(doc)) {
+    if (const std::string_view label = all[index]; label.starts_with(key) && label[key.size()] == 0)
+      return label.substr(key.size() + 1);
+  }
+  return {};
+}
+
 PostingList Segment::postings(uint32_t key) const {
   const Key* entry = &Get<Key>(kKeys)[key];
   const uint32_t first = entry->first_posting;

@@ -104,8 +104,9 @@ class Segment {
     uint32_t first_key;
     uint32_t level = 0;        // Its place in the reuse order, as in its Outline.
     uint32_t label_count = 0;  // Its facets follow its labels.
-    uint32_t role = 0;         // As in its Outline.
-    uint64_t family = 0;       // Equal for the versions of one workflow.
+    uint16_t role = 0;         // As in its Outline.
+    uint16_t has_link = 0;
+    uint64_t family = 0;  // Equal for the versions of one workflow.
   };
 
   // Ends with a sentinel.
@@ -178,6 +179,7 @@ class Segment {
   bool is_module(uint32_t doc) const { return is_module_[doc] != 0; }
   uint32_t level(uint32_t doc) const { return docs_[doc].level; }
   About::Role role(uint32_t doc) const { return static_cast<About::Role>(docs_[doc].role); }
+  bool has_link(uint32_t doc) const { return docs_[doc].has_link != 0; }
   uint64_t family(uint32_t doc) const { return docs_[doc].family; }
   std::string_view skeleton_bytes(uint32_t doc) const {
     return {skeletons_ + docs_[doc].skeleton, skeletons_ + docs_[doc + 1].skeleton};
@@ -201,6 +203,8 @@ class Segment {
   std::span<const uint32_t> facets_of(uint32_t doc) const {
     return labels_and_facets_of(doc).subspan(docs_[doc].label_count);
   }
+  // The value of its first label or facet with that key. Empty if there is none.
+  std::string_view ValueOf(uint32_t doc, std::string_view key) const;
   // Ascending indexes into keys().
   std::span<const uint32_t> keys_of(uint32_t doc) const {
     return Slice(kDocKeys, doc, &Doc::first_key);

@@ -56,12 +56,16 @@ StatusOr<About> ReadAbout(const v1::About& message) {
   About about{static_cast<About::Role>(message.role()), message.summary(), message.prose()};
   for (const v1::Facet& facet : message.facets())
     about.facets.emplace_back(facet.key(), facet.value());
+  about.link = message.link();
+  about.family = message.family();
   return about;
 }
 
 void WriteAbout(const About& about, bool with_prose, v1::About& message) {
   message.set_role(static_cast<v1::About::Role>(about.role));
   message.set_summary(about.summary);
+  message.set_link(about.link);
+  message.set_family(about.family);
   if (with_prose) message.set_prose(about.prose);
   for (const auto& [key, value] : about.facets) {
     v1::Facet& facet = *message.add_facets();

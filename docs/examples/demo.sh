@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Starts both services on loopback, indexes a folder, searches it, and stops them.
-# usage: demo.sh BIN [FOLDER TERM...]
+# Starts both services on loopback, indexes something, searches it, and stops them.
+# usage: demo.sh BIN [PATH TERM... | INDEX_ARGUMENT... -- TERM...]
 set -euo pipefail
 
 bin=$1
@@ -39,18 +39,24 @@ indexer=$address
 start searcher --indexer "$indexer"
 searcher=$address
 
-folder=${1:-$(dirname "$0")}
-printf '\n$ wfsearch index %s\n' "${1:-docs/examples}"
+inputs=("${1:-$(dirname "$0")}")
+terms=("${@:2}")
+for ((i = $#; i > 0; i--)); do
+  if [[ ${!i} == -- ]]; then inputs=("${@:1:i-1}") terms=("${@:i+1}"); fi
+done
+# An address may hold a password.
+shown=$(sed -E 's#://[^/ ]*@#://#g; s#(://[^ ?]*)\?[^ ]*#\1#g' <<<"${1:+${inputs[*]}}")
+printf '\n$ wfsearch index %s\n' "${shown:-docs/examples}"
 # A refused file is reported, and the rest are still worth searching.
 status=0
-"$bin/wfsearch" index "$folder" --indexer "$indexer" || status=$?
+"$bin/wfsearch" index "${inputs[@]}" --indexer "$indexer" || status=$?
 generation=$("$bin/wfsearch" status --indexer "$indexer" --json | grep -Po '"generation":"\K\d+')
-((generation > 0)) || { echo "No workflow was indexed from $folder" >&2 && exit 1; }
+((generation > 0)) || { echo "No workflow was indexed from $shown" >&2 && exit 1; }
 
 if (($#)); then
   # The options of search, such as --rank, are not all those of find.
-  [[ " ${*:2}" == *" -"* ]] || ask find "${@:2}"
-  ask search "${@:2}"
+  [[ " ${terms[*]}" == *" -"* ]] || ask find "${terms[@]}"
+  ask search "${terms[@]}"
 else
   ask find assemble a metagenome with metaspades and metabat2
   ask find megahit metaspades

@@ -43,6 +43,7 @@ std::string WriteOutline(const Grammar& grammar, std::string_view source, const 
   strings.Add(source);
   strings.Add(grammar.about.summary);
   strings.Add(grammar.about.prose);
+  strings.Add(grammar.about.link);
   std::vector<uint32_t> lines(layout.slots);
   for (uint32_t slot = 0; slot < layout.slots; ++slot) strings.Add("");
   bool has_steps = false;
@@ -131,7 +132,8 @@ StatusOr<CompiledGrammar> Compile(const Grammar& grammar, std::string_view sourc
       .best_log2_probability = Log2Of(costs.best) + costs.best_excess.back(),
       .log2_ending = chances.log2_ending,
       .level = level,
-      .role = static_cast<uint32_t>(grammar.about.role)};
+      .role = static_cast<uint32_t>(grammar.about.role),
+      .family = grammar.about.family.empty() ? 0 : Hash(grammar.about.family)};
 
   const auto blocks = std::make_shared<std::pair<std::string, std::string>>(
       WriteSkeleton(layout, costs, scores, chances.of_rule, below),

@@ -179,8 +179,9 @@ std::vector<KeyMention> MentionsOf(const CompiledGrammar& doc) {
 
 uint64_t FamilyOf(const CompiledGrammar& doc) {
   static const RE2 kVersion(R"((?i)(?:^|[-_.@/ ])(?:v\d+(?:[._]\d+)*|\d+(?:\.\d+)+)\b)");
-  const std::string_view title = Outline(doc.outline.data()).title();
-  std::string name = doc.id + '\n' + std::string(title);
+  const Outline outline(doc.outline.data());
+  if (outline.summary().family != 0) return outline.summary().family;
+  std::string name = doc.id + '\n' + std::string(outline.title());
   if (!doc.is_module && name.find_first_of("0123456789") != std::string::npos)
     RE2::GlobalReplace(&name, kVersion, "");
   return Hash(std::string_view(name).substr(name.starts_with('/') ? 1 : 0));

@@ -222,6 +222,7 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
   for (const CompiledGrammar& doc : docs) {
     entry.level = Outline(doc.outline.data()).summary().level;
     entry.role = Outline(doc.outline.data()).summary().role;
+    entry.has_link = !Outline(doc.outline.data()).link().empty();
     entry.family = FamilyOf(doc);
     entry.label_count = static_cast<uint32_t>(doc.labels.size());
     entries.push_back(entry);

@@ -25,8 +25,8 @@ std::string SelectFiles(bool with_content, std::string_view rest) {
 
 std::string SelectSources(std::string_view rest) {
   return fmt::format(
-      "SELECT name, prefix, labels, generation, readers, failed_readers FROM wfsearch_sources "
-      "WHERE space = $1 AND {}",
+      "SELECT name, prefix, labels, generation, readers, failed_readers, origin "
+      "FROM wfsearch_sources WHERE space = $1 AND {}",
       rest);
 }
 
@@ -44,7 +44,8 @@ StoredSource ReadSource(const Row& row) {
           DecodeLabels(row.Bytes(2)),
           static_cast<uint64_t>(row.Integer(3)),
           row.Integer(4),
-          row.Integer(5)};
+          row.Integer(5),
+          Origin::Decode(row.Bytes(6))};
 }
 
 StoredFile ReadStoredFile(const Row& row) {
@@ -170,13 +171,14 @@ Status Catalog::WriteSource(const Change& change, const StoredSource& source, in
     return database_->Run("DELETE FROM wfsearch_sources WHERE space = $1 AND name = $2",
                           {change.space, source.name});
   return database_->Run(
-      "INSERT INTO wfsearch_sources VALUES ($1, $2, $3, $4, $5, $6, $7) "
+      "INSERT INTO wfsearch_sources VALUES ($1, $2, $3, $4, $5, $6, $7, $8) "
       "ON CONFLICT (space, name) DO UPDATE SET "
       "prefix = excluded.prefix, labels = excluded.labels, generation = excluded.generation, "
-      "readers = excluded.readers, failed_readers = excluded.failed_readers",
+      "readers = excluded.readers, failed_readers = excluded.failed_readers, "
+      "origin = excluded.origin",
       {change.space, source.name, source.prefix, EncodeLabels(source.labels),
        change.keep_etag ? static_cast<int64_t>(source.generation) : generation, source.readers,
-       source.failed_readers});
+       source.failed_readers, source.origin.Encode()});
 }
 
 StatusOr<std::vector<std::string>> Catalog::Namespaces() {

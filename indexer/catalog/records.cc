@@ -21,6 +21,26 @@ Status Damaged() { return Error(Code::kDataLoss, "the record of a file's reading
 
 }  // namespace
 
+Origin Origin::Decode(std::string_view bytes) {
+  if (bytes.empty()) return {};
+  ByteReader in(bytes);
+  Origin origin;
+  for (std::string* text : {&origin.link, &origin.pipeline, &origin.version, &origin.entry,
+                            &origin.title, &origin.description, &origin.registry, &origin.revision})
+    *text = in.Text();
+  origin.authors = ReadTexts(in);
+  return origin;
+}
+
+std::string Origin::Encode() const {
+  ByteWriter out;
+  for (const std::string* text :
+       {&link, &pipeline, &version, &entry, &title, &description, &registry, &revision})
+    out.Text(*text);
+  WriteTexts(authors, out);
+  return out.Take();
+}
+
 StoredGrammar StoredGrammar::Of(const Grammar& grammar, std::string source) {
   std::string bytes = EncodeGrammar(grammar);
   const uint64_t etag = Hash(bytes);

@@ -60,6 +60,23 @@ struct StoredReading {
   friend bool operator==(const StoredReading&, const StoredReading&) = default;
 };
 
+// As the API's message of that name.
+struct Origin {
+  static Origin Decode(std::string_view bytes);
+  std::string Encode() const;
+
+  std::string link;
+  std::string pipeline;
+  std::string version;
+  std::string entry;
+  std::string title;
+  std::string description;
+  std::string registry;
+  std::string revision;
+  std::vector<std::string> authors;
+  friend bool operator==(const Origin&, const Origin&) = default;
+};
+
 struct StoredSource {
   std::string name;
   std::string prefix;
@@ -67,6 +84,7 @@ struct StoredSource {
   uint64_t generation = 0;     // Of its last change; serves as its etag.
   int64_t readers = 0;         // The version that read it.
   int64_t failed_readers = 0;  // A later version that could not.
+  Origin origin;
 };
 
 // One atomic write to one namespace.

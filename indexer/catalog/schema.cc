@@ -29,6 +29,7 @@ constexpr Step kSteps[] = {
 
     {2, "ALTER TABLE wfsearch_sources ADD COLUMN readers BIGINT NOT NULL DEFAULT 0"},
     {2, "ALTER TABLE wfsearch_sources ADD COLUMN failed_readers BIGINT NOT NULL DEFAULT 0"},
+    {2, "ALTER TABLE wfsearch_sources ADD COLUMN origin BYTEA NOT NULL DEFAULT ''"},
     {2, "CREATE INDEX wfsearch_sources_by_readers ON wfsearch_sources (readers)"},
     {2,
      "CREATE TABLE wfsearch_readings (space BYTEA NOT NULL, source BYTEA NOT NULL, "

@@ -19,6 +19,9 @@ Status CheckFile(const StoredFile& file) {
     return Invalid("{}: larger than the file size limit of {} MiB", file.path,
                    limits::kFileBytes / limits::kMiB);
   }
+  if (IsWorkflowName(file.path) && IsLfsPointer(file.content))
+    return Invalid("{}:1: this is a Git LFS pointer, and not the file; run git lfs pull",
+                   file.path);
   return OkStatus();
 }
 

@@ -68,7 +68,7 @@ bool LooksLikeWorkflowText(std::string_view path, std::string_view head) {
   if (path.ends_with('~') || HasExtension(path, {".md", ".rst", ".bak", ".orig"})) return false;
   const StatusOr<std::string> text = DecodeText(path, head.substr(0, kSniffedBytes));
   if (!text.ok()) return false;
-  if (LooksLikeSnakemake(path, *text)) return true;
+  if (LooksLikeSnakemake(path, *text) || LooksLikeNextflow(path, *text)) return true;
   static const RE2 kPreamble(R"((?:\s+|#.*|%YAML.*|---)*)");
   static const RE2 kWdl(
       R"(version[ \t]+(?:\d+\.\d+|development|draft-\d)[\w.-]*[ \t]*(?:#.*)?(?:\n|$)|)"
@@ -80,11 +80,15 @@ bool LooksLikeWorkflowText(std::string_view path, std::string_view head) {
       R"((?m)\b(?:cwlVersion|baseCommand)["']?\s*:|\$(?:graph|import|mixin)["']?\s*:|)"
       R"(\bclass["']?\s*:\s*["']?(?:Workflow|CommandLineTool|ExpressionTool|Operation|\w+Requirement)\b|)"
       R"(\btype["']?\s*:\s*["']?(?:enum|record)\b|^(?:inputs|outputs|steps|requirements|hints|run):)");
+  static const RE2 kOther(
+      R"((?m)\x22a_galaxy_workflow\x22\s*:|(?:^class|\x22class\x22)\s*:\s*\x22?GalaxyWorkflow|)"
+      R"((?:^apiVersion|\x22apiVersion\x22)\s*:\s*["']?argoproj\.io/)");
   re2::StringPiece rest(*text);
   RE2::Consume(&rest, kPreamble);
   re2::StringPiece start = rest;
   return RE2::Consume(&start, kWdl) ||
-         (RE2::Consume(&start, kDocument) && RE2::PartialMatch(rest, kCwl));
+         (RE2::Consume(&start, kDocument) &&
+          (RE2::PartialMatch(rest, kCwl) || RE2::PartialMatch(rest, kOther)));
 }
 
 bool LooksLikeSnakemake(std::string_view path, std::string_view text) {
@@ -100,6 +104,18 @@ bool LooksLikeSnakemake(std::string_view path, std::string_view text) {
   return RE2::FullMatch(FileName(path), kName) && !RE2::PartialMatch(text, kLog) &&
          ((RE2::PartialMatch(text, kRule) && RE2::PartialMatch(text, kDirective)) ||
           RE2::PartialMatch(text, kPart));
+}
+
+bool LooksLikeNextflow(std::string_view path, std::string_view text) {
+  static const RE2 kName(R"((?i)[^.]*|.*\.(?:txt|text|download|nextflow|nxf|\d+|nf \(\d+\)))");
+  static const RE2 kSign(
+      R"((?m)\A#!.*\bnextflow\b|^nextflow\.enable\.dsl|^(?:process +\w+|workflow) *\{|^include *\{.*\} *from\b)");
+  return RE2::FullMatch(FileName(path), kName) &&
+         RE2::PartialMatch(text.substr(0, kSniffedBytes), kSign);
+}
+
+bool IsLfsPointer(std::string_view content) {
+  return content.size() < 1024 && content.starts_with("version https://git-lfs.");
 }
 
 bool IsKept(std::string_view path, std::string_view content) {

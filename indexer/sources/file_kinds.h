@@ -20,11 +20,14 @@ bool IsProse(std::string_view path);
 
 // By the name alone: what a client should send.
 bool MayBeRead(std::string_view path);
-// A WDL import, a CWL document or a part of a Snakefile may have any name. `head` is the file's
+// Downloads, and what workflows import, may have any name. `head` is the file's
 // first kSniffedBytes.
 inline constexpr size_t kSniffedBytes = 16384;
 bool LooksLikeWorkflowText(std::string_view path, std::string_view head);
 bool LooksLikeSnakemake(std::string_view path, std::string_view text);
+// Only under a name that says nothing, such as that of a download.
+bool LooksLikeNextflow(std::string_view path, std::string_view text);
+bool IsLfsPointer(std::string_view content);
 
 // Whether a reader may ask for the file. No other is stored, or shown to readers.
 bool IsKept(std::string_view path, std::string_view content);

@@ -4,16 +4,37 @@
 #include <absl/container/flat_hash_set.h>
 
 #include <algorithm>
+#include <deque>
 #include <map>
 
 #include "common/base/limits.h"
+#include "common/grammar/link.h"
 #include "common/grammar/validate.h"
 #include "common/text/unicode.h"
 #include "indexer/sources/entries.h"
 #include "indexer/sources/file_kinds.h"
+#include "indexer/sources/kept_parts.h"
 
 namespace wfsearch {
 namespace {
+
+Status CheckOrigin(const Origin& origin) {
+  RETURN_IF_ERROR(CheckLink(origin.link));
+  for (const std::string* name : {&origin.pipeline, &origin.version, &origin.entry, &origin.title,
+                                  &origin.registry, &origin.revision}) {
+    if (name->empty()) continue;
+    RETURN_IF_ERROR(CheckName("name in the origin", *name, limits::kIdBytes / 2));
+  }
+  if (origin.Encode().size() > 2 * limits::kProseBytes)
+    return Invalid("the origin is larger than the limit of {} bytes", 2 * limits::kProseBytes);
+  return OkStatus();
+}
+
+// Less what only the client reads.
+Origin BearingOf(Origin origin) {
+  origin.registry = origin.revision = "";
+  return origin;
+}
 
 class Importer {
  public:
@@ -60,24 +81,43 @@ class Importer {
     source_.labels = request_.labels.value_or(source_.labels);
     source_.readers = kReadersVersion;
     source_.failed_readers = 0;
-    settings_changed_ = old && (old->prefix != source_.prefix || old->labels != source_.labels);
+    source_.origin = request_.origin.value_or(source_.origin);
+    settings_changed_ = old && (old->prefix != source_.prefix || old->labels != source_.labels ||
+                                BearingOf(old->origin) != BearingOf(source_.origin));
+    // Files that come later must get these, even if none is accepted now.
+    must_store_ =
+        old ? old->origin != source_.origin
+            : !source_.prefix.empty() || !source_.labels.empty() || source_.origin != Origin();
     reread_on_request_ = settings_changed_ || request_.reread;
     outdated_ = old && old->readers != kReadersVersion;
     has_readings_ = !old || old->readers > 0;
     return OkStatus();
   }
 
-  // A part may have been deleted while nothing reused it. Its file must then be read too.
+  bool IsAnothersId(const std::string& id) const {
+    const std::optional<DocRef> ref = index_.Find(id);
+    const std::string_view owner = ref ? index_.segment(*ref).outline(ref->doc).source() : "";
+    return !owner.empty() && owner != source_.name;
+  }
+
+  // A part may have been deleted or taken over while nothing reused it. Its file must then be read
+  // too. So must the users of a kept part, to learn whether they still need it.
   StatusOr<bool> WantMissingParts() {
     std::set<std::string> paths;
     for (const auto& [path, entry] : entries_.all()) {
       if (!entry.reading || !IsLinked(path)) continue;
       for (const StoredGrammar& grammar : entry.reading->grammars) {
         for (const std::string& id : grammar.reuses) {
-          if (index_.Find(id)) continue;
+          if (index_.Find(id) && !IsAnothersId(id)) continue;
           const std::string name = id.substr(source_.prefix.size());
           paths.insert({name, name.substr(0, name.rfind('#'))});
         }
+      }
+      for (const std::string& id : entry.owned) {
+        const std::optional<DocRef> kept =
+            IsKeptId(id, source_.name) ? index_.Find(id) : std::nullopt;
+        for (const DocRef user : kept ? index_.Users(*kept) : std::vector<DocRef>())
+          paths.emplace(index_.segment(user).outline(user.doc).file());
       }
     }
     bool more = false;
@@ -128,6 +168,16 @@ class Importer {
   // Whether the file's old grammars give way to what it was read as.
   static bool Replaces(const Entry& entry) { return entry.reading || entry.Goes(); }
 
+  // Whoever gives two sources different prefixes does not mean one to replace the other.
+  StatusOr<bool> IsKeptApart(const StoredGrammar& grammar, const StoredGrammar& old) {
+    if (!request_.take_over_ids || request_.take_over_across_prefixes || old.source.empty() ||
+        IsLinked(grammar.file) || grammar.id == source_.prefix + grammar.file)
+      return false;
+    ASSIGN_OR_RETURN(const std::optional<StoredSource> owner,
+                     catalog_.FindSource(request_.space, old.source));
+    return owner && owner->prefix != source_.prefix;
+  }
+
   // Whether `grammar` differs from what has its id now. Refuses its file if the id is not free.
   StatusOr<bool> NeedsPut(const StoredGrammar& grammar, Effect& effect) {
     if (!index_.Find(grammar.id)) return true;
@@ -140,7 +190,15 @@ class Importer {
     const std::string origin = old->source.empty()
                                    ? "a grammar that was put directly"
                                    : fmt::format("{} of source '{}'", old->file, old->source);
-    if (!request_.take_over_ids) {
+    ASSIGN_OR_RETURN(const bool is_apart, IsKeptApart(grammar, *old));
+    if (is_apart) {
+      causes_.try_emplace(
+          grammar.file,
+          Error(Code::kAlreadyExists,
+                "{}:{}: the id '{}' belongs to {}, which has another prefix; a prefix does not "
+                "change a %grammar id, so rename one or use another namespace",
+                grammar.file, grammar.line, grammar.id, origin));
+    } else if (!request_.take_over_ids) {
       causes_.try_emplace(grammar.file,
                           Error(Code::kAlreadyExists, "{}:{}: the id '{}' belongs to {}",
                                 grammar.file, grammar.line, grammar.id, origin));
@@ -152,6 +210,37 @@ class Importer {
     return true;
   }
 
+  // What stands for the grammars that reuse a part which another source has taken, and for those
+  // parts.
+  StatusOr<absl::flat_hash_map<const StoredGrammar*, StoredGrammar*>> KeepOwnParts(
+      const absl::flat_hash_set<const StoredGrammar*>& lost) {
+    absl::flat_hash_map<const StoredGrammar*, StoredGrammar*> rewritten;
+    std::map<std::string, const StoredGrammar*> parts;
+    std::set<std::string> taken;
+    for (const StoredGrammar* grammar : lost) {
+      if (IsAnothersId(grammar->id)) parts[*taken.insert(grammar->id).first] = grammar;
+    }
+    std::vector<const StoredGrammar*> open;
+    for (const auto& [path, entry] : entries_.all()) {
+      if (taken.empty() || !entry.reading || !IsLinked(path)) continue;
+      for (const StoredGrammar& grammar : entry.reading->grammars) {
+        if (!lost.contains(&grammar) &&
+            std::ranges::any_of(grammar.reuses,
+                                [&](const std::string& id) { return taken.contains(id); }))
+          open.push_back(&grammar);
+      }
+    }
+    for (size_t next = 0; next < open.size(); ++next) {  // NOLINT: it grows.
+      if (rewritten.contains(open[next])) continue;
+      ASSIGN_OR_RETURN(rewritten_.emplace_back(), WithKeptParts(*open[next], taken));
+      rewritten[open[next]] = &rewritten_.back();
+      for (const std::string& id : open[next]->reuses) {
+        if (taken.contains(id)) open.push_back(parts.at(id));
+      }
+    }
+    return rewritten;
+  }
+
   using FileOfId = absl::flat_hash_map<std::string, const std::string*>;
 
   StatusOr<std::vector<StoredGrammar*>> FindPuts(FileOfId& file_of) {
@@ -160,12 +249,15 @@ class Importer {
       for (const std::string& id : entry.owned) file_of[id] = &path;
     }
     const absl::flat_hash_set<const StoredGrammar*> lost = FindLost();
+    ASSIGN_OR_RETURN(const auto rewritten, KeepOwnParts(lost));
     std::vector<StoredGrammar*> puts;
     for (auto& [path, entry] : entries_.all()) {
       if (!entry.reading) continue;
       Effect& effect = effects_[path];
-      for (StoredGrammar& grammar : entry.reading->grammars) {
-        if (lost.contains(&grammar)) continue;
+      for (StoredGrammar& read : entry.reading->grammars) {
+        const auto other_form = rewritten.find(&read);
+        if (lost.contains(&read) && other_form == rewritten.end()) continue;
+        StoredGrammar& grammar = other_form == rewritten.end() ? read : *other_form->second;
         if (const auto [other, added] = file_of.try_emplace(grammar.id, &path); !added) {
           causes_.try_emplace(path, Error(Code::kAlreadyExists,
                                           "{}:{}: duplicate id: '{}' is already defined in {}",
@@ -196,6 +288,13 @@ class Importer {
 
     // Lent, not copied: another round may need them back.
     for (StoredGrammar* grammar : puts) change.puts.push_back(std::move(*grammar));
+    std::set<std::string> taken;
+    for (const StoredGrammar& grammar : change.puts) {
+      if (IsAnothersId(grammar.id)) taken.insert(grammar.id);
+    }
+    ASSIGN_OR_RETURN(std::vector<StoredGrammar> kept,
+                     KeepPartsOfOthers(index_, source_.name, taken, load_));
+    std::ranges::move(kept, std::back_inserter(change.puts));
     // A source may have come in many writes, but is brought up to date in one.
     ASSIGN_OR_RETURN(Update update, PlanUpdate(index_, change.puts, change.deletes, load_,
                                                outdated_ ? Growth::kUnlimited : Growth::kLimited));
@@ -273,7 +372,8 @@ class Importer {
       if (is_unsent != was_unsent) change.unsent[path] = is_unsent;
     }
     if (!change.empty() || !change.files.empty() || !change.deleted_files.empty() ||
-        !change.readings.empty() || !change.unsent.empty() || settings_changed_ || outdated_)
+        !change.readings.empty() || !change.unsent.empty() || settings_changed_ || outdated_ ||
+        must_store_)
       change.source = source_;
     return OkStatus();
   }
@@ -285,12 +385,14 @@ class Importer {
   Entries entries_;
   StoredSource source_;
   bool settings_changed_ = false;
+  bool must_store_ = false;
   bool reread_on_request_ = false;
   bool outdated_ = false;
   bool has_readings_ = false;  // The first format of the catalog kept none.
   // Of the round in hand, by path.
   std::map<std::string, Status> causes_;
   std::map<std::string, Effect> effects_;
+  std::deque<StoredGrammar> rewritten_;
   ImportPlan plan_;
 };
 
@@ -303,6 +405,7 @@ StatusOr<ImportPlan> PlanImport(ImportRequest& request, Catalog& catalog, const 
     RETURN_IF_ERROR(CheckName("prefix", *request.prefix, limits::kIdBytes / 2));
   }
   RETURN_IF_ERROR(CheckLabels(request.labels.value_or(Labels())));
+  RETURN_IF_ERROR(CheckOrigin(request.origin.value_or(Origin())));
   return Importer(request, catalog, index, load).Run();
 }
 

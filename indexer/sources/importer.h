@@ -29,6 +29,8 @@ struct ImportRequest {
   bool reread = false;  // Read the stored files again too.
   // The files were stored by a version that passed over some of those beside them.
   bool from_earlier_version = false;
+  std::optional<Origin> origin;  // It stays as it is if not given.
+  bool take_over_across_prefixes = false;
 };
 
 struct FileResult {

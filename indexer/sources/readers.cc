@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "common/base/limits.h"
 #include "common/base/parallel.h"
 #include "common/grammar/validate.h"
 #include "indexer/analysis/analysis.h"
@@ -22,13 +23,25 @@ namespace {
 using Readings = std::map<std::string, Reading>;
 
 // In the order in which they are asked.
-constexpr std::array kReaders = {MakeSnakemakeReader, MakeGalaxyReader,   MakeCwlReader,
-                                 MakeWdlReader,       MakeNextflowReader, MakeArgoReader};
+constexpr std::array kReaders = {MakeSnakemakeReader, MakeGalaxyReader, MakeCwlReader,
+                                 MakeNextflowReader,  MakeWdlReader,    MakeArgoReader};
 
 Status Keep(Grammar& grammar, const StoredFile& file, const StoredSource& source,
             Reading& reading) {
   for (const Labels* labels : {&source.labels, &file.labels}) {
     for (const auto& [key, value] : *labels) grammar.labels[key] = value;
+  }
+  grammar.about.link = source.origin.link;
+  if (const Origin& origin = source.origin; !origin.pipeline.empty() && !grammar.is_module) {
+    if (grammar.about.family.empty())
+      grammar.about.family =
+          origin.pipeline + ":" +
+          grammar.id.substr(grammar.id.starts_with(source.prefix) ? source.prefix.size() : 0);
+    auto& facets = grammar.about.facets;
+    facets.resize(std::min(facets.size(), limits::kFacets - 2));
+    facets.emplace_back("pipeline", origin.pipeline);
+    if (!origin.version.empty()) facets.emplace_back("version", origin.version);
+    std::ranges::sort(facets);
   }
   if (const Status status = CheckLabels(grammar.labels); !status.ok())
     return Invalid("{}: {}", file.path, Message(status));
@@ -89,7 +102,7 @@ flow::Files ReadPrograms(const SourceTree& tree, about::Describer& describer, fl
 void ReadLinkedFiles(const SourceTree::Store& store, std::span<const StoredFile* const> files,
                      const StoredSource& source, Readings& readings) {
   const SourceTree tree(store);
-  about::Describer describer(tree, store);
+  about::Describer describer(tree, store, source.origin);
   flow::Terms terms;
   std::vector<std::string> wanted;
   for (const StoredFile* file : files) wanted.push_back(file->path);

@@ -79,13 +79,21 @@ Dependencies SourceTree::Track(const std::function<void()>& work) const {
 
 void SourceTree::DependOn(const Dependencies& dependencies) const { asked_.Add(dependencies); }
 
+std::string OnDisk(std::string_view path) {
+  std::string result;
+  for (; path.starts_with(kAbove); path.remove_prefix(kAbove.size())) result += "../";
+  return result.append(path);
+}
+
 std::optional<std::string> ResolvePath(std::string_view from, std::string_view reference) {
   if (reference.empty() || reference.starts_with('/') ||
       reference.find("://") != std::string_view::npos)
     return std::nullopt;
   std::string path =
-      (std::filesystem::path(from).parent_path() / reference).lexically_normal().string();
-  if (path == ".." || path.starts_with("../")) return std::nullopt;
+      (std::filesystem::path(OnDisk(from)).parent_path() / reference).lexically_normal().string();
+  if (path == ".." || path.ends_with("/..")) return std::nullopt;
+  for (size_t at = 0; std::string_view(path).substr(at).starts_with("../"); at += kAbove.size())
+    path.replace(at, 3, kAbove);
   if (path.ends_with('/')) path.pop_back();
   return path == "." ? "" : path;
 }

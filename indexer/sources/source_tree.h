@@ -95,8 +95,12 @@ class SourceCache {
   std::map<Key, std::pair<Value, Dependencies>> entries_;
 };
 
-// Where `reference` points when written in the file `from`. Nothing for a URL, an absolute path,
-// or one that leaves the tree.
+// In a path, this stands for "../". A file that is indexed alone keeps its name as its id, and may
+// import from the folders above it.
+inline constexpr std::string_view kAbove = "^/";
+std::string OnDisk(std::string_view path);
+
+// Where `reference` points when written in the file `from`. Nothing for a URL or an absolute path.
 std::optional<std::string> ResolvePath(std::string_view from, std::string_view reference);
 
 // For "a/b.c.WDL" these give "b.c.WDL", "b.c" and ".wdl".

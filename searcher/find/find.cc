@@ -7,6 +7,7 @@
 #include <bit>
 #include <cmath>
 
+#include "common/text/versions.h"
 #include "searcher/find/folding.h"
 #include "searcher/find/queue.h"
 
@@ -19,6 +20,10 @@ constexpr double kPartFactor = 0.7;     // Twice over for one that is written on
 constexpr double kChangeFactor = 0.95;  // For each changed setting,
 constexpr double kMostChanges = 4;      // up to so many.
 constexpr double kConflictFactor = 0.4;
+
+// Of the score of the best version. One that has as much, and the same words and tools, fits as
+// well.
+constexpr double kAsGood = 0.7;
 
 constexpr size_t kShownParts = 3;
 constexpr size_t kShownVersions = 10;
@@ -96,6 +101,10 @@ class Finder {
  private:
   uint64_t FamilyOf(DocRef ref) const { return index_.segment(ref).family(ref.doc); }
 
+  std::string_view VersionOf(const Scored& scored) const {
+    return index_.segment(scored.found->ref).ValueOf(scored.found->ref.doc, "version");
+  }
+
   Scored Unsettled(const Found& found) const {
     return {&found, index_.segment(found.ref).role(found.ref.doc) == kFixture, found.text_score()};
   }
@@ -140,7 +149,7 @@ class Finder {
     return true;
   }
 
-  // Those that are hits. Of versions that tie, the latest leads.
+  // Those that are hits. The latest of those that fit best leads, with the best score of any.
   std::vector<Scored> InOrder(std::span<const Found* const> family, WorkCounts& counts) {
     std::vector<Scored> versions;
     for (const Found* found : family) {
@@ -150,11 +159,32 @@ class Finder {
     // Only if the budget has run out.
     if (versions.empty()) return {Unsettled(*family[0])};
     std::ranges::sort(versions, [&](const Scored& left, const Scored& right) {
+      const std::string_view first = VersionOf(left);
+      const std::string_view second = VersionOf(right);
+      if (IsLaterVersion(first, second) || IsLaterVersion(second, first))
+        return IsLaterVersion(first, second);
       return IsLater(index_.id(left.found->ref), index_.id(right.found->ref));
     });
-    const auto best = std::ranges::min_element(
+    const Scored best = *std::ranges::min_element(
         versions, {}, [](const Scored& one) { return std::pair(one.is_fixture, -one.score); });
-    std::rotate(versions.begin(), best, best + 1);
+    const bool is_declared =
+        index_.segment(best.found->ref).outline(best.found->ref.doc).summary().family != 0;
+    const auto fits = [&](const Scored& one) {
+      return one.is_fixture == best.is_fixture &&
+             one.score >= best.score * (is_declared ? kAsGood : 1) &&
+             (!is_declared ||
+              (Covers(one.found->held, best.found->held) && Covers(one.tools, best.tools) &&
+               (one.changes != kNever || best.changes == kNever)));
+    };
+    auto lead = std::ranges::find_if(versions, fits);
+    // A version that only speaks of a tool yields to one that can run it.
+    for (auto other = versions.begin(); is_declared && other != versions.end(); ++other) {
+      if (other->changes != kNever && std::popcount(other->tools) > std::popcount(lead->tools) &&
+          Covers(other->found->held, lead->found->held))
+        lead = other;
+    }
+    lead->score = best.score;
+    std::rotate(versions.begin(), lead, lead + 1);
     return versions;
   }
 

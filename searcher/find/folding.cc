@@ -1,7 +1,6 @@
 #include "searcher/find/folding.h"
 
 #include <absl/container/flat_hash_set.h>
-#include <absl/strings/ascii.h>
 
 #include <algorithm>
 
@@ -112,20 +111,6 @@ std::vector<DocRef> Folding::EntriesAbove(DocRef part, size_t most) const {
   std::ranges::sort(entries, {}, [&](DocRef ref) { return index_.id(ref); });
   entries.resize(std::min(most, entries.size()));
   return entries;
-}
-
-bool IsLater(std::string_view left, std::string_view right) {
-  const auto take = [](std::string_view& text) {
-    const size_t digits = std::ranges::find_if_not(text, absl::ascii_isdigit) - text.begin();
-    const std::string_view piece = text.substr(0, std::max<size_t>(digits, 1));
-    text.remove_prefix(piece.size());
-    return std::pair(digits, piece);
-  };
-  while (!left.empty() && !right.empty()) {
-    const auto first = take(left);
-    if (const auto second = take(right); first != second) return first > second;
-  }
-  return !left.empty();
 }
 
 }  // namespace wfsearch

@@ -44,7 +44,4 @@ class Folding {
   std::vector<uint32_t> walked_;  // By candidate: the last walk that met it.
 };
 
-// Whether the first id is of a later version: runs of digits compare as numbers.
-bool IsLater(std::string_view left, std::string_view right);
-
 }  // namespace wfsearch

@@ -17,15 +17,6 @@ namespace {
 
 using Type = SettingValue::Type;
 
-std::string_view LanguageOf(const Segment& segment, uint32_t doc) {
-  constexpr std::string_view kKey("language\0", 9);
-  for (const uint32_t index : segment.labels_of(doc)) {
-    if (const std::string_view label = segment.labels()[index]; label.starts_with(kKey))
-      return label.substr(kKey.size());
-  }
-  return "";
-}
-
 // One word for a POSIX shell, on one line.
 std::string ShellWord(const std::string& text) {
   const auto is_plain = [](char c) {
@@ -157,14 +148,16 @@ void WriteForSnakemake(const std::vector<RunSetting>& settings, RunPlan& plan) {
 
 void WriteSettings(const Segment& segment, uint32_t doc, std::vector<RunSetting> settings,
                    RunPlan& plan) {
-  const std::string_view language = LanguageOf(segment, doc);
+  const std::string_view language = segment.ValueOf(doc, "language");
   if (language == "snakemake") return WriteForSnakemake(settings, plan);
   // What a named Nextflow workflow requires, it takes from its caller.
   const bool is_called =
       language == "nextflow" && segment.ids()[doc].find(".nf#") != std::string::npos;
   const bool is_shell = language == "nextflow" || language == "argo";
   const bool is_form = language == "galaxy";
-  const std::string prefix = language == "wdl" ? std::string(segment.titles()[doc]) + "." : "";
+  std::string prefix(language == "wdl" ? segment.ValueOf(doc, "wdl-name") : "");
+  if (language == "wdl")
+    prefix = (prefix.empty() ? std::string(segment.titles()[doc]) : prefix) + ".";
   std::vector<std::string> parts;
   for (RunSetting& setting : settings) {
     if (language == "nextflow") FitForNextflow(setting);

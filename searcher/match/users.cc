@@ -28,7 +28,7 @@ StatusOr<std::vector<User>> FindUsers(const Index& index, std::string_view id, c
   RETURN_IF_ERROR(budget.status());
   const Visibility passes(index, filter, Scope::kAll);
   if (std::ranges::none_of(users, [&](const User& user) { return passes.Allows(user.ref); })) {
-    return Error(Code::kNotFound, "no grammar has the id '{}'", id);
+    return UnknownId(index, passes, id);
   }
   users.erase(users.begin());
   const Visibility wanted(index, filter, scope);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/text/close_ids.h"
+
 namespace wfsearch {
 namespace {
 
@@ -36,6 +38,14 @@ bool Visibility::Passes(DocRef ref) const {
   };
   const auto& clauses = clauses_[ref.segment];
   return !meets(clauses.front()) && std::all_of(clauses.begin() + 1, clauses.end(), meets);
+}
+
+Status UnknownId(const Index& index, const Visibility& visibility, std::string_view id) {
+  CloseIds close(id);
+  index.ForEachLive([&](DocRef ref) {
+    if (visibility.Allows(ref)) close.Consider(index.id(ref));
+  });
+  return close.NotFound();
 }
 
 }  // namespace wfsearch

@@ -46,6 +46,9 @@ class Visibility {
   std::vector<std::vector<std::vector<uint32_t>>> clauses_;
 };
 
+// NOT_FOUND, offering close ids among those that are visible.
+Status UnknownId(const Index& index, const Visibility& visibility, std::string_view id);
+
 // Splits an entry of Segment::labels().
 inline std::pair<std::string_view, std::string_view> SplitLabel(std::string_view entry) {
   const size_t end = entry.find('\0');

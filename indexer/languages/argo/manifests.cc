@@ -9,6 +9,7 @@
 #include "common/text/unicode.h"
 #include "indexer/languages/argo/lexer.h"
 #include "indexer/languages/argo/tags.h"
+#include "indexer/sources/file_kinds.h"
 
 namespace wfsearch::argo {
 namespace {
@@ -267,7 +268,7 @@ const Value& NameOf(const Value& manifest) {
 
 std::vector<Value> ReadManifests(const SourceTree& tree, const std::string& path,
                                  flow::File& report, ChartValues& chart) {
-  if (!IsDocumentName(path)) return {};
+  if (!IsDocumentName(path) && MayBeRead(path)) return {};
   const StatusOr<std::string>& text = tree.Read(path);
   if (!text.ok() || !MayHoldWorkflow(*text)) return {};
   return FileReader(path, report, chart).Read(tree, *text);

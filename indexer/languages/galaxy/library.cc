@@ -4,6 +4,7 @@
 
 #include "indexer/languages/galaxy/format2.h"
 #include "indexer/languages/galaxy/native.h"
+#include "indexer/sources/file_kinds.h"
 
 namespace wfsearch::galaxy {
 namespace {
@@ -13,7 +14,7 @@ bool HasWorkflowName(std::string_view path) {
 }
 
 bool MayBeWorkflow(const SourceTree& tree, const std::string& path) {
-  return IsDocumentName(path) &&
+  return (IsDocumentName(path) || !MayBeRead(path)) &&
          (tree.Mentions(path, "GalaxyWorkflow") || tree.Mentions(path, "a_galaxy_workflow"));
 }
 

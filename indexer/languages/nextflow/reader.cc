@@ -5,6 +5,7 @@
 #include "indexer/languages/nextflow/keywords.h"
 #include "indexer/languages/nextflow/schema.h"
 #include "indexer/languages/nextflow/tracer.h"
+#include "indexer/sources/file_kinds.h"
 
 namespace wfsearch {
 namespace nextflow {
@@ -40,7 +41,9 @@ class NextflowReader : public Reader {
         settings_(tree) {}
 
   std::optional<flow::File> Read(const std::string& path) override {
-    if (Extension(path) != ".nf") return std::nullopt;
+    if (Extension(path) != ".nf" &&
+        (MayBeRead(path) || !tree_.Read(path).ok() || !LooksLikeNextflow(path, *tree_.Read(path))))
+      return std::nullopt;
     flow::File file{.language = "nextflow"};
     file.status = ReadModule(project_.Load(path), file);
     if (!file.status.ok()) file.units.clear();

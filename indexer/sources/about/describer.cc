@@ -18,6 +18,7 @@ namespace wfsearch::about {
 // What the repository says of one file.
 struct Describer::Context {
   bool is_declared = false;
+  bool is_offered = false;  // By the source's origin.
   Page topic;
   Page description;
   Facets facets;
@@ -117,6 +118,12 @@ Describer::Context Describer::Gather(const std::string& path, bool is_main_scrip
     claim.homes.insert(root);
     context.schema = ReadPage(ReadSchemaProse(tree_, root));
   }
+  if (std::ranges::count(names, origin_.entry) > 0) {
+    context.is_declared = context.is_offered = true;
+    context.description = ReadPage(origin_.description);
+    for (const std::string& author : origin_.authors) context.facets.emplace_back("author", author);
+    claim.homes.insert("");
+  }
   for (const std::string& folder : folders) {
     const Declarations& all = declarations_.Get(
         folder, [&](Declarations& read) { read = ReadDeclarations(tree_, folder); });
@@ -159,8 +166,16 @@ void Describer::Describe(const std::string& path, flow::File& file) {
 
     About& about = unit.about;
     about.role = context.is_declared ? Role::kEntry : written.role;
-    if (sign == TestSign::kPlain || (sign == TestSign::kLikely && !context.is_declared))
+    if (!context.is_offered &&
+        (sign == TestSign::kPlain || (sign == TestSign::kLikely && !context.is_declared)))
       about.role = Role::kFixture;
+    if (context.is_offered) about.family = origin_.pipeline;
+    if (context.is_offered && !origin_.title.empty()) {
+      // An inputs file needs the name that is written.
+      if (file.language == "wdl") written.facets.emplace_back("wdl-name", unit.title);
+      unit.title = origin_.title;
+      unit.keywords.push_back({Field::kTitle, origin_.title});
+    }
 
     const Page own = ReadPage(written.summary);
     const bool is_silent = is_principal && own.paragraphs.empty() && Trim(written.prose).empty();

@@ -8,6 +8,7 @@
 
 #include <string>
 
+#include "indexer/catalog/records.h"
 #include "indexer/flow/program.h"
 #include "indexer/sources/about/declarations.h"
 #include "indexer/sources/about/readmes.h"
@@ -17,8 +18,8 @@ namespace wfsearch::about {
 
 class Describer {
  public:
-  Describer(const SourceTree& tree, const SourceTree::Store& store)
-      : tree_(tree), declarations_(tree), readmes_(tree, store) {}
+  Describer(const SourceTree& tree, const SourceTree::Store& store, const Origin& origin)
+      : tree_(tree), origin_(origin), declarations_(tree), readmes_(tree, store) {}
 
   // Turns each unit's `about`, which its reader left as written, into one that is fit to store.
   // Faults in what it reads become warnings of `file`.
@@ -30,6 +31,7 @@ class Describer {
   Context Gather(const std::string& path, bool is_main_script, flow::File& file);
 
   const SourceTree& tree_;
+  const Origin& origin_;
   SourceCache<std::string, Declarations> declarations_;  // By folder.
   Readmes readmes_;
 };

@@ -1,0 +1,16 @@
+// One commit of a git repository, fetched with the git program and read with no work tree.
+
+#pragma once
+
+#include <string>
+
+#include "cli/intake/tree.h"
+#include "cli/intake/url.h"
+
+namespace wfsearch::cli {
+
+// `ref` is a branch, a tag, a commit or empty; one in the address wins. Git works in a new folder
+// within `scratch`, which is gone afterwards.
+Status AddRepository(Url url, std::string ref, const Path& scratch, Tree& tree);
+
+}  // namespace wfsearch::cli
