@@ -116,12 +116,12 @@ Status ReadMember(Reader& reader, archive_entry* entry, const std::string& path,
   return OkStatus();
 }
 
-Status ReadAll(Reader& reader, Tree& tree) {
+Status ReadAll(Reader& reader, bool unwrap, Tree& tree) {
   Members members;
   int64_t inflated = 0;
   for (size_t count = 0;; ++count) {
     ASSIGN_OR_RETURN(archive_entry* const entry, reader.Next());
-    if (entry == nullptr) return members.MoveInto(tree, /*unwrap=*/true);
+    if (entry == nullptr) return members.MoveInto(tree, unwrap);
     if (count == kMostMembers)
       return Invalid("it has more members than the limit of {}", kMostMembers);
     const std::string name = Slashed(archive_entry_pathname(entry));
@@ -170,13 +170,13 @@ bool HoldsWorkflows(const Path& archive) {
 Status AddArchive(const Path& archive, Tree& tree) {
   Reader reader;
   RETURN_IF_ERROR(reader.Open(archive));
-  return ReadAll(reader, tree);
+  return ReadAll(reader, /*unwrap=*/true, tree);
 }
 
 Status AddArchiveBytes(std::string_view bytes, Tree& tree) {
   Reader reader;
   RETURN_IF_ERROR(reader.Open(bytes));
-  return ReadAll(reader, tree);
+  return ReadAll(reader, /*unwrap=*/false, tree);
 }
 
 }  // namespace wfsearch::cli

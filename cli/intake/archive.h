@@ -15,6 +15,7 @@ bool HoldsWorkflows(const Path& archive);
 
 // A bad member is refused by itself. An archive that is damaged fails as a whole.
 Status AddArchive(const Path& archive, Tree& tree);
+// This keeps a single top folder in the paths.
 Status AddArchiveBytes(std::string_view bytes, Tree& tree);
 
 }  // namespace wfsearch::cli

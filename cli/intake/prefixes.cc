@@ -3,27 +3,9 @@
 #include <algorithm>
 
 #include "common/text/unicode.h"
-#include "indexer/languages/documents/encoding.h"
-#include "indexer/sources/readers.h"
 
 namespace wfsearch::cli {
 namespace {
-
-class OneFile : public SourceTree::Store {
- public:
-  OneFile(const Tree& tree, const std::string& path)
-      : path_(path), bytes_(tree.Read(path).value_or("")) {}
-
-  bool Has(const std::string& path) const override { return path == path_ && IsKept(path, bytes_); }
-  std::vector<std::string> Paths() const override { return {path_}; }
-  StatusOr<std::string> Text(const std::string& path) const override {
-    return DecodeText(path, bytes_);
-  }
-
- private:
-  const std::string& path_;
-  std::string bytes_;
-};
 
 std::string Ending(const Path& name, size_t parts) {
   std::string ending;
@@ -38,14 +20,11 @@ std::string Ending(const Path& name, size_t parts) {
 
 bool GivesIds(const Tree& tree, const std::string& path) {
   if (IsWorkflowName(path) && IsLinked(path)) return true;
-  const OneFile store(tree, path);
-  if (IsProse(path) || !store.Has(path)) return false;
-  const StoredFile file{path};
-  const StoredFile* const wanted = &file;
   const std::string mark = "prefix/";
-  return std::ranges::any_of(
-      ReadFiles(store, {&wanted, 1}, {.prefix = mark}).at(path).grammars,
-      [&](const StoredGrammar& grammar) { return grammar.id.starts_with(mark + path); });
+  return !IsProse(path) && std::ranges::any_of(tree.ReadAlone(path, mark).grammars,
+                                               [&](const StoredGrammar& grammar) {
+                                                 return grammar.id.starts_with(mark + path);
+                                               });
 }
 
 std::vector<Tree*> Colliding(std::span<Tree* const> trees) {

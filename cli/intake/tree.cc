@@ -5,9 +5,37 @@
 #include "common/base/bytes.h"
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
-#include "indexer/sources/source_tree.h"
+#include "indexer/languages/documents/encoding.h"
 
 namespace wfsearch::cli {
+
+namespace {
+
+class OneFile : public SourceTree::Store {
+ public:
+  OneFile(const Tree& tree, const std::string& path)
+      : path_(path), bytes_(tree.Read(path).value_or("")) {}
+
+  bool Has(const std::string& path) const override { return path == path_ && IsKept(path, bytes_); }
+  std::vector<std::string> Paths() const override { return {path_}; }
+  StatusOr<std::string> Text(const std::string& path) const override {
+    return DecodeText(path, bytes_);
+  }
+
+ private:
+  const std::string& path_;
+  std::string bytes_;
+};
+
+}  // namespace
+
+Reading Tree::ReadAlone(const std::string& path, const std::string& id_prefix) const {
+  const OneFile store(*this, path);
+  const StoredFile file{path};
+  const StoredFile* const wanted = &file;
+  return store.Has(path) ? ReadFiles(store, {&wanted, 1}, {.prefix = id_prefix}).at(path)
+                         : Reading();
+}
 
 StatusOr<std::string> Tree::Read(const std::string& path) const {
   const File& file = files.at(path);

@@ -10,8 +10,8 @@
 #include <string_view>
 
 #include "common/base/files.h"
-#include "indexer/catalog/records.h"
 #include "indexer/sources/file_kinds.h"
+#include "indexer/sources/readers.h"
 
 namespace wfsearch::cli {
 
@@ -27,6 +27,8 @@ struct Tree {
   };
 
   StatusOr<std::string> Read(const std::string& path) const;
+  // What the readers make of the file, with no other beside it.
+  Reading ReadAlone(const std::string& path, const std::string& id_prefix = "") const;
   // For a file that is worth sending: whether it can be. If not, it is noted why.
   bool Admit(const std::string& path, uint64_t size, const Status& fault = OkStatus());
   void Refuse(const std::string& path, Status why);

@@ -160,6 +160,10 @@ StatusOr<Tree> Registry::Fetch(const Entry& entry) {
     if (file["file_type"].text == "PRIMARY_DESCRIPTOR")
       tree.origin->entry = FindPrimary(tree, file["path"].text, listed);
   }
+  // The version that is indexed already is better than a broken one.
+  if (tree.files.contains(tree.origin->entry)) {
+    RETURN_IF_ERROR(tree.ReadAlone(tree.origin->entry).status);
+  }
   if (tree.files.empty() &&
       std::ranges::all_of(tree.unsent, [](const auto& one) { return one.second.refusal.ok(); }))
     return Invalid("it has no workflow file");

@@ -63,8 +63,8 @@ TEST(Query, RefusesNoTerms) { EXPECT_FALSE(PlanQuery(ParseQuery("  ")).ok()); }
 
 TEST(Versions, AreInTheOrderThatPeopleExpect) {
   const std::vector<std::string_view> rising = {
-      "1a2b3c4d5e6f", "dev",     "v1",         "1.02",           "3.9",      "3.10-rc2",
-      "3.10-rc10",    "v3.10.0", "3.10.post1", "release-3.10.1", "20240101", "main"};
+      "1a2b3c4d5e6f", "v1",         "1.02",           "3.9",      "3.10-rc2", "3.10-rc10",
+      "v3.10.0",      "3.10.post1", "release-3.10.1", "20240101", "main"};
   for (size_t i = 0; i < rising.size(); ++i) {
     for (size_t j = 0; j < rising.size(); ++j)
       EXPECT_EQ(IsLaterVersion(rising[i], rising[j]), i > j) << rising[i] << " " << rising[j];

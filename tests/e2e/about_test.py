@@ -32,6 +32,7 @@ class Folder(harness.Case):
 
     def test_show_prints_it_and_stays_a_grammar(self):
         self.assertEqual(self.about(), {
+            "link": "", "family": "",
             "role": "ROLE_ENTRY", "summary": "It counts the spores in soil.",
             "prose": "Moss\nUse a sieve.",
             "facets": [{"key": "author", "value": "Ada Moss"},

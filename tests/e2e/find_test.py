@@ -64,7 +64,7 @@ class Find(harness.Case):
         self.index(ROOT / "docs" / "examples")
         stub = searcher_pb2_grpc.SearcherStub(self.channel(self.searcher))
         whole = stub.Find(spb.FindRequest(count_labels=["language"]))
-        self.assertEqual((whole.total_size, whole.label_counts[0].value), (4, "galaxy"))
+        self.assertEqual((whole.total_size, whole.label_counts[0].value), (5, "galaxy"))
         request, paged = spb.FindRequest(page_size=3), []
         while not paged or request.page_token:
             response = stub.Find(request)

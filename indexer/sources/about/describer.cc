@@ -169,11 +169,10 @@ void Describer::Describe(const std::string& path, flow::File& file) {
     if (!context.is_offered &&
         (sign == TestSign::kPlain || (sign == TestSign::kLikely && !context.is_declared)))
       about.role = Role::kFixture;
+    std::string written_title;
     if (context.is_offered) about.family = origin_.pipeline;
     if (context.is_offered && !origin_.title.empty()) {
-      // An inputs file needs the name that is written.
-      if (file.language == "wdl") written.facets.emplace_back("wdl-name", unit.title);
-      unit.title = origin_.title;
+      written_title = std::exchange(unit.title, origin_.title);
       unit.keywords.push_back({Field::kTitle, origin_.title});
     }
 
@@ -196,6 +195,10 @@ void Describer::Describe(const std::string& path, flow::File& file) {
         {&context.topic, &own, &readme, &context.description, &manual, &context.schema}, budget);
     written.facets.insert(written.facets.end(), context.facets.begin(), context.facets.end());
     about.facets = CleanFacets(written.facets);
+    // An inputs file needs the name that is written.
+    if (file.language == "wdl" && !written_title.empty() &&
+        about.facets.size() + 2 < limits::kFacets)
+      about.facets.emplace_back("wdl-name", written_title);
   }
 }
 
