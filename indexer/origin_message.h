@@ -14,14 +14,21 @@ inline void ToMessage(const Origin& origin, v1::Origin& message) {
   message.set_description(origin.description);
   message.set_registry(origin.registry);
   message.set_revision(origin.revision);
+  message.set_mute_prefix(origin.mute_prefix);
   message.mutable_authors()->Add(origin.authors.begin(), origin.authors.end());
 }
 
 inline Origin FromMessage(const v1::Origin& message) {
-  return {
-      message.link(),     message.pipeline(), message.version(),
-      message.entry(),    message.title(),    message.description(),
-      message.registry(), message.revision(), {message.authors().begin(), message.authors().end()}};
+  return {message.link(),
+          message.pipeline(),
+          message.version(),
+          message.entry(),
+          message.title(),
+          message.description(),
+          message.registry(),
+          message.revision(),
+          {message.authors().begin(), message.authors().end()},
+          message.mute_prefix()};
 }
 
 }  // namespace wfsearch

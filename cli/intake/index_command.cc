@@ -196,11 +196,11 @@ class Indexing {
     const std::vector<std::string> prefixes = PrefixesFor(colliding);
     for (size_t i = 0; i < colliding.size(); ++i)
       colliding[i]->prefix = options_.prefix.value_or("") + prefixes[i];
-    for (const Tree* tree : trees) {
-      if (tree->prefix != options_.prefix)
-        PrintProblem("note",
-                     fmt::format("the ids of {} get the prefix '{}', which keeps them apart",
-                                 tree->shown, *tree->prefix));
+    for (Tree* tree : trees) {
+      if (tree->prefix == options_.prefix) continue;
+      (tree->origin ? *tree->origin : tree->origin.emplace()).mute_prefix = !options_.prefix;
+      PrintProblem("note", fmt::format("the ids of {} get the prefix '{}', which keeps them apart",
+                                       tree->shown, *tree->prefix));
     }
     return OkStatus();
   }

@@ -29,6 +29,7 @@ Origin Origin::Decode(std::string_view bytes) {
                             &origin.title, &origin.description, &origin.registry, &origin.revision})
     *text = in.Text();
   origin.authors = ReadTexts(in);
+  origin.mute_prefix = !in.done() && in.Number() != 0;
   return origin;
 }
 
@@ -38,6 +39,7 @@ std::string Origin::Encode() const {
        {&link, &pipeline, &version, &entry, &title, &description, &registry, &revision})
     out.Text(*text);
   WriteTexts(authors, out);
+  if (mute_prefix) out.Number(1);
   return out.Take();
 }
 

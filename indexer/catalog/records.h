@@ -74,6 +74,7 @@ struct Origin {
   std::string registry;
   std::string revision;
   std::vector<std::string> authors;
+  bool mute_prefix = false;
   friend bool operator==(const Origin&, const Origin&) = default;
 };
 

@@ -31,6 +31,11 @@ Status Keep(Grammar& grammar, const StoredFile& file, const StoredSource& source
   for (const Labels* labels : {&source.labels, &file.labels}) {
     for (const auto& [key, value] : *labels) grammar.labels[key] = value;
   }
+  for (Keyword& keyword : grammar.keywords) {
+    if (source.origin.mute_prefix && keyword.field == Field::kPath &&
+        keyword.text.starts_with(source.prefix))
+      keyword.text.erase(0, source.prefix.size());
+  }
   grammar.about.link = source.origin.link;
   if (const Origin& origin = source.origin; !origin.pipeline.empty() && !grammar.is_module) {
     if (grammar.about.family.empty())

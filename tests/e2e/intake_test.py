@@ -52,6 +52,7 @@ class Folders(Case):
         run("index", folders[0], *self.local)
         self.assertEqual([self.users(program) for program in ("bwa", "star", "salmon", "flye")],
                          [["one/main.wdl"], ["x/wf/main.wdl"], ["y/wf/main.wdl"], ["other.wdl"]])
+        self.assertEqual(ids(ask("match", "one", *self.local)), [])
         self.assertIn("cannot be one source",
                       run("index", *folders, "--source", "s", *self.local, expect=1).stderr)
 

@@ -31,7 +31,6 @@ class SearchPage(harness.Case):
                       run("search", "OMIM", "PubMed", *where).stdout)
         self.assertIn("Did you mean tool=bwa_mem?", run("search", "tool=bwa_mme", *where).stdout)
         self.assertEqual(run("complete", "tool=f", "--filter", "language=galaxy", *where).stdout,
-                        
                          "tool=fastp\t3\ntool=fastqc\t2\ntool=freebayes\t1\n")
         counted = ask("search", "fastp|OMIM", "--count", "language", "-k", 1, *where)
         self.assertEqual((counted["totalSize"], counted["labelCounts"]),
