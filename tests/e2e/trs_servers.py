@@ -1,4 +1,4 @@
-"""Registries on loopback that answer as Dockstore and WorkflowHub do, or fail as they are told to."""
+"""Registries on loopback that answer as Dockstore and WorkflowHub do, or fail on demand."""
 
 import http.server
 import io
