@@ -1,7 +1,10 @@
+#include <cmath>
+
 #include "common/base/bytes.h"
 #include "common/base/limits.h"
 #include "common/rpc/paging.h"
 #include "searcher/find/find.h"
+#include "searcher/find/inspect.h"
 #include "searcher/message_parts.h"
 #include "searcher/messages.h"
 
@@ -105,6 +108,33 @@ Status Answer(const Index& index, const Glossary& glossary, const v1::FindReques
   Describe(result.label_counts, *response.mutable_label_counts());
   if (result.total) response.set_total_size(static_cast<int32_t>(*result.total));
   Describe(result.counts, *response.mutable_stats());
+  return OkStatus();
+}
+
+Status Answer(const Index& index, const v1::InspectRequest& request, Budget& budget,
+              v1::InspectResponse& response) {
+  ASSIGN_OR_RETURN(const Filter filter, ReadFilter(request.filter()));
+  const std::vector<std::string> chosen(request.tools().begin(), request.tools().end());
+  ASSIGN_OR_RETURN(Inspection found, Inspect(index, request.id(), chosen, filter, budget));
+  const Outline outline = index.segment(found.ref).outline(found.ref.doc);
+  const FindHit hit{.ref = found.ref,
+                    .role = index.segment(found.ref).role(found.ref.doc),
+                    .snippet = {std::string(outline.tagline())},
+                    .plan = std::move(found.plan)};
+  Describe(index, hit, {.tools = std::move(found.chosen)}, *response.mutable_workflow());
+  response.mutable_prose()->assign(outline.prose());
+  const auto count = [](Cost cost) {
+    return cost == kNever ? 0 : static_cast<int32_t>(std::lround(-Log2Of(cost)));
+  };
+  response.set_changes(count(found.changes));
+  for (const Inspection::Tool& tool : found.tools) {
+    v1::InspectResponse::Tool& out = *response.add_tools();
+    out.mutable_name()->assign(tool.name);
+    out.set_chosen(tool.is_chosen);
+    out.set_ruled_out(tool.changes == kNever);
+    out.set_changes(count(tool.changes));
+  }
+  for (const DocRef part : found.parts) Summarize(index, part, *response.add_parts());
   return OkStatus();
 }
 

@@ -11,6 +11,8 @@ namespace wfsearch {
 // Each does one kind of request, on an index that the caller has chosen.
 Status Answer(const Index& index, const Glossary& glossary, const v1::FindRequest& request,
               Budget& budget, v1::FindResponse& response);
+Status Answer(const Index& index, const v1::InspectRequest& request, Budget& budget,
+              v1::InspectResponse& response);
 Status Answer(const Index& index, const v1::SearchRequest& request, Budget& budget,
               v1::SearchResponse& response);
 Status Answer(const Index& index, const v1::MatchRequest& request, Budget& budget,

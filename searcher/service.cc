@@ -33,6 +33,11 @@ class SearcherService final : public v1::Searcher::Service {
     return Handle(context, "Explain", *request, *response);
   }
 
+  grpc::Status Inspect(Context* context, const v1::InspectRequest* request,
+                       v1::InspectResponse* response) override {
+    return Handle(context, "Inspect", *request, *response);
+  }
+
   grpc::Status Complete(Context* context, const v1::CompleteRequest* request,
                         v1::CompleteResponse* response) override {
     return Handle(context, "Complete", *request, *response);
