@@ -18,6 +18,8 @@ Status RunExplain(const Options& options);
 Status RunComplete(const Options& options);
 Status RunUsedBy(const Options& options);
 
+Status RunServe(const Options& options);
+
 Status RunStatus(const Options& options);
 Status RunList(const Options& options);
 Status RunShow(const Options& options);

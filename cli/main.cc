@@ -27,6 +27,7 @@ class CommandLine {
     AddWriting();
     AddFind();
     AddSearching();
+    AddServe();
     AddReading();
     AddGenerate();
   }
@@ -202,6 +203,14 @@ class CommandLine {
         ->transform(text_);
   }
 
+  void AddAbbreviations(CLI::App& command) {
+    command
+        .add_option("--abbreviations", options_.abbreviations,
+                    "More of them, as lines of SHORT = long form")
+        ->type_name("FILE")
+        ->transform(Unmark);
+  }
+
   void AddFind() {
     CLI::App& find = Command("find", "Find the pipeline for a task, and the settings that it takes",
                              kSearcher, RunFind, [this] {
@@ -214,10 +223,7 @@ class CommandLine {
     find.add_option("WORD", options_.arguments,
                     "Anything; -word leaves hits out. With none, lists the pipelines")
         ->transform(text_);
-    find.add_option("--abbreviations", options_.abbreviations,
-                    "More of them, as lines of SHORT = long form")
-        ->type_name("FILE")
-        ->transform(Unmark);
+    AddAbbreviations(find);
     AddBatch(find);
     AddVisibility(find);
     AddPaging(find);
@@ -282,6 +288,32 @@ class CommandLine {
       AddScope(*command);
       AddVisibility(*command);
     }
+  }
+
+  void AddServe() {
+    CLI::App& serve =
+        Command("serve", "Serve the search page, and the searcher's API as JSON over HTTP",
+                kSearcher, RunServe, [this] {
+                  return options_.abbreviations.empty() || !options_.data.empty()
+                             ? ""
+                             : "--abbreviations goes with --data; a searcher has its own";
+                });
+    serve.add_option("--listen", options_.listen, "Where to listen; port 0 takes any")
+        ->type_name("HOST:PORT")
+        ->transform(text_);
+    serve
+        .add_option("--filter", options_.filters,
+                    "Applied to every request, as for search; repeat for more")
+        ->allow_extra_args(false)
+        ->transform(text_)
+        ->check(label_);
+    serve
+        .add_option("--timeout", options_.timeout,
+                    "Seconds to read a request, to answer it, and to send the answer")
+        ->check(CLI::Range(1, 3600).description(""));
+    serve.add_option("--max-connections", options_.most_connections, "Further ones get status 503")
+        ->check(CLI::Range(1, 4096).description(""));
+    AddAbbreviations(serve);
   }
 
   void AddReading() {

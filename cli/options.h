@@ -52,6 +52,11 @@ struct Options {
   uint64_t generation = 0;
   std::string abbreviations;
 
+  // serve
+  std::string listen = "127.0.0.1:7410";
+  int timeout = 15;
+  int most_connections = 256;
+
   GeneratorOptions generator;
 };
 

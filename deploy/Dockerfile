@@ -30,5 +30,5 @@ COPY --from=build /out/bin/ /usr/local/bin/
 USER 10001:10001
 # A missing library fails the build here, and not a pod later.
 RUN wfsearch --version && wfsearch-indexer --version && wfsearch-searcher --version
-EXPOSE 7411 7412
+EXPOSE 7410 7411 7412
 CMD ["wfsearch", "--help"]

@@ -4,6 +4,7 @@
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/impl/codegen/client_unary_call.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
+#include <httplib.h>
 #include <spawn.h>
 #include <sys/wait.h>
 
@@ -12,6 +13,7 @@
 #include <sstream>
 #include <thread>
 
+#include "common/grammar/setting_value.h"
 #include "common/rpc/client.h"
 #include "common/rpc/status.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
@@ -47,14 +49,13 @@ class Process {
     if (status != 0) throw std::runtime_error(Must(ReadFile(log_)));
   }
 
-  std::string Address() const {
-    constexpr std::string_view kBefore = R"("listening","address":")";
+  std::string Address(std::string_view before = R"("listening","address":")") const {
     for (int tries = 0; tries < 1000;
          ++tries, std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
       const std::string log = Must(ReadFile(log_));
-      if (const size_t at = log.find(kBefore); at != std::string::npos)
-        return log.substr(at + kBefore.size(),
-                          log.find('"', at + kBefore.size()) - at - kBefore.size());
+      if (const size_t at = log.find(before); at != std::string::npos)
+        return log.substr(at + before.size(),
+                          log.find_first_of("\"/", at + before.size()) - at - before.size());
     }
     throw std::runtime_error(Must(ReadFile(log_)));
   }
@@ -104,6 +105,8 @@ struct Cluster::State {
   v1::Indexer::Stub writer{Must(Peers::Dial(indexer.Address(), {})).channel()};
   grpc::internal::RpcMethod health{"/grpc.health.v1.Health/Check",
                                    grpc::internal::RpcMethod::NORMAL_RPC, channel};
+  std::optional<Process> gateway;
+  std::optional<httplib::Client> http;
 };
 
 Cluster::Cluster() : state_(std::make_unique<State>(data_.path())) {}
@@ -147,6 +150,27 @@ void Cluster::Search(const std::string& query, int trees) {
   request.set_query(query);
   request.set_trees_per_hit(trees);
   Call(state_->reader, &v1::Searcher::Stub::Search, request);
+}
+
+void Cluster::Find(const std::string& query) {
+  v1::FindRequest request;
+  request.set_query(query);
+  Call(state_->reader, &v1::Searcher::Stub::Find, request);
+}
+
+void Cluster::FindOverHttp(const std::string& query) {
+  if (!state_->http) {
+    const Process& gateway = state_->gateway.emplace(
+        data_.path() / "gateway.log",
+        std::vector<std::string>{"wfsearch", "serve", "--json", "--listen", "127.0.0.1:0",
+                                 "--searcher", state_->searcher.Address()});
+    state_->http.emplace("http://" + gateway.Address("http://"));
+    state_->http->set_keep_alive(true);
+    state_->http->set_tcp_nodelay(true);
+  }
+  const httplib::Result result = state_->http->Post(
+      "/v1/find", fmt::format(R"({{"query":{}}})", JsonText(query)), "application/json");
+  if (!result || result->status != 200) throw std::runtime_error("a find over HTTP failed");
 }
 
 void Cluster::WriteAndFind(int number) {

@@ -23,6 +23,9 @@ class Cluster {
 
   void CheckHealth();
   void Search(const std::string& query, int trees = 0);
+  void Find(const std::string& query);
+  // Through `wfsearch serve`, which the first call starts. Not thread-safe.
+  void FindOverHttp(const std::string& query);
   // Puts one small grammar, and returns when a search finds it.
   void WriteAndFind(int number);
 

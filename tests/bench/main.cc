@@ -16,12 +16,14 @@ int main(int argc, char** argv) {
     MeasureRealWorkflows(words[1]);
   } else if (command == "find" && words.size() == 3) {
     MeasureFind(words[1], words[2]);
+  } else if (command == "http" && words.size() == 3) {
+    MeasureHttp(words[1], words[2]);
   } else if (command == "exclusive" && words.size() == 1) {
     MeasureExclusiveWorkflows();
   } else {
     fmt::print(stderr,
                "usage: wfsearch-bench table CSV REPOSITORY... | paper REPOSITORY OUT | real FOLDER "
-               "| find DATA QUERIES | exclusive\n");
+               "| find DATA QUERIES | http FOLDER QUERIES | exclusive\n");
     return 2;
   }
 }

@@ -7,6 +7,7 @@
 #include "common/text/keys.h"
 #include "indexer/indexer.h"
 #include "searcher/find/find.h"
+#include "tests/bench/cluster.h"
 #include "tests/bench/race.h"
 
 namespace wfsearch::bench {
@@ -34,6 +35,16 @@ std::vector<Line> DrawQueries(const Index& index, char kind) {
   return queries;
 }
 
+std::vector<std::string> ReadQueries(const Path& file) {
+  std::vector<std::string> texts;
+  const std::string lines = Must(ReadFile(file));
+  for (const absl::string_view line : absl::StrSplit(lines, '\n', absl::SkipEmpty())) {
+    const std::vector<std::string> columns = absl::StrSplit(line, '\t');
+    texts.push_back(columns[columns.size() > 1 ? 1 : 0]);
+  }
+  return texts;
+}
+
 }  // namespace
 
 void MeasureRealWorkflows(const Path& folder) {
@@ -53,12 +64,7 @@ void MeasureFind(const Path& data, const Path& queries) {
   const TempDir database;
   BuildRankedFlatIndex(index, database.path());
   FlatSearch flat(database.path());
-  std::vector<std::string> texts;
-  for (const std::string& line :
-       std::vector<std::string>(absl::StrSplit(Must(ReadFile(queries)), '\n', absl::SkipEmpty()))) {
-    const std::vector<std::string> columns = absl::StrSplit(line, '\t');
-    texts.push_back(columns[columns.size() > 1 ? 1 : 0]);
-  }
+  const std::vector<std::string> texts = ReadQueries(queries);
   Sample ours;
   Sample theirs;
   for (int round = 0; round < 6; ++round) {
@@ -71,6 +77,21 @@ void MeasureFind(const Path& data, const Path& queries) {
   }
   fmt::print("find, {} queries on {} workflows: {}\n", texts.size(), index.workflows(),
              Compare(ours, theirs));
+}
+
+void MeasureHttp(const Path& folder, const Path& queries) {
+  Cluster cluster;
+  cluster.Index(folder);
+  cluster.Settle();
+  const std::vector<std::string> texts = ReadQueries(queries);
+  Sample http;
+  Sample grpc;
+  for (int round = 0; round < 11; ++round) {
+    if (round == 1) http = grpc = {};
+    for (const std::string& text : texts) http.Add(Micros([&] { cluster.FindOverHttp(text); }));
+    for (const std::string& text : texts) grpc.Add(Micros([&] { cluster.Find(text); }));
+  }
+  fmt::print("find over HTTP against gRPC, {} queries: {}\n", texts.size(), Compare(http, grpc));
 }
 
 void MeasureExclusiveWorkflows() {

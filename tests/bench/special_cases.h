@@ -1,4 +1,4 @@
-// The two kinds of repository on which the threshold has least to go by.
+// What the main table leaves out.
 
 #pragma once
 
@@ -15,5 +15,8 @@ void MeasureExclusiveWorkflows();
 
 // `find` on the index in a data folder. A query is a line, or the second column of one with tabs.
 void MeasureFind(const Path& data, const Path& queries);
+
+// The same queries through `wfsearch serve` and straight to its searcher, on a folder of workflows.
+void MeasureHttp(const Path& folder, const Path& queries);
 
 }  // namespace wfsearch::bench

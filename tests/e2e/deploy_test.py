@@ -119,7 +119,7 @@ class Pod:
 
     def __init__(self, workload, folder, secrets, hosts):
         self.container, self.secrets, self.hosts = container_of(workload), secrets, hosts
-        self.grace = pod_spec(workload)["terminationGracePeriodSeconds"]
+        self.grace = pod_spec(workload).get("terminationGracePeriodSeconds", 30)
         self.log = folder / "log"
         self.numbers = {port["name"]: port["containerPort"] for port in self.container["ports"]}
         self.ports = dict.fromkeys(self.numbers.values(), "127.0.0.1:0")
@@ -129,7 +129,8 @@ class Pod:
         for volume in pod_spec(workload)["volumes"] + [claim["metadata"] for claim in claims]:
             (folder / volume["name"]).mkdir()
             if secret := volume.get("secret"):
-                for item in secret["items"]:
+                keys = [{"key": key, "path": key} for key in secrets[secret["secretName"]]]
+                for item in secret.get("items", keys):
                     (folder / volume["name"] / item["path"]).write_text(
                         secrets[secret["secretName"]][item["key"]])
         assert all(path.is_dir() for path in self.mounts.values()), "a mount has no volume"
@@ -149,9 +150,9 @@ class Pod:
         return value
 
     def start(self):
-        [program] = self.container["command"]
-        arguments = [flag + equals + self.local(value) for flag, equals, value in
-                     (argument.partition("=") for argument in self.container["args"])]
+        program, *arguments = self.container["command"]
+        arguments += [flag + equals + self.local(value) for flag, equals, value in
+                      (argument.partition("=") for argument in self.container["args"])]
         environment = {}
         for variable in self.container.get("env", []):
             if "value" in variable:
@@ -161,7 +162,7 @@ class Pod:
                 environment[variable["name"]] = self.secrets[source["name"]][source["key"]]
         with self.log.open("w") as log:
             self.process = subprocess.Popen([BIN / program, *arguments], env=environment,
-                                            stderr=log, cwd=self.log.parent)
+                                            stdout=log, stderr=log, cwd=self.log.parent)
 
     def wait_for_ports(self):
         for name, number in self.numbers.items():
@@ -195,7 +196,7 @@ class Pod:
 class ManifestTest(unittest.TestCase):
     @unittest.skipUnless(SCHEMA, "WFSEARCH_KUBERNETES_SCHEMA is not set")
     def test_schemas(self):
-        for variant in VARIANTS:
+        for variant in [*VARIANTS, "page"]:
             for item in render(variant):
                 self.assertEqual(schema_errors(item), [], (variant, item["kind"]))
         service = find("base", "Service", "wfsearch-searcher")
@@ -242,7 +243,7 @@ class ManifestTest(unittest.TestCase):
         user = re.search(r"^USER (\d+):", (DEPLOY / "Dockerfile").read_text(), re.M)[1]
         version = run("--version").stdout.strip()
         for variant in VARIANTS:
-            for workload in workloads(variant):
+            for workload in (*workloads(variant), find("page", "Deployment", "wfsearch-page")):
                 container = container_of(workload)
                 self.assertEqual(container["image"], f"wfsearch:{version}")
                 self.assertEqual(pod_spec(workload)["securityContext"]["runAsUser"], int(user))
@@ -324,6 +325,31 @@ class RunningTest(harness.Case):
         self.start(indexer)
         self.check_found(newcomer, "first-")
         searcher.stop()
+
+    def test_page(self):
+        indexers, searchers = workloads("base")
+        pages = find("page", "Deployment", "wfsearch-page")
+        port = port_named(searchers, "grpc")
+        self.assertTrue(allows(find("base", "NetworkPolicy", "wfsearch-searcher"),
+                               "ingress", port, pages))
+        service = find("page", "Service", "wfsearch-page")
+        self.assertTrue(selects(service["spec"]["selector"], pages))
+        [indexer] = self.start_indexers(indexers)
+        self.hosts[f"dns:///wfsearch-searcher:{port}"] = self.pod(searchers).address()
+        for who in ("private", "public"):
+            written = ask("index", WORKFLOW, "--prefix", f"{who}/", "--source", who, "--label",
+                          f"visibility={who}", "--indexer", indexer.address(), *self.token("write"))
+        self.secrets["wfsearch-page-token"] = {"page-token": TOKENS["read"]}
+        page = Pod(pages, self.folder, self.secrets, self.hosts)
+        page.start()
+        self.addCleanup(page.stop)
+        url = eventually(lambda: re.search(r"(http://\S+)/\n", page.log.read_text()))[1]
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        for probe in ("livenessProbe", "readinessProbe"):
+            direct.open(url + page.container[probe]["httpGet"]["path"], timeout=60).close()
+        request = json.dumps({"query": "variant", "minGeneration": written["generation"]})
+        with direct.open(f"{url}/v1/match", request.encode(), 60) as answer:
+            self.assertEqual(ids(json.load(answer)), ["public/variant-calling.ga"])
 
     @unittest.skipUnless(KUBECTL, "there is no kubectl to render the overlay")
     def test_postgresql(self):

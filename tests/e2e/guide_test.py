@@ -2,6 +2,7 @@
 
 import concurrent.futures
 import contextlib
+import json
 import os
 import re
 import shutil
@@ -13,6 +14,7 @@ import grpc
 
 import harness
 from harness import ROOT, eventually
+from web import Server
 
 EXAMPLES = ROOT / "docs" / "examples"
 sys.path.insert(0, str(EXAMPLES))
@@ -71,6 +73,11 @@ class Guide(harness.Case):
                               cwd=self.folder, env={**os.environ, "TOKEN": PLATFORM},
                               stdout=subprocess.PIPE, text=True, check=True, timeout=120)
         self.assertIn("variant-calling", done.stdout)
+        server = Server(self, *self.searchers[0].where)
+        command = block("sh", "curl").replace("http://127.0.0.1:7410/", server.url)
+        answer = subprocess.check_output(["bash", "-ec", command], timeout=120,
+                                         env={**os.environ, "TOKEN": READER, "no_proxy": "*"})
+        self.assertEqual(harness.ids(json.loads(answer)), ["variant-calling.ga"])
 
     def test_every_searcher_shows_a_write_to_its_writer(self):
         self.start_searchers(2)
