@@ -16,7 +16,7 @@ bool IsKeptId(std::string_view id, const std::string& source);
 
 // The grammar, reusing kept parts in place of those with the `taken` ids. If its own id is among
 // them, it becomes such a part.
-StatusOr<StoredGrammar> WithKeptParts(const StoredGrammar& grammar,
+StatusOr<StoredGrammar> WithKeptParts(const StoredGrammar& stored,
                                       const std::set<std::string>& taken);
 
 // What other sources need to have put, if `source` takes these ids from them.

@@ -4,6 +4,7 @@
 #include <absl/strings/str_split.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "common/base/one_of.h"
 #include "common/grammar/setting_name.h"
@@ -34,6 +35,7 @@ std::string Shown(const ConfigKey& key) {
 
 // Follows references within the schema's own file.
 const Value& Resolve(const Value& all, const Value& schema) {
+  // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): it is a part of `all`.
   if (!schema["$ref"].text.starts_with("#/")) return schema;
   const Value* found = &all;
   for (const std::string& part :
@@ -255,8 +257,8 @@ Ref Config::Copy(Ref value) {
 void Config::AddDefaults(Ref whole, Term defaults, bool is_weak) {
   Config& config = *whole->key->config;
   Heap& heap = config.heap();
-  for (auto step = whole->key->path.rbegin(); step != whole->key->path.rend(); ++step)
-    defaults = heap.terms().Map({heap.terms().Text(*step), defaults});
+  for (const std::string& step : std::views::reverse(whole->key->path))
+    defaults = heap.terms().Map({heap.terms().Text(step), defaults});
   // A file that is loaded if it exists, or if nothing else is given, is loaded as shipped.
   config.layers_.push_back({heap.ForSomeData(heap.guard()), defaults, is_weak});
   if (is_weak) return;

@@ -87,7 +87,7 @@ class Config {
   ConfigKey& Child(ConfigKey& parent, const std::string& name);
   Term DefaultOf(const ConfigKey& key) const;
   Term SettingOf(ConfigKey& key, Term fallback);
-  Term ReadSchema(const Value& all, const Value& schema, ConfigKey& key);
+  Term ReadSchema(const Value& all, const Value& written, ConfigKey& key);
   void ForEachKey(ConfigKey& top, const std::function<void(ConfigKey&)>& visit);
 
   Settings& settings_;

@@ -1,6 +1,7 @@
 #include "indexer/languages/snakemake/expression_parser.h"
 
 #include <algorithm>
+#include <ranges>
 
 #include "common/base/limits.h"
 #include "common/base/one_of.h"
@@ -298,9 +299,9 @@ const Node* ExpressionParser::Clauses(const Node* element) {
   }
   if (clauses.size() > limits::kNesting) return Make(kYield, "", {Make(kUnknown)});
   const Node* body = Make(kYield, "", {element});
-  for (auto clause = clauses.rbegin(); clause != clauses.rend(); ++clause) {
-    clause->push_back(body);
-    body = Make(clause->size() == 2 ? kIf : kFor, "", *clause);
+  for (auto& clause : std::views::reverse(clauses)) {
+    clause.push_back(body);
+    body = Make(clause.size() == 2 ? kIf : kFor, "", clause);
   }
   return body;
 }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <ranges>
 
 #include "common/base/one_of.h"
 #include "indexer/languages/snakemake/interpreter.h"
@@ -333,8 +334,8 @@ Ref Interpreter::CallFunction(Ref function, Ref arguments, const Node& node) {
   heap_.set_guard(guard);
   if (!frame.yields->items.empty()) return frame.yields;
   Ref result = falls_off || frame.returns.empty() ? heap_.None() : frame.returns.back().value;
-  for (auto at = frame.returns.rbegin(); at != frame.returns.rend(); ++at)
-    result = heap_.Choose(heap_.UnderGuard(at->when), at->value, result);
+  for (const auto& exit : std::views::reverse(frame.returns))
+    result = heap_.Choose(heap_.UnderGuard(exit.when), exit.value, result);
   return result;
 }
 

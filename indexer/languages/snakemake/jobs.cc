@@ -189,8 +189,9 @@ const std::vector<Jobs::Need>& Jobs::MakersOf(const Pattern& file) {
         return false;
       std::optional<Fit> fit = heap_.left() >= 0 ? FitOf(heap_, made, wanted) : std::nullopt;
       if (fit && is_data(wanted) && made != wanted) fit = Fit{heap_.True()};
-      if (fit) fits.emplace_back(&output, *std::move(fit));
-      return fit && !heap_.AsShipped(heap_.ForSomeData(fits.back().second.when))->IsFalse();
+      if (!fit) return false;
+      fits.emplace_back(&output, *std::move(fit));
+      return !heap_.AsShipped(heap_.ForSomeData(fits.back().second.when))->IsFalse();
     };
     if ((!is_setting || output.pattern == file) && add(output.pattern, file)) continue;
     for (const Pattern& made : output.shipped) {

@@ -49,7 +49,7 @@ class Jobs {
 
   void AddOutput(size_t rule, Term when, const Pattern& file);
   void Flatten(Ref value, Term when, const Job* job, size_t depth, Files& files);
-  void Expand(size_t job);
+  void Expand(size_t number);
   const std::vector<Need>& MakersOf(const Pattern& file);
   size_t JobOf(size_t rule, const std::map<std::string, Pattern>& wildcards);
   Term AnyValueOf(const std::string& wildcard);

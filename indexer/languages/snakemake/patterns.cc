@@ -327,7 +327,8 @@ std::vector<Pattern> AsShipped(Heap& heap, const Pattern& pattern) {
 }
 
 std::optional<Fit> FitOf(Heap& heap, const Pattern& output, const Pattern& file) {
-  const auto clash = [](auto left, auto left_end, auto right, auto right_end) {
+  const auto clash = [](const auto& left, const auto& left_end, const auto& right,
+                        const auto& right_end) {
     const auto [one, other] = std::mismatch(left, left_end, right, right_end);
     return one != left_end && other != right_end && one->is_letter() && other->is_letter();
   };

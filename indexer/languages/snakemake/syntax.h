@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <ranges>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -65,8 +66,8 @@ struct Node {
   const Node& child(size_t index) const { return *children[index]; }
   // The last directive of that name in a rule or a module, or null.
   const Node* Directive(std::string_view name) const {
-    for (auto at = children.rbegin(); at != children.rend(); ++at) {
-      if ((*at)->Is(Kind::kDirective, name)) return *at;
+    for (const Node* one : std::views::reverse(children)) {
+      if (one->Is(Kind::kDirective, name)) return one;
     }
     return nullptr;
   }
