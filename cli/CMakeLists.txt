@@ -18,9 +18,9 @@ add_custom_command(OUTPUT page_files.cc
   DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 
 add_executable(wfsearch
-  web/gateway.cc web/http_server.cc web/json_writer.cc web/serve_command.cc page_files.cc
+  web/gateway.cc web/json_writer.cc web/serve_command.cc page_files.cc
   intake/harvest_command.cc intake/index_command.cc intake/sender.cc
   catalog_commands.cc export_command.cc host.cc main.cc restore_command.cc search_commands.cc)
 target_link_libraries(wfsearch PRIVATE wfsearch_allocator
   wfsearch_drawing wfsearch_generator wfsearch_intake wfsearch_indexer_service
-  wfsearch_searcher_service PkgConfig::HTTPLIB)
+  wfsearch_searcher_service)

@@ -23,7 +23,7 @@ wfsearch_library(wfsearch_indexing
   USES wfsearch_readers PostgreSQL::PostgreSQL SQLite::SQLite3)
 
 wfsearch_library(wfsearch_indexer_service
-  SOURCES replication_service.cc service.cc
+  SOURCES import_stream.cc replication_service.cc service.cc
   USES wfsearch_indexing wfsearch_rpc)
 
 add_executable(wfsearch-indexer main.cc)

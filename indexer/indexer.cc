@@ -1,5 +1,6 @@
 #include "indexer/indexer.h"
 
+#include <cmath>
 #include <set>
 
 #include "common/base/bytes.h"
@@ -23,10 +24,19 @@ Status CheckEtag(const std::optional<StoredGrammar>& old, const std::string& id,
 
 StatusOr<std::unique_ptr<Indexer>> Indexer::Open(const Options& options) {
   ASSIGN_OR_RETURN(std::unique_ptr<DirectoryLock> lock, DirectoryLock::Acquire(options.data));
+  const std::chrono::milliseconds timeout(std::lround(options.catalog_timeout * 1000));
   ASSIGN_OR_RETURN(std::unique_ptr<Database> database,
                    options.catalog_url.empty() ? OpenSqlite(options.data / "catalog.sqlite")
-                                               : OpenPostgres(options.catalog_url));
-  auto indexer = std::make_unique<Indexer>(std::move(lock), std::move(database), options.data);
+                                               : OpenPostgres(options.catalog_url, timeout));
+  auto indexer = std::make_unique<Indexer>(std::move(lock), std::move(database), options);
+  // Its own thread, since a long write or rebuild must not look like a frozen writer.
+  if (!options.catalog_url.empty()) {
+    indexer->heartbeat_ =
+        Repeat("keeping the catalog", timeout / 4, [&catalog = indexer->catalog_] {
+          catalog.CheckWriter().IgnoreError();
+          return OkStatus();
+        });
+  }
   const Status status = indexer->publisher_.KeepWatch();
   if (!status.ok() && (options.catalog_url.empty() || !absl::IsUnavailable(status))) return status;
   if (!status.ok()) Log(Level::kInfo, "not the writer yet", {{"cause", Message(status)}});
@@ -34,8 +44,11 @@ StatusOr<std::unique_ptr<Indexer>> Indexer::Open(const Options& options) {
 }
 
 Indexer::Indexer(std::unique_ptr<DirectoryLock> lock, std::unique_ptr<Database> database,
-                 const Path& data)
-    : lock_(std::move(lock)), catalog_(std::move(database)), publisher_(catalog_, data / "index") {}
+                 const Options& options)
+    : lock_(std::move(lock)),
+      catalog_(std::move(database)),
+      publisher_(catalog_, options.data / "index", options.is_restored),
+      reuse_(options.reuse) {}
 
 void Indexer::StartUpkeep() {
   using std::chrono::milliseconds;
@@ -81,7 +94,8 @@ Status Indexer::MergeNow() {
 }
 
 StatusOr<Indexer::Written> Indexer::Write(const std::string& space, std::vector<Put> puts,
-                                          const std::vector<Delete>& deletes) {
+                                          const std::vector<Delete>& deletes,
+                                          const Publisher::Wanted& wanted) {
   Written written;
   std::set<std::string> ids;
   const auto claim = [&](const std::string& id) {
@@ -95,7 +109,7 @@ StatusOr<Indexer::Written> Indexer::Write(const std::string& space, std::vector<
     written.etags.push_back(Hex(grammars.back().etag));
   }
 
-  ASSIGN_OR_RETURN(const Publisher::Lock lock, publisher_.BeginWrite());
+  ASSIGN_OR_RETURN(const Publisher::Lock lock, publisher_.BeginWrite(wanted));
   Change change{space};
   for (size_t i = 0; i < puts.size(); ++i) {
     ASSIGN_OR_RETURN(const std::optional<StoredGrammar> old,
@@ -112,37 +126,42 @@ StatusOr<Indexer::Written> Indexer::Write(const std::string& space, std::vector<
     change.deletes.push_back(deletion.id);
   }
   const SnapshotHolder::Pointer base = snapshots().Get();
-  ASSIGN_OR_RETURN(Update update, PlanUpdate(base->In(space), change.puts, change.deletes,
-                                             publisher_.LoaderFor(space)));
+  ASSIGN_OR_RETURN(Update update,
+                   PlanUpdate(base->In(space), change.puts, change.deletes,
+                              publisher_.LoaderFor(space), Growth::kLimited, reuse_));
   if (!update.faults.empty()) return update.faults.front().status;
-  ASSIGN_OR_RETURN(written.generation, publisher_.Commit(lock, change, std::move(update.contents)));
+  ASSIGN_OR_RETURN(written.generation,
+                   publisher_.Commit(lock, change, std::move(update.contents), wanted));
   return written;
 }
 
-StatusOr<Indexer::Written> Indexer::Import(ImportRequest request) {
-  ASSIGN_OR_RETURN(const Publisher::Lock lock, publisher_.BeginWrite());
+StatusOr<Indexer::Written> Indexer::Import(ImportRequest request, const Publisher::Wanted& wanted) {
+  request.reuse = reuse_;
+  ASSIGN_OR_RETURN(const Publisher::Lock lock, publisher_.BeginWrite(wanted));
   const SnapshotHolder::Pointer base = snapshots().Get();
   ASSIGN_OR_RETURN(ImportPlan plan, PlanImport(request, catalog_, base->In(request.space),
                                                publisher_.LoaderFor(request.space)));
   ASSIGN_OR_RETURN(const uint64_t generation,
-                   publisher_.Commit(lock, plan.change, std::move(plan.contents)));
+                   publisher_.Commit(lock, plan.change, std::move(plan.contents), wanted));
   return Written{.generation = generation, .files = std::move(plan.results)};
 }
 
 StatusOr<Indexer::Written> Indexer::DeleteSource(const std::string& space, const std::string& name,
-                                                 const std::string& etag) {
-  ASSIGN_OR_RETURN(const Publisher::Lock lock, publisher_.BeginWrite());
+                                                 const std::string& etag,
+                                                 const Publisher::Wanted& wanted) {
+  ASSIGN_OR_RETURN(const Publisher::Lock lock, publisher_.BeginWrite(wanted));
   ASSIGN_OR_RETURN(const std::optional<StoredSource> source, catalog_.FindSource(space, name));
   if (!source) return Error(Code::kNotFound, "no source has the name '{}'", name);
   const SnapshotHolder::Pointer base = snapshots().Get();
-  ImportRequest request{.space = space, .source = name, .etag = etag, .delete_other_files = true};
+  ImportRequest request{
+      .space = space, .source = name, .etag = etag, .delete_other_files = true, .reuse = reuse_};
   ASSIGN_OR_RETURN(ImportPlan plan,
                    PlanImport(request, catalog_, base->In(space), publisher_.LoaderFor(space)));
   for (const FileResult& result : plan.results) RETURN_IF_ERROR(result.error);
   plan.change.source = source;
   plan.change.delete_source = true;
   ASSIGN_OR_RETURN(const uint64_t generation,
-                   publisher_.Commit(lock, plan.change, std::move(plan.contents)));
+                   publisher_.Commit(lock, plan.change, std::move(plan.contents), wanted));
   return Written{.generation = generation};
 }
 

@@ -18,7 +18,10 @@ class Indexer {
  public:
   struct Options {
     Path data;
-    std::string catalog_url;  // Empty for SQLite in `data`.
+    std::string catalog_url;      // Empty for SQLite in `data`.
+    double catalog_timeout = 20;  // In seconds; see OpenPostgres.
+    bool is_restored = false;     // The catalog may have been further on than it is now.
+    ReuseRule reuse;
   };
 
   // An etag, if given, must be that of the grammar stored now.
@@ -41,7 +44,7 @@ class Indexer {
   // Fails only for what waiting cannot cure: a locked folder, or a catalog that cannot be used.
   static StatusOr<std::unique_ptr<Indexer>> Open(const Options& options);
   Indexer(std::unique_ptr<DirectoryLock> lock, std::unique_ptr<Database> database,
-          const Path& data);
+          const Options& options);
 
   // Starts the threads that merge segments, watch the catalog and read outdated sources again.
   void StartUpkeep();
@@ -51,10 +54,12 @@ class Indexer {
 
   // All or nothing.
   StatusOr<Written> Write(const std::string& space, std::vector<Put> puts,
-                          const std::vector<Delete>& deletes);
-  StatusOr<Written> Import(ImportRequest request);
+                          const std::vector<Delete>& deletes,
+                          const Publisher::Wanted& wanted = OkStatus);
+  StatusOr<Written> Import(ImportRequest request, const Publisher::Wanted& wanted = OkStatus);
   StatusOr<Written> DeleteSource(const std::string& space, const std::string& name,
-                                 const std::string& etag);
+                                 const std::string& etag,
+                                 const Publisher::Wanted& wanted = OkStatus);
 
   // UNAVAILABLE unless this indexer is the writer.
   StatusOr<SnapshotHolder::Pointer> Current() const;
@@ -66,6 +71,8 @@ class Indexer {
   std::unique_ptr<DirectoryLock> lock_;
   Catalog catalog_;
   Publisher publisher_;
+  ReuseRule reuse_;
+  std::jthread heartbeat_;
   std::vector<std::jthread> upkeep_;
 };
 

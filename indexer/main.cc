@@ -29,6 +29,20 @@ int main(int argc, char** argv) {
       ->required();
   app.add_option("--catalog", options.catalog_url, "Keep the catalog in PostgreSQL")
       ->type_name("postgresql://...");
+  app.add_option("--catalog-timeout", options.catalog_timeout,
+                 "Seconds of silence after which the indexer and PostgreSQL give each other up")
+      ->check(CLI::Range(0.1, 86400.0).description(""))
+      ->capture_default_str();
+  app.add_flag("--restored", options.is_restored,
+               "The catalog is from a backup: give out no generation that it may have had since");
+  CLI::Option* confine =
+      app.add_flag("--confine-reuse", options.reuse.is_confined,
+                   "Let a file reuse, and its errors name, only its own source and shared ones");
+  app.add_option("--shared-sources", options.reuse.shared_sources,
+                 "The sources that all may reuse, with commas between")
+      ->type_name("NAME")
+      ->delimiter(',')
+      ->needs(confine);
   wfsearch::AllowEnvironment(app);
   if (const std::optional<int> exit_status = wfsearch::ParseFlags(app, argc, argv))
     return *exit_status;

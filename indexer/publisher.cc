@@ -9,8 +9,9 @@
 
 namespace wfsearch {
 
-StatusOr<Publisher::Lock> Publisher::BeginWrite() {
+StatusOr<Publisher::Lock> Publisher::BeginWrite(const Wanted& wanted) {
   Lock lock(mutex_);
+  RETURN_IF_ERROR(wanted());
   if (!snapshots_.Get()) {
     RETURN_IF_ERROR(Recover());
   }
@@ -21,17 +22,34 @@ Status Publisher::Recover() {
   ASSIGN_OR_RETURN(const std::optional<Catalog::State> state, catalog_.TakeOver());
   if (!state)
     return Error(Code::kUnavailable, "this indexer is standing by: another one is the writer");
+  Status status = Rebuild(*state);
+  // Another indexer may be able to.
+  if (!status.ok()) catalog_.Resign();
+  return status;
+}
+
+Status Publisher::Rebuild(Catalog::State state) {
   RETURN_IF_ERROR(MakeDirectory(store_.directory()));
   StatusOr<SnapshotHolder::Pointer> loaded = store_.Load();
   if (absl::IsFailedPrecondition(loaded.status())) return loaded.status();
-  if (!loaded.ok() && state->generation > 0)
+  if (!loaded.ok() && state.generation > 0)
     Log(Level::kWarning, "rebuilding the index", {{"cause", Message(loaded.status())}});
-  const bool usable = loaded.ok() && (*loaded)->catalog == state->identity;
-  auto start = std::make_shared<Snapshot>(usable ? **loaded : Snapshot{state->identity});
-  start->generation = state->generation;
+  const bool usable = loaded.ok() && (*loaded)->catalog == state.identity;
+  // Clients and searchers hold generations that a restored catalog would give out again. No count
+  // of writes keeps up with the clock, so that is past them all.
+  if (is_restored_ ||
+      state.generation < std::max(reached_[state.identity], usable ? (*loaded)->generation : 0)) {
+    const auto now = std::chrono::system_clock::now().time_since_epoch();
+    state.generation = std::max<uint64_t>(now / std::chrono::microseconds(1), state.generation + 1);
+    RETURN_IF_ERROR(catalog_.Commit({}, state.generation));
+    is_restored_ = false;
+    Log(Level::kWarning, "the catalog was restored, so generations skip ahead");
+  }
+  auto start = std::make_shared<Snapshot>(usable ? **loaded : Snapshot{state.identity});
+  start->generation = state.generation;
   SnapshotHolder::Pointer snapshot = start;
 
-  // Equal generations are not enough: a catalog restored from a backup counts them anew.
+  // Equal generations are not enough: a restore may have gone unnoticed.
   ASSIGN_OR_RETURN(const std::vector<std::string> stored, catalog_.Namespaces());
   std::set<std::string> spaces(stored.begin(), stored.end());
   for (const auto& [space, index] : snapshot->namespaces) spaces.insert(space);
@@ -84,6 +102,7 @@ StatusOr<SnapshotHolder::Pointer> Publisher::WithSegment(const Snapshot& base,
   Manifest manifest = Manifest::Of(base);
   manifest.generation = generation;
   if (!contents.docs.empty() || !contents.deleted.empty()) {
+    RETURN_IF_ERROR(MakeDirectory(store_.directory()));
     ASSIGN_OR_RETURN(manifest.segments[space].emplace_back(),
                      WriteSegment(std::move(contents), store_.directory()));
   }
@@ -91,7 +110,7 @@ StatusOr<SnapshotHolder::Pointer> Publisher::WithSegment(const Snapshot& base,
 }
 
 StatusOr<uint64_t> Publisher::Commit(const Lock& /*lock*/, const Change& change,
-                                     SegmentContents contents) {
+                                     SegmentContents contents, const Wanted& wanted) {
   const SnapshotHolder::Pointer base = snapshots_.Get();
   if (change.empty()) {
     // Only the writer knows that there is nothing to do.
@@ -101,6 +120,7 @@ StatusOr<uint64_t> Publisher::Commit(const Lock& /*lock*/, const Change& change,
   const uint64_t generation = base->generation + 1;
   ASSIGN_OR_RETURN(const SnapshotHolder::Pointer next,
                    WithSegment(*base, change.space, std::move(contents), generation));
+  RETURN_IF_ERROR(wanted());
   const Lock committing(commit_mutex_);
   if (const Status status = catalog_.Commit(change, generation); !status.ok()) {
     // It may have been committed all the same. Recover finds out.
@@ -113,6 +133,7 @@ StatusOr<uint64_t> Publisher::Commit(const Lock& /*lock*/, const Change& change,
 
 void Publisher::Publish(const SnapshotHolder::Pointer& snapshot) {
   snapshots_.Publish(snapshot);
+  reached_[snapshot->catalog] = snapshot->generation;
   // A stale manifest only makes the next start slower.
   if (const Status status = store_.Save(*snapshot); !status.ok())
     Log(Level::kWarning, "cannot save the manifest", {{"cause", Message(status)}});

@@ -16,8 +16,11 @@ class Publisher {
  public:
   // A write is planned and committed under this lock.
   using Lock = std::unique_lock<std::mutex>;
+  // Not OK once a write's caller has given up, and so may have sent a newer one.
+  using Wanted = std::function<Status()>;
 
-  Publisher(Catalog& catalog, Path directory) : catalog_(catalog), store_(std::move(directory)) {}
+  Publisher(Catalog& catalog, Path directory, bool is_restored)
+      : catalog_(catalog), store_(std::move(directory)), is_restored_(is_restored) {}
 
   const Path& directory() const { return store_.directory(); }
   // Null while this indexer is not the writer.
@@ -25,9 +28,10 @@ class Publisher {
 
   // Becomes the writer if it is not, and brings the index up to the catalog. UNAVAILABLE while
   // another indexer writes.
-  StatusOr<Lock> BeginWrite();
+  StatusOr<Lock> BeginWrite(const Wanted& wanted = OkStatus);
   // The segment is written first, so that a full disk fails the write before it is committed.
-  StatusOr<uint64_t> Commit(const Lock& lock, const Change& change, SegmentContents contents);
+  StatusOr<uint64_t> Commit(const Lock& lock, const Change& change, SegmentContents contents,
+                            const Wanted& wanted = OkStatus);
   // Returns once all that the catalog had at the call is published.
   void AwaitCommit() { const Lock lock(commit_mutex_); }
   LoadGrammar LoaderFor(const std::string& space);
@@ -41,6 +45,7 @@ class Publisher {
 
  private:
   Status Recover();
+  Status Rebuild(Catalog::State state);
   StatusOr<SnapshotHolder::Pointer> CatchUp(const SnapshotHolder::Pointer& snapshot,
                                             const std::string& space);
   StatusOr<SnapshotHolder::Pointer> WithSegment(const Snapshot& base, const std::string& space,
@@ -52,6 +57,8 @@ class Publisher {
   std::mutex mutex_;
   std::mutex commit_mutex_;  // Held, under mutex_, from a commit until it is published.
   SnapshotHolder snapshots_;
+  bool is_restored_;
+  std::map<std::string, uint64_t> reached_;  // The last generation published, by catalog.
 };
 
 }  // namespace wfsearch

@@ -6,6 +6,7 @@
 #include "common/rpc/grammar_message.h"
 #include "common/rpc/paging.h"
 #include "common/rpc/status_message.h"
+#include "indexer/import_stream.h"
 #include "indexer/origin_message.h"
 #include "indexer/sources/readers.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
@@ -15,9 +16,6 @@ namespace {
 
 using Call = Gate::Call;
 using Context = grpc::ServerContext;
-
-// Within the 4 MiB that clients accept by default, unless one record is larger.
-constexpr size_t kPageBytes = 2 * limits::kMiB;
 
 // One page of a list that is sorted by name.
 struct Page {
@@ -76,95 +74,41 @@ void Describe(const FileResult& result, v1::FileResult& message) {
   for (const std::string& id : result.ids) message.add_ids(id);
 }
 
-// An import's part of the memory that all imports in progress may hold.
-class Reservation {
- public:
-  explicit Reservation(std::atomic<size_t>& all) : all_(all) {}
-  ~Reservation() { all_ -= bytes_; }
-
-  size_t bytes() const { return bytes_; }
-  Status Add(size_t bytes) {
-    constexpr size_t kMost = 2 * limits::kImportBytes;
-    bytes_ += bytes;
-    if ((all_ += bytes) <= kMost) return OkStatus();
-    return Error(Code::kResourceExhausted,
-                 "the imports in progress are past the limit of {} MiB; try again",
-                 kMost / limits::kMiB);
-  }
-
- private:
-  std::atomic<size_t>& all_;
-  size_t bytes_ = 0;
-};
-
-StatusOr<ImportRequest> ReadImport(const Call& call, Reservation& held,
-                                   grpc::ServerReader<v1::ImportFilesRequest>& reader) {
-  v1::ImportFilesRequest message;
-  if (!reader.Read(&message) || !message.has_header()) {
-    return Invalid(
-        "an import starts with a message that has a header and is within the limit of {} MiB",
-        limits::kMessageBytes / limits::kMiB);
-  }
-  const v1::ImportFilesRequest::Header& header = message.header();
-  ImportRequest request{.source = header.source(),
-                        .etag = header.etag(),
-                        .delete_other_files = header.delete_other_files(),
-                        .take_over_ids = header.take_over_ids(),
-                        .reread = header.reread()};
-  ASSIGN_OR_RETURN(request.space, call.Enter(header.namespace_()));
-  if (header.has_prefix()) request.prefix = header.prefix();
-  if (header.has_origin()) request.origin = FromMessage(header.origin());
-  request.take_over_across_prefixes = header.take_over_across_prefixes();
-  if (header.has_labels())
-    request.labels.emplace(header.labels().values().begin(), header.labels().values().end());
-  message.clear_header();
-  do {
-    if (message.has_header()) return Invalid("only the first message of an import has a header");
-    RETURN_IF_ERROR(held.Add(message.ByteSizeLong()));
-    for (v1::File& file : *message.mutable_files()) {
-      request.files.push_back({file.path(),
-                               std::move(*file.mutable_content()),
-                               {file.labels().begin(), file.labels().end()}});
-    }
-    request.deleted_files.insert(request.deleted_files.end(), message.deleted_paths().begin(),
-                                 message.deleted_paths().end());
-    if (held.bytes() > limits::kImportBytes ||
-        request.files.size() + request.deleted_files.size() > limits::kImportFiles) {
-      return Error(Code::kResourceExhausted,
-                   "the import is past the limit of {} MiB or {} files; send it in parts",
-                   limits::kImportBytes / limits::kMiB, limits::kImportFiles);
-    }
-  } while (reader.Read(&message));
-  // A stream that broke off looks like one that ended, and must not be committed.
-  RETURN_IF_ERROR(call.Interrupted());
-  return request;
+Publisher::Wanted WantedBy(const Context* context) {
+  return [context] { return Interrupted(*context); };
 }
 
 class IndexerService final : public v1::Indexer::Service {
  public:
   IndexerService(Indexer& indexer, Gate& gate)
-      : indexer_(indexer), catalog_(indexer.catalog()), gate_(gate) {}
+      : indexer_(indexer), catalog_(indexer.catalog()), gate_(gate) {
+    using Handler = grpc::internal::ClientStreamingHandler<IndexerService, grpc::ByteBuffer,
+                                                           v1::ImportFilesResponse>;
+    const auto* service = v1::Source::descriptor()->file()->FindServiceByName("Indexer");
+    MarkMethodStreamed(service->FindMethodByName("ImportFiles")->index(),
+                       new Handler(&IndexerService::Import, this));
+  }
 
   grpc::Status PutGrammars(Context* context, const v1::PutGrammarsRequest* request,
                            v1::PutGrammarsResponse* response) override {
-    return Handle(context, "PutGrammars", Right::kWrite, *request,
-                  [&](const std::string& space) -> Status {
-                    std::vector<Indexer::Put> puts;
-                    for (const v1::Grammar& message : request->grammars()) {
-                      ASSIGN_OR_RETURN(Grammar grammar, FromMessage(message));
-                      puts.push_back({std::move(grammar), message.etag()});
-                    }
-                    std::vector<Indexer::Delete> deletes;
-                    for (const auto& deletion : request->deletions())
-                      deletes.push_back({deletion.id(), deletion.etag()});
-                    ASSIGN_OR_RETURN(const Indexer::Written written,
-                                     indexer_.Write(space, std::move(puts), deletes));
-                    response->set_generation(written.generation);
-                    response->mutable_etags()->Add(written.etags.begin(), written.etags.end());
-                    for (const std::string& warning : written.warnings)
-                      response->add_warnings(Printable(warning));
-                    return OkStatus();
-                  });
+    return Handle(
+        context, "PutGrammars", Right::kWrite, *request, [&](const std::string& space) -> Status {
+          std::vector<Indexer::Put> puts;
+          for (const v1::Grammar& message : request->grammars()) {
+            ASSIGN_OR_RETURN(Grammar grammar, FromMessage(message));
+            puts.push_back({std::move(grammar), message.etag()});
+          }
+          std::vector<Indexer::Delete> deletes;
+          for (const auto& deletion : request->deletions())
+            deletes.push_back({deletion.id(), deletion.etag()});
+          ASSIGN_OR_RETURN(const Indexer::Written written,
+                           indexer_.Write(space, std::move(puts), deletes, WantedBy(context)));
+          response->set_generation(written.generation);
+          response->mutable_etags()->Add(written.etags.begin(), written.etags.end());
+          for (const std::string& warning : written.warnings)
+            response->add_warnings(Printable(warning));
+          return OkStatus();
+        });
   }
 
   grpc::Status GetGrammar(Context* context, const v1::GetGrammarRequest* request,
@@ -187,38 +131,38 @@ class IndexerService final : public v1::Indexer::Service {
           response->set_next_page_token(page.Cut(listed, &StoredGrammar::id));
           size_t bytes = 0;
           for (const StoredGrammar& entry : listed) {
-            if (bytes > kPageBytes) {
-              response->set_next_page_token(
-                  MakePageToken(page.list, response->grammars().rbegin()->id()));
-              break;
-            }
+            if (bytes > kPageBytes) break;
             ASSIGN_OR_RETURN(const auto stored, catalog_.FindGrammar(space, entry.id, true));
             if (!stored) continue;
             RETURN_IF_ERROR(Describe(*stored, request->with_rules(), *response->add_grammars()));
             bytes += response->grammars().rbegin()->ByteSizeLong();
           }
+          if (CutToPage(*response->mutable_grammars()) || bytes > kPageBytes)
+            response->set_next_page_token(
+                MakePageToken(page.list, response->grammars().rbegin()->id()));
           return OkStatus();
         });
   }
 
   grpc::Status DeleteGrammar(Context* context, const v1::DeleteGrammarRequest* request,
                              v1::DeleteGrammarResponse* response) override {
-    return Handle(context, "DeleteGrammar", Right::kWrite, *request,
-                  [&](const std::string& space) -> Status {
-                    ASSIGN_OR_RETURN(const Indexer::Written written,
-                                     indexer_.Write(space, {}, {{request->id(), request->etag()}}));
-                    response->set_generation(written.generation);
-                    return OkStatus();
-                  });
+    return Handle(
+        context, "DeleteGrammar", Right::kWrite, *request, [&](const std::string& space) -> Status {
+          ASSIGN_OR_RETURN(
+              const Indexer::Written written,
+              indexer_.Write(space, {}, {{request->id(), request->etag()}}, WantedBy(context)));
+          response->set_generation(written.generation);
+          return OkStatus();
+        });
   }
 
-  grpc::Status ImportFiles(Context* context, grpc::ServerReader<v1::ImportFilesRequest>* reader,
-                           v1::ImportFilesResponse* response) override {
+  grpc::Status Import(Context* context, ImportReader* reader, v1::ImportFilesResponse* response) {
     return gate_.Run(context, "ImportFiles", Right::kWrite, [&](const Call& call) -> Status {
       Reservation held(import_bytes_);
       ASSIGN_OR_RETURN(ImportRequest request, ReadImport(call, held, *reader));
       request.from_earlier_version = context->client_metadata().contains(kEarlierVersionKey);
-      ASSIGN_OR_RETURN(const Indexer::Written written, indexer_.Import(std::move(request)));
+      ASSIGN_OR_RETURN(const Indexer::Written written,
+                       indexer_.Import(std::move(request), WantedBy(context)));
       response->set_generation(written.generation);
       for (const FileResult& result : written.files) Describe(result, *response->add_results());
       return OkStatus();
@@ -244,16 +188,10 @@ class IndexerService final : public v1::Indexer::Service {
           ASSIGN_OR_RETURN(const Page page, Page::Of(*request, "sources/" + space));
           ASSIGN_OR_RETURN(auto sources, catalog_.ListSources(space, page.after, page.wanted()));
           response->set_next_page_token(page.Cut(sources, &StoredSource::name));
-          size_t bytes = 0;
-          for (const StoredSource& source : sources) {
-            if (bytes > kPageBytes) {
-              response->set_next_page_token(
-                  MakePageToken(page.list, response->sources().rbegin()->name()));
-              break;
-            }
-            Describe(source, *response->add_sources());
-            bytes += response->sources().rbegin()->ByteSizeLong();
-          }
+          for (const StoredSource& source : sources) Describe(source, *response->add_sources());
+          if (CutToPage(*response->mutable_sources()))
+            response->set_next_page_token(
+                MakePageToken(page.list, response->sources().rbegin()->name()));
           return OkStatus();
         });
   }
@@ -262,8 +200,9 @@ class IndexerService final : public v1::Indexer::Service {
                             v1::DeleteSourceResponse* response) override {
     return Handle(
         context, "DeleteSource", Right::kWrite, *request, [&](const std::string& space) -> Status {
-          ASSIGN_OR_RETURN(const Indexer::Written written,
-                           indexer_.DeleteSource(space, request->name(), request->etag()));
+          ASSIGN_OR_RETURN(
+              const Indexer::Written written,
+              indexer_.DeleteSource(space, request->name(), request->etag(), WantedBy(context)));
           response->set_generation(written.generation);
           return OkStatus();
         });
@@ -293,6 +232,9 @@ class IndexerService final : public v1::Indexer::Service {
                            catalog_.ListFiles(space, request->source(), page.after, page.wanted()));
           response->set_next_page_token(page.Cut(files, &StoredFile::path));
           for (const StoredFile& file : files) Describe(file, *response->add_files());
+          if (CutToPage(*response->mutable_files()))
+            response->set_next_page_token(
+                MakePageToken(page.list, response->files().rbegin()->path()));
           return OkStatus();
         });
   }

@@ -87,10 +87,14 @@ Status Answer(const Index& index, const Glossary& glossary, const v1::FindReques
     ByteReader in(position);
     options.after = FindCursor{in.Number() != 0, in.Real(), std::string(in.Text())};
   }
-  ASSIGN_OR_RETURN(const FindResult result, Find(index, request.query(), options, budget));
+  ASSIGN_OR_RETURN(FindResult result, Find(index, request.query(), options, budget));
 
   response.mutable_hits()->Reserve(static_cast<int>(result.hits.size()));
   for (const FindHit& hit : result.hits) Describe(index, hit, result, *response.add_hits());
+  if (CutToPage(*response.mutable_hits())) {
+    const FindHit& last = result.hits[response.hits_size() - 1];
+    result.next = {last.role == About::Role::kFixture, last.score, std::string(index.id(last.ref))};
+  }
   if (result.next) {
     ByteWriter out;
     out.Number(result.next->is_fixture ? 1 : 0);

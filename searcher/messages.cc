@@ -186,8 +186,8 @@ Status Answer(const Index& index, const v1::SearchRequest& request, Budget& budg
     out.set_approximate(hit.rank.approximate || hit.rank.cost == kMaxCost);
     for (const Tree& tree : hit.trees) Describe(tree, *out.add_trees());
   }
-  if (result.hits.size() == options.k) {
-    const Ranked& last = result.hits.back().rank;
+  if (CutToPage(*response.mutable_hits()) || result.hits.size() == options.k) {
+    const Ranked& last = result.hits[response.hits_size() - 1].rank;
     ByteWriter out;
     out.Number(last.cost);
     out.Number(last.relevance);
@@ -210,8 +210,8 @@ Status Answer(const Index& index, const v1::MatchRequest& request, Budget& budge
                                            [&](DocRef ref) { return index.id(ref) <= after; });
   for (size_t taken = 0; taken < size && next != result.matches.end(); ++taken)
     Summarize(index, *next++, *response.add_hits());
-  if (next != result.matches.end())
-    response.set_next_page_token(MakePageToken(identity, index.id(next[-1])));
+  if (CutToPage(*response.mutable_hits()) || next != result.matches.end())
+    response.set_next_page_token(MakePageToken(identity, response.hits().rbegin()->id()));
   response.set_total_size(static_cast<int32_t>(result.matches.size()));
   Describe(result.counts, *response.mutable_stats());
   return OkStatus();
@@ -263,8 +263,9 @@ Status Answer(const Index& index, const v1::ListUsersRequest& request, Budget& b
     Summarize(index, next->ref, *out.mutable_workflow());
     out.set_direct(next->direct);
   }
-  if (next != users.end())
-    response.set_next_page_token(MakePageToken(identity, index.id(next[-1].ref)));
+  if (CutToPage(*response.mutable_users()) || next != users.end())
+    response.set_next_page_token(
+        MakePageToken(identity, response.users().rbegin()->workflow().id()));
   return OkStatus();
 }
 

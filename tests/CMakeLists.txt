@@ -48,6 +48,5 @@ endforeach()
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
 add_executable(wfsearch-bench EXCLUDE_FROM_ALL ${benchmarks})
 target_link_libraries(wfsearch-bench PRIVATE
-  wfsearch_indexing wfsearch_engine wfsearch_reference wfsearch_rpc ${XAPIAN_LIBRARIES}
-  PkgConfig::HTTPLIB)
+  wfsearch_indexing wfsearch_engine wfsearch_reference wfsearch_rpc ${XAPIAN_LIBRARIES})
 add_dependencies(wfsearch-bench wfsearch wfsearch-indexer wfsearch-searcher)

@@ -1,16 +1,13 @@
 // `wfsearch serve`: the search page, and the Searcher's methods over HTTP.
 
-#include <re2/re2.h>
-
 #include <csignal>
 #include <iostream>
-#include <thread>
 
 #include "cli/commands.h"
 #include "cli/output.h"
 #include "cli/web/gateway.h"
-#include "cli/web/http_server.h"
 #include "cli/web/page_files.h"
+#include "common/rpc/http_server.h"
 
 namespace wfsearch::cli {
 namespace {
@@ -88,46 +85,23 @@ void AddRoutes(HttpServer& server, Gateway& gateway) {
 }  // namespace
 
 Status RunServe(const Options& options) {
-  // Before any thread starts, so that only the one below takes them.
+  // Before any thread starts, so that only this one takes them.
   sigset_t signals;
   sigemptyset(&signals);
   sigaddset(&signals, SIGTERM);
   sigaddset(&signals, SIGINT);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 
-  static const RE2 kAddress(R"((?:\[([0-9a-fA-F:.]+)\]|([^:\[\]]*)):(\d{1,5}))");
-  std::string v6;
-  std::string host;
-  int port = 0;
-  if (!RE2::FullMatch(options.listen, kAddress, &v6, &host, &port) || port > UINT16_MAX)
-    return Invalid("'{}' is not HOST:PORT or [ADDRESS]:PORT", options.listen);
-  if (v6.empty() && host.empty()) host = "127.0.0.1";
   ASSIGN_OR_RETURN(const std::unique_ptr<Gateway> gateway, Gateway::Open(options));
   HttpServer server(options.most_connections, std::chrono::seconds(options.timeout));
   AddRoutes(server, *gateway);
-  port = port == 0                              ? server.bind_to_any_port(v6 + host)
-         : server.bind_to_port(v6 + host, port) ? port
-                                                : -1;
-  if (port < 0)
-    return Error(Code::kUnavailable, "cannot listen on {}: the address is taken or wrong",
-                 options.listen);
-
-  const std::string address =
-      fmt::format("http://{}:{}/", v6.empty() ? host : "[" + v6 + "]", port);
+  ASSIGN_OR_RETURN(const std::string place, server.Start(options.listen));
+  const std::string address = "http://" + place + "/";
   PrintLine(options.json ? fmt::format(R"({{"url":"{}"}})", address) : "Serving on " + address);
   std::cout.flush();
-  std::atomic<bool> has_ended = false;
-  const std::jthread listener([&] {
-    server.listen_after_bind();
-    has_ended = true;
-    kill(getpid(), SIGTERM);
-  });
   int signal = 0;
   sigwait(&signals, &signal);
-  const bool has_failed = has_ended;
-  while (!has_ended && !server.is_running()) std::this_thread::yield();
-  server.stop();
-  return has_failed ? Error(Code::kUnavailable, "cannot accept connections any more") : OkStatus();
+  return OkStatus();
 }
 
 }  // namespace wfsearch::cli

@@ -40,6 +40,9 @@ inline void AddServerFlags(CLI::App& app, ServerOptions& options) {
                  "After SIGTERM, serve this long while not ready")
       ->check(CLI::Range(0.0, 3600.0).description(""))
       ->capture_default_str();
+  app.add_option("--stop-seconds", options.stop_seconds, "After that, give calls this long to end")
+      ->check(CLI::Range(0.0, 3600.0).description(""))
+      ->capture_default_str();
   const std::map<std::string, Level> levels = {{"debug", Level::kDebug},
                                                {"info", Level::kInfo},
                                                {"warning", Level::kWarning},

@@ -45,10 +45,22 @@ StatusOr<std::string> Gate::Call::Enter(const std::string& space) const {
   return name;
 }
 
-Status Gate::Call::Interrupted() const {
-  if (context_.deadline() <= std::chrono::system_clock::now())
+Status Interrupted(const grpc::ServerContext& context) {
+  if (context.deadline() <= std::chrono::system_clock::now())
     return Error(Code::kDeadlineExceeded, "the deadline has passed");
-  return context_.IsCancelled() ? Error(Code::kCancelled, "the call was cancelled") : OkStatus();
+  return context.IsCancelled() ? Error(Code::kCancelled, "the call was cancelled") : OkStatus();
+}
+
+Status Gate::Call::Waiting(absl::FunctionRef<Status()> wait) const {
+  const bool has_room = ++gate_.waiting_ <= gate_.most_calls_;
+  --gate_.calls_;
+  Status status =
+      has_room ? wait()
+               : Error(Code::kUnavailable, "more calls wait for a generation than the limit of {}",
+                       gate_.most_calls_);
+  ++gate_.calls_;
+  --gate_.waiting_;
+  return status;
 }
 
 grpc::Status Gate::Run(grpc::ServerContext* context, const char* method, Right right,

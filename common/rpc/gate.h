@@ -16,6 +16,9 @@ class ServerContext;
 
 namespace wfsearch {
 
+// Not OK once the caller has given up or its deadline has passed.
+Status Interrupted(const grpc::ServerContext& context);
+
 class Gate {
  public:
   // One call in progress.
@@ -23,16 +26,17 @@ class Gate {
    public:
     // Checks that the caller may use the namespace, and returns its full name.
     StatusOr<std::string> Enter(const std::string& space) const;
-    // Not OK once the caller has given up or its deadline has passed.
-    Status Interrupted() const;
+    Status Interrupted() const { return wfsearch::Interrupted(context_); }
+    // Calls that wait have a limit of their own, and so do not crowd out the others.
+    Status Waiting(absl::FunctionRef<Status()> wait) const;
     bool draining() const { return gate_.draining_; }
 
    private:
     friend Gate;
-    Call(const Gate& gate, grpc::ServerContext& context) : gate_(gate), context_(context) {}
+    Call(Gate& gate, grpc::ServerContext& context) : gate_(gate), context_(context) {}
     Status Authorize(Right right);
 
-    const Gate& gate_;
+    Gate& gate_;
     grpc::ServerContext& context_;
     std::vector<std::shared_ptr<const Grant>> grants_;  // Those with the right that the call needs.
   };
@@ -48,12 +52,13 @@ class Gate {
 
   // Tells calls that never end by themselves to end.
   void Drain() { draining_ = true; }
-  bool idle() const { return calls_ == 0; }
+  bool idle() const { return calls_ == 0 && waiting_ == 0; }
 
  private:
   std::shared_ptr<const Tokens> tokens_;
   int most_calls_ = INT32_MAX;
   std::atomic<int> calls_ = 0;
+  std::atomic<int> waiting_ = 0;
   std::atomic<bool> draining_ = false;
 };
 

@@ -1,13 +1,17 @@
-#include "cli/web/http_server.h"
+#include "common/rpc/http_server.h"
 
 #include <netinet/tcp.h>
 #include <poll.h>
+#include <re2/re2.h>
 #include <sys/socket.h>
 
 #include <algorithm>
 #include <array>
+#include <csignal>
 
-namespace wfsearch::cli {
+#include "common/base/log.h"
+
+namespace wfsearch {
 namespace {
 
 using Clock = std::chrono::steady_clock;
@@ -106,6 +110,37 @@ HttpServer::HttpServer(int most_connections, std::chrono::seconds patience)
   set_tcp_nodelay(true);
 }
 
+HttpServer::~HttpServer() {
+  if (!listener_.joinable()) return;
+  // The library ignores a stop that comes before it runs.
+  while (!has_ended_ && !is_running()) std::this_thread::yield();
+  stop();
+  listener_.join();
+}
+
+StatusOr<std::string> HttpServer::Start(const std::string& address) {
+  static const RE2 kAddress(R"((?:\[([0-9a-fA-F:.]+)\]|([^:\[\]]*)):(\d{1,5}))");
+  std::string v6;
+  std::string host;
+  int port = 0;
+  if (!RE2::FullMatch(address, kAddress, &v6, &host, &port) || port > UINT16_MAX)
+    return Invalid("'{}' is not HOST:PORT or [ADDRESS]:PORT", address);
+  if (v6.empty() && host.empty()) host = "127.0.0.1";
+  port = port == 0 ? bind_to_any_port(v6 + host) : bind_to_port(v6 + host, port) ? port : -1;
+  if (port < 0)
+    return Error(Code::kUnavailable, "cannot listen on {}: the address is taken or wrong", address);
+  // The library's queue holds five, too few for one load of the page.
+  ::listen(svr_sock_, SOMAXCONN);
+  listener_ = std::jthread([this] {
+    if (!listen_after_bind()) {
+      Log(Level::kError, "cannot accept HTTP connections any more, and so stopping");
+      kill(getpid(), SIGTERM);
+    }
+    has_ended_ = true;
+  });
+  return fmt::format("{}:{}", v6.empty() ? host : "[" + v6 + "]", port);
+}
+
 bool HttpServer::process_and_close_socket(socket_t socket) {
   TimedStream stream(socket);
   const bool is_welcome = ++connections_ <= most_connections_;
@@ -145,4 +180,4 @@ bool HttpServer::process_and_close_socket(socket_t socket) {
   return true;
 }
 
-}  // namespace wfsearch::cli
+}  // namespace wfsearch

@@ -6,8 +6,12 @@
 
 #include <atomic>
 #include <chrono>
+#include <string>
+#include <thread>
 
-namespace wfsearch::cli {
+#include "common/base/status.h"
+
+namespace wfsearch {
 
 class HttpServer : public httplib::Server {
  public:
@@ -15,6 +19,10 @@ class HttpServer : public httplib::Server {
 
   // A request must have come in whole within `patience`, and its answer gone out within that again.
   HttpServer(int most_connections, std::chrono::seconds patience);
+  ~HttpServer() override;
+
+  // Serves on HOST:PORT or [ADDRESS]:PORT until destroyed. Returns that with the port in use.
+  StatusOr<std::string> Start(const std::string& address);
 
  private:
   bool process_and_close_socket(socket_t socket) override;
@@ -22,6 +30,8 @@ class HttpServer : public httplib::Server {
   int most_connections_;
   std::chrono::seconds patience_;
   std::atomic<int> connections_ = 0;
+  std::atomic<bool> has_ended_ = false;
+  std::jthread listener_;
 };
 
-}  // namespace wfsearch::cli
+}  // namespace wfsearch

@@ -1,15 +1,16 @@
 #include "common/rpc/metrics.h"
 
 #include <prometheus/counter.h>
-#include <prometheus/exposer.h>
 #include <prometheus/gauge.h>
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
+#include <prometheus/text_serializer.h>
 
 #include <map>
 #include <mutex>
 
 #include "common/base/log.h"
+#include "common/rpc/http_server.h"
 
 namespace wfsearch {
 namespace {
@@ -57,16 +58,17 @@ void SetGauge(const char* name, const char* help, double value) {
 }
 
 StatusOr<std::shared_ptr<void>> ServeMetrics(const std::string& address) {
-  try {
-    const auto exposer = std::make_shared<prometheus::Exposer>(address);
-    exposer->RegisterCollectable(Registry());
-    Log(Level::kInfo, "metrics",
-        {{"address", fmt::format("{}:{}", address.substr(0, address.rfind(':')),
-                                 exposer->GetListeningPorts().at(0))}});
-    return std::shared_ptr<void>(exposer);
-  } catch (const std::exception&) {
-    return Error(Code::kUnavailable, "cannot serve metrics on {}", address);
-  }
+  const auto server = std::make_shared<HttpServer>(8, std::chrono::seconds(10));
+  server->Get("/metrics", [](const httplib::Request& /*request*/, httplib::Response& response) {
+    response.set_content(prometheus::TextSerializer().Serialize(Registry()->Collect()),
+                         "text/plain; version=0.0.4; charset=utf-8");
+  });
+  // A port alone is on every interface.
+  const StatusOr<std::string> place =
+      server->Start(address.find(':') == std::string::npos ? "0.0.0.0:" + address : address);
+  if (!place.ok()) return Error(Code::kUnavailable, "cannot serve metrics on {}", address);
+  Log(Level::kInfo, "metrics", {{"address", *place}});
+  return std::shared_ptr<void>(server);
 }
 
 }  // namespace wfsearch

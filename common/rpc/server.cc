@@ -10,7 +10,9 @@
 #include <csignal>
 
 #include "common/base/repeat.h"
+#include "common/rpc/health_descriptor.h"
 #include "common/rpc/metrics.h"
+#include "common/rpc/tls.h"
 
 namespace wfsearch {
 namespace {
@@ -30,20 +32,6 @@ bool IsLoopback(const std::string& address) {
   in_addr v4{};
   return address.starts_with("unix:") || host == "localhost" || host == "[::1]" ||
          (inet_pton(AF_INET, host.c_str(), &v4) == 1 && ntohl(v4.s_addr) >> 24 == 127);
-}
-
-StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(const ServerOptions& options) {
-  if (options.tls_cert.empty()) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions tls;
-  auto& pair = tls.pem_key_cert_pairs.emplace_back();
-  ASSIGN_OR_RETURN(pair.cert_chain, ReadFile(options.tls_cert));
-  ASSIGN_OR_RETURN(pair.private_key, ReadFile(options.tls_key));
-  if (!options.tls_client_ca.empty()) {
-    ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.tls_client_ca));
-    if (tls.pem_root_certs.empty()) return Invalid("{} is empty", options.tls_client_ca);
-    tls.client_certificate_request = GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY;
-  }
-  return grpc::SslServerCredentials(tls);
 }
 
 StatusOr<std::unique_ptr<grpc::Server>> Start(
@@ -68,7 +56,9 @@ StatusOr<std::unique_ptr<grpc::Server>> Start(
 }
 
 StatusOr<std::vector<std::unique_ptr<grpc::Server>>> StartAll(
-    const ServerOptions& options, const std::vector<grpc::Service*>& services) {
+    const ServerOptions& options, const std::vector<grpc::Service*>& services,
+    const std::shared_ptr<grpc::ServerCredentials>& credentials) {
+  DescribeHealthService();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   std::vector<std::unique_ptr<grpc::Server>> servers;
@@ -77,10 +67,13 @@ StatusOr<std::vector<std::unique_ptr<grpc::Server>>> StartAll(
     ASSIGN_OR_RETURN(servers.emplace_back(),
                      Start(builder, "probes", options.probes, grpc::InsecureServerCredentials()));
   }
-  ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
   grpc::ServerBuilder builder;
   builder.SetMaxReceiveMessageSize(static_cast<int>(options.most_message_bytes));
-  // Lets searchers ping, to notice an indexer that has vanished.
+  // Either side may ping, also when idle, to notice that the other has vanished.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 20'000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20'000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);
   // A client looks a name up again only when a connection ends, and so finds new searchers.
   builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS, 300'000);
@@ -152,7 +145,10 @@ Status Serve(const ServerOptions& options, Gate& gate, const char* service_name,
   if (!options.metrics.empty()) {
     ASSIGN_OR_RETURN(metrics, ServeMetrics(options.metrics));
   }
-  ASSIGN_OR_RETURN(const auto servers, StartAll(options, services));
+  ASSIGN_OR_RETURN(const auto credentials, options.tls_cert.empty()
+                                               ? grpc::InsecureServerCredentials()
+                                               : ServerTls(options));
+  ASSIGN_OR_RETURN(const auto servers, StartAll(options, services, credentials));
 
   std::optional<bool> announced;
   const auto announce = [&](bool ready) {
@@ -174,9 +170,15 @@ Status Serve(const ServerOptions& options, Gate& gate, const char* service_name,
   announce(false);
   std::this_thread::sleep_for(std::chrono::duration<double>(options.drain_seconds));
   gate.Drain();
+  const std::chrono::duration<double> patience(options.stop_seconds);
+  // A thread may be stuck on a disk or a peer. Ending abruptly loses nothing acknowledged.
+  std::thread([patience] {
+    std::this_thread::sleep_for(patience + std::chrono::seconds(8));
+    Log(Level::kWarning, "stopping with work unfinished");
+    _exit(0);
+  }).detach();
   // A client's health watch never ends by itself, so only calls of our own are waited for.
-  for (const auto end = Clock::now() + std::chrono::seconds(20);
-       !gate.idle() && Clock::now() < end;)
+  for (const auto end = Clock::now() + patience; !gate.idle() && Clock::now() < end;)
     nanosleep(&pause, nullptr);
   servers.back()->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(1));
   servers.front()->Shutdown(std::chrono::system_clock::now());

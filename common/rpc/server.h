@@ -30,6 +30,7 @@ struct ServerOptions {
   bool allow_unauthenticated = false;
   int most_calls = 256;
   double drain_seconds = 0;
+  double stop_seconds = 20;
 };
 
 // Call first in main, before any thread starts: it leaves SIGTERM and SIGINT for Serve to take.

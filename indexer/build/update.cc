@@ -33,8 +33,11 @@ std::string Listed(std::vector<std::string_view> ids) {
 class Planner {
  public:
   Planner(const Index& index, std::span<const StoredGrammar> puts,
-          std::span<const std::string> deletes)
-      : index_(index), put_count_(puts.size()), deleted_(deletes.begin(), deletes.end()) {
+          std::span<const std::string> deletes, const ReuseRule& rule)
+      : index_(index),
+        rule_(rule),
+        put_count_(puts.size()),
+        deleted_(deletes.begin(), deletes.end()) {
     for (const StoredGrammar& grammar : puts) Include(grammar);
     for (const std::string& id : deletes) {
       if (index.Find(id)) update_.contents.deleted.push_back(id);
@@ -42,6 +45,8 @@ class Planner {
   }
 
   StatusOr<Update> Run(const LoadGrammar& load, Growth growth) {
+    CheckConfinement();
+    if (!update_.faults.empty()) return std::move(update_);
     CheckDeletes();
     RETURN_IF_ERROR(IncludeUsers(load));
     const std::vector<std::vector<uint32_t>> levels = OrderByReuse();
@@ -57,17 +62,47 @@ class Planner {
     grammars_.push_back(&grammar);
   }
 
+  std::string_view SourceOf(DocRef ref) const {
+    return index_.segment(ref).outline(ref.doc).source();
+  }
+
   void CheckDeletes() {
     for (const std::string& id : update_.contents.deleted) {
+      const DocRef ref = index_.Find(id).value_or(DocRef());
       std::vector<std::string_view> users;
-      for (const DocRef user : index_.Users(index_.Find(id).value_or(DocRef()))) {
+      bool is_reused = false;
+      for (const DocRef user : index_.Users(ref)) {
         const std::string_view name = index_.id(user);
-        if (!deleted_.contains(name) && !number_of_.contains(name)) users.push_back(name);
+        if (deleted_.contains(name) || number_of_.contains(name)) continue;
+        is_reused = true;
+        if (rule_.Allows(SourceOf(ref), SourceOf(user))) users.push_back(name);
       }
-      if (users.empty()) continue;
+      if (!is_reused) continue;
       update_.faults.push_back(
           {id, Error(Code::kFailedPrecondition, "cannot delete '{}': it is reused by {}", id,
-                     Listed(users))});
+                     users.empty() ? "another source" : Listed(users))});
+    }
+  }
+
+  bool MayReuse(const StoredGrammar& user, const std::string& id) const {
+    if (!rule_.is_confined) return true;
+    if (const auto put = number_of_.find(id); put != number_of_.end())
+      return rule_.Allows(user.source, grammars_[put->second]->source);
+    const std::optional<DocRef> ref = index_.Find(id);
+    return ref && rule_.Allows(user.source, SourceOf(*ref));
+  }
+
+  // The same words whether or not another source has the id. It comes first, since the other
+  // faults would tell.
+  void CheckConfinement() {
+    for (uint32_t number = 0; number < put_count_; ++number) {
+      const StoredGrammar& grammar = *grammars_[number];
+      const auto barred = std::ranges::find_if(
+          grammar.reuses, [&](const std::string& id) { return !MayReuse(grammar, id); });
+      if (barred == grammar.reuses.end()) continue;
+      Refuse(number, Error(Code::kFailedPrecondition,
+                           "{} reuses '{}', which is neither in its own source nor in a shared one",
+                           Describe(grammar), *barred));
     }
   }
 
@@ -199,6 +234,7 @@ class Planner {
   }
 
   const Index& index_;
+  const ReuseRule& rule_;
   // The puts come first, then the unchanged grammars that reuse them.
   std::vector<const StoredGrammar*> grammars_;
   size_t put_count_;
@@ -214,8 +250,8 @@ class Planner {
 
 StatusOr<Update> PlanUpdate(const Index& index, std::span<const StoredGrammar> puts,
                             std::span<const std::string> deletes, const LoadGrammar& load,
-                            Growth growth) {
-  return Planner(index, puts, deletes).Run(load, growth);
+                            Growth growth, const ReuseRule& rule) {
+  return Planner(index, puts, deletes, rule).Run(load, growth);
 }
 
 }  // namespace wfsearch

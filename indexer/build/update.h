@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "common/index/index.h"
+#include "indexer/build/reuse_rule.h"
 #include "indexer/build/segment_writer.h"
 #include "indexer/catalog/records.h"
 
@@ -35,6 +36,6 @@ enum class Growth : uint8_t { kLimited, kUnlimited };
 
 StatusOr<Update> PlanUpdate(const Index& index, std::span<const StoredGrammar> puts,
                             std::span<const std::string> deletes, const LoadGrammar& load,
-                            Growth growth = Growth::kLimited);
+                            Growth growth = Growth::kLimited, const ReuseRule& rule = {});
 
 }  // namespace wfsearch

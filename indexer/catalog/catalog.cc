@@ -59,7 +59,10 @@ StatusOr<std::optional<Record>> First(StatusOr<std::vector<Record>> records) {
   return records->empty() ? std::nullopt : std::optional(std::move(records->front()));
 }
 
-Status Deposed() { return Error(Code::kUnavailable, "another indexer has taken over the catalog"); }
+Status Deposed() {
+  return Error(Code::kUnavailable,
+               "another indexer has taken over the catalog, or it was restored");
+}
 
 }  // namespace
 
@@ -85,38 +88,49 @@ Status Catalog::InTransaction(const std::function<Status()>& work) {
 StatusOr<std::optional<Catalog::State>> Catalog::TakeOver() {
   const std::lock_guard lock(mutex_);
   ASSIGN_OR_RETURN(const bool locked, database_->TryLock());
+  has_met_ |= !locked;
   if (!locked) return std::nullopt;
-  State state;
-  RETURN_IF_ERROR(InTransaction([&]() -> Status {
-    RETURN_IF_ERROR(MigrateCatalog(*database_));
+  const Status status = InTransaction([&]() -> Status {
+    RETURN_IF_ERROR(MigrateCatalog(*database_, !has_met_));
     return database_->Run(
         "UPDATE wfsearch_meta SET epoch = epoch + 1 RETURNING identity, generation, epoch", {},
         [&](const Row& row) {
-          state = {std::string(row.Bytes(0)), static_cast<uint64_t>(row.Integer(1))};
+          state_ = {std::string(row.Bytes(0)), static_cast<uint64_t>(row.Integer(1))};
           epoch_ = row.Integer(2);
         });
-  }));
-  return state;
+  });
+  if (!status.ok()) database_->Unlock();
+  RETURN_IF_ERROR(status);
+  has_met_ = true;
+  return state_;
+}
+
+void Catalog::Resign() {
+  const std::lock_guard lock(mutex_);
+  database_->Unlock();
 }
 
 Status Catalog::CheckWriter() {
   const std::lock_guard lock(mutex_);
   bool current = false;
-  RETURN_IF_ERROR(database_->Run("SELECT epoch FROM wfsearch_meta", {},
-                                 [&](const Row& row) { current = row.Integer(0) == epoch_; }));
+  RETURN_IF_ERROR(database_->Run(
+      "SELECT epoch FROM wfsearch_meta WHERE identity = $1 AND generation = $2 AND epoch = $3",
+      {state_.identity, static_cast<int64_t>(state_.generation), epoch_},
+      [&](const Row&) { current = true; }));
   return current ? OkStatus() : Deposed();
 }
 
 Status Catalog::Commit(const Change& change, uint64_t generation) {
   const std::lock_guard lock(mutex_);
   const auto next = static_cast<int64_t>(generation);
-  return InTransaction([&]() -> Status {
+  Status status = InTransaction([&]() -> Status {
     // This locks the row too, so a takeover comes wholly before or after the write.
     bool current = false;
     RETURN_IF_ERROR(
-        database_->Run("UPDATE wfsearch_meta SET generation = $1 WHERE generation = $1 - 1 AND "
-                       "epoch = $2 RETURNING epoch",
-                       {next, epoch_}, [&](const Row&) { current = true; }));
+        database_->Run("UPDATE wfsearch_meta SET generation = $1 "
+                       "WHERE identity = $2 AND generation = $3 AND epoch = $4 RETURNING epoch",
+                       {next, state_.identity, static_cast<int64_t>(state_.generation), epoch_},
+                       [&](const Row&) { current = true; }));
     if (!current) return Deposed();
     for (const std::string& id : change.deletes) {
       RETURN_IF_ERROR(database_->Run("DELETE FROM wfsearch_grammars WHERE space = $1 AND id = $2",
@@ -133,6 +147,8 @@ Status Catalog::Commit(const Change& change, uint64_t generation) {
     }
     return change.source ? WriteSource(change, *change.source, next) : OkStatus();
   });
+  if (status.ok()) state_.generation = generation;
+  return status;
 }
 
 Status Catalog::WriteSource(const Change& change, const StoredSource& source, int64_t generation) {

@@ -33,10 +33,12 @@ class Catalog {
   // Becomes the writer, deposing any other, and creates or migrates the tables. Gives
   // nothing while another writer is alive, and FAILED_PRECONDITION for a newer format.
   StatusOr<std::optional<State>> TakeOver();
-  // Fails if the connection, or the right to write, has been lost.
+  // Lets another take over.
+  void Resign();
+  // Fails if the connection or the right to write is lost, or the catalog is not as this left it.
   Status CheckWriter();
 
-  // Stores `change` durably as `generation`, which must be the next one. Commits nothing for a
+  // Stores `change` durably as `generation`, which must be a later one. Commits nothing for a
   // deposed writer. After a failure the write may yet have happened: TakeOver again to learn.
   Status Commit(const Change& change, uint64_t generation);
 
@@ -84,6 +86,9 @@ class Catalog {
 
   std::mutex mutex_;
   std::unique_ptr<Database> database_;
+  State state_;  // As this left it.
+  bool has_met_ =
+      false;  // A catalog, or another's lock. If it then vanishes, a restore is under way.
   int64_t epoch_ = -1;  // Rises with each TakeOver; only its holder can commit.
 };
 

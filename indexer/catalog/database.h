@@ -41,6 +41,9 @@ class Database {
   // Tries to become the only writer, connecting again if need be. The right lasts as long as the
   // connection does.
   virtual StatusOr<bool> TryLock() = 0;
+  virtual void Unlock() = 0;
+
+  virtual StatusOr<bool> HasTable(std::string_view name) = 0;
 };
 
 StatusOr<std::unique_ptr<Database>> OpenSqlite(const Path& file);

@@ -2,6 +2,7 @@
 
 #include <endian.h>
 #include <libpq-fe.h>
+#include <poll.h>
 
 #include <cstring>
 #include <map>
@@ -39,7 +40,8 @@ class PostgresRow : public Database::Row {
 
 class Postgres : public Database {
  public:
-  explicit Postgres(std::string url) : url_(std::move(url)) {}
+  Postgres(std::string url, std::chrono::milliseconds timeout)
+      : url_(std::move(url)), timeout_ms_(static_cast<int>(timeout.count())) {}
 
   Status Run(const std::string& sql, std::initializer_list<Value> parameters,
              const OnRow& on_row) override {
@@ -64,15 +66,16 @@ class Postgres : public Database {
     const auto count = static_cast<int>(values.size());
     if (!prepared_.contains(sql)) {
       std::string name = fmt::format("s{}", prepared_.size());
-      RETURN_IF_ERROR(Check(
-          {PQprepare(connection_.get(), name.c_str(), sql.c_str(), count, types.data()), PQclear}));
+      RETURN_IF_ERROR(
+          Await(PQsendPrepare(connection_.get(), name.c_str(), sql.c_str(), count, types.data()))
+              .status());
       prepared_[sql] = std::move(name);
     }
     const std::vector<int> formats(count, kBinary);
-    const Result result(PQexecPrepared(connection_.get(), prepared_[sql].c_str(), count,
-                                       values.data(), lengths.data(), formats.data(), kBinary),
-                        PQclear);
-    RETURN_IF_ERROR(Check(result));
+    ASSIGN_OR_RETURN(
+        const Result result,
+        Await(PQsendQueryPrepared(connection_.get(), prepared_[sql].c_str(), count, values.data(),
+                                  lengths.data(), formats.data(), kBinary)));
     for (int row = 0; on_row && row < PQntuples(result.get()); ++row)
       on_row(PostgresRow(result.get(), row));
     return OkStatus();
@@ -89,6 +92,15 @@ class Postgres : public Database {
             "'')))::int::bigint",
             {}, [&](const Row& row) { locked = row.Integer(0) != 0; }));
     return locked;
+  }
+
+  void Unlock() override { connection_.reset(); }
+
+  StatusOr<bool> HasTable(std::string_view name) override {
+    bool found = false;
+    RETURN_IF_ERROR(Run("SELECT 1 WHERE to_regclass(convert_from($1, 'UTF8')) IS NOT NULL", {name},
+                        [&](const Row&) { found = true; }));
+    return found;
   }
 
  private:
@@ -112,13 +124,45 @@ class Postgres : public Database {
       return Error(Code::kUnavailable, "cannot connect to PostgreSQL: {}",
                    Trim(PQerrorMessage(connection_.get())));
     PQsetNoticeProcessor(connection_.get(), [](void*, const char*) {}, nullptr);
-    // The server must notice a dead writer too, to free the lock; and must not acknowledge early.
-    return Check({PQexec(connection_.get(),
-                         "SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 5; SET "
-                         "tcp_keepalives_count = 3; "
-                         "SELECT set_config('synchronous_commit', 'on', false) WHERE "
-                         "current_setting('synchronous_commit') = 'off'"),
-                  PQclear});
+    PQsetnonblocking(connection_.get(), 1);
+    // The server must notice a dead or frozen writer too, to free the lock; and must not
+    // acknowledge early.
+    const std::string settings = fmt::format(
+        "SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = "
+        "3; "
+        "SELECT set_config(name, '{}', false) FROM pg_settings WHERE name IN "
+        "('idle_session_timeout', 'idle_in_transaction_session_timeout', 'tcp_user_timeout'); "
+        "SELECT set_config('synchronous_commit', 'on', false) "
+        "WHERE current_setting('synchronous_commit') = 'off'",
+        timeout_ms_);
+    return Await(PQsendQuery(connection_.get(), settings.c_str())).status();
+  }
+
+  // The last result of what was just sent. libpq's own calls would wait for ever.
+  StatusOr<Result> Await(int was_sent) {
+    PGconn* connection = connection_.get();
+    Result last(nullptr, PQclear);
+    while (was_sent != 0) {
+      const int unsent = PQflush(connection);
+      if (unsent == 0 && PQisBusy(connection) == 0) {
+        PGresult* next = PQgetResult(connection);
+        if (next == nullptr) break;
+        last.reset(next);
+        continue;
+      }
+      pollfd wanted{PQsocket(connection),
+                    static_cast<int16_t>(unsent > 0 ? POLLIN | POLLOUT : POLLIN)};
+      const int ready = unsent < 0 ? 1 : poll(&wanted, 1, timeout_ms_);
+      if (ready != 0 && unsent >= 0 && PQconsumeInput(connection) != 0) continue;
+      const Status lost =
+          ready == 0
+              ? Error(Code::kUnavailable, "PostgreSQL has not answered for {} ms", timeout_ms_)
+              : Error(Code::kUnavailable, "PostgreSQL: {}", Trim(PQerrorMessage(connection)));
+      connection_.reset();
+      return lost;
+    }
+    RETURN_IF_ERROR(Check(last));
+    return last;
   }
 
   Status Check(const Result& result) {
@@ -134,6 +178,7 @@ class Postgres : public Database {
   }
 
   std::string url_;
+  int timeout_ms_;
   std::unique_ptr<PGconn, void (*)(PGconn*)> connection_{nullptr, PQfinish};
   std::map<std::string, std::string> prepared_;
   bool failed_ = false;
@@ -141,7 +186,8 @@ class Postgres : public Database {
 
 }  // namespace
 
-StatusOr<std::unique_ptr<Database>> OpenPostgres(const std::string& url) {
+StatusOr<std::unique_ptr<Database>> OpenPostgres(const std::string& url,
+                                                 std::chrono::milliseconds timeout) {
   const bool has_scheme = url.starts_with("postgresql://") || url.starts_with("postgres://");
   // With a bare @ or / in it, part of the password would be taken for the host, and be logged.
   const size_t last_at = url.rfind('@');
@@ -153,7 +199,7 @@ StatusOr<std::unique_ptr<Database>> OpenPostgres(const std::string& url) {
     return Invalid(
         "the catalog is not a valid postgresql:// URL; write @ and / in a password as %40 and %2F");
   PQconninfoFree(parsed);
-  return std::make_unique<Postgres>(url);
+  return std::make_unique<Postgres>(url, timeout);
 }
 
 }  // namespace wfsearch

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <string>
 
@@ -8,7 +9,8 @@
 namespace wfsearch {
 
 // Checks the URL but does not connect: TryLock does. No error repeats the URL, which may hold a
-// password.
-StatusOr<std::unique_ptr<Database>> OpenPostgres(const std::string& url);
+// password. Either side gives the other up when it is silent for `timeout`.
+StatusOr<std::unique_ptr<Database>> OpenPostgres(const std::string& url,
+                                                 std::chrono::milliseconds timeout);
 
 }  // namespace wfsearch

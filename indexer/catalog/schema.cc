@@ -48,13 +48,30 @@ constexpr int64_t kFormat = std::end(kSteps)[-1].format;
 
 }  // namespace
 
-Status MigrateCatalog(Database& database) {
-  RETURN_IF_ERROR(
-      database.Run("CREATE TABLE IF NOT EXISTS wfsearch_meta (format BIGINT NOT NULL, "
-                   "identity BYTEA NOT NULL, generation BIGINT NOT NULL, epoch BIGINT NOT NULL)"));
+Status MigrateCatalog(Database& database, bool may_create) {
+  // IF NOT EXISTS would need the right to create even where there is nothing to.
+  ASSIGN_OR_RETURN(const bool exists, database.HasTable("wfsearch_meta"));
+  if (!exists && !may_create)
+    return Error(
+        Code::kUnavailable,
+        "the catalog has vanished; restore it, or restart the indexer to begin an empty one");
+  if (!exists) {
+    RETURN_IF_ERROR(database.Run(
+        "CREATE TABLE wfsearch_meta (format BIGINT NOT NULL, "
+        "identity BYTEA NOT NULL, generation BIGINT NOT NULL, epoch BIGINT NOT NULL)"));
+  }
   int64_t format = 0;
-  RETURN_IF_ERROR(database.Run("SELECT format FROM wfsearch_meta", {},
-                               [&](const Database::Row& row) { format = row.Integer(0); }));
+  int rows = 0;
+  RETURN_IF_ERROR(
+      database.Run("SELECT format FROM wfsearch_meta", {}, [&](const Database::Row& row) {
+        format = row.Integer(0);
+        ++rows;
+      }));
+  if (exists && rows != 1)
+    return Error(Code::kUnavailable,
+                 "wfsearch_meta has {} rows: a restore is unfinished, or went into tables that "
+                 "were not empty",
+                 rows);
   if (format > kFormat) {
     return Error(Code::kFailedPrecondition,
                  "the catalog has format {}, and this version of wfsearch reads up to format {}",

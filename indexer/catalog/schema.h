@@ -8,6 +8,6 @@ namespace wfsearch {
 
 // Brings the database, which may be empty, to the present format. Call it in a transaction. Gives
 // FAILED_PRECONDITION for a newer format.
-Status MigrateCatalog(Database& database);
+Status MigrateCatalog(Database& database, bool may_create);
 
 }  // namespace wfsearch

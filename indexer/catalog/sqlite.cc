@@ -56,6 +56,14 @@ class Sqlite : public Database {
 
   // The lock on the data folder already keeps other writers out.
   StatusOr<bool> TryLock() override { return true; }
+  void Unlock() override {}
+
+  StatusOr<bool> HasTable(std::string_view name) override {
+    bool found = false;
+    RETURN_IF_ERROR(Run("SELECT 1 FROM sqlite_master WHERE name = CAST($1 AS TEXT)", {name},
+                        [&](const Row&) { found = true; }));
+    return found;
+  }
 
   Status Failure() const {
     const int code = sqlite3_errcode(connection_.get());

@@ -187,7 +187,8 @@ class Importer {
     const std::map<std::string, Entry>& entries = entries_.all();
     const auto holder = old->source == source_.name ? entries.find(old->file) : entries.end();
     if (holder != entries.end() && Replaces(holder->second)) return old->etag != grammar.etag;
-    const std::string origin = old->source.empty()
+    const std::string origin = !request_.reuse.Allows(source_.name, old->source) ? "another source"
+                               : old->source.empty()
                                    ? "a grammar that was put directly"
                                    : fmt::format("{} of source '{}'", old->file, old->source);
     ASSIGN_OR_RETURN(const bool is_apart, IsKeptApart(grammar, *old));
@@ -296,8 +297,9 @@ class Importer {
                      KeepPartsOfOthers(index_, source_.name, taken, load_));
     std::ranges::move(kept, std::back_inserter(change.puts));
     // A source may have come in many writes, but is brought up to date in one.
-    ASSIGN_OR_RETURN(Update update, PlanUpdate(index_, change.puts, change.deletes, load_,
-                                               outdated_ ? Growth::kUnlimited : Growth::kLimited));
+    ASSIGN_OR_RETURN(Update update,
+                     PlanUpdate(index_, change.puts, change.deletes, load_,
+                                outdated_ ? Growth::kUnlimited : Growth::kLimited, request_.reuse));
     plan_.contents = std::move(update.contents);
     for (size_t i = 0; i < puts.size(); ++i) {
       *puts[i] =
@@ -396,6 +398,24 @@ class Importer {
   ImportPlan plan_;
 };
 
+// Labels can hide a workflow, so those of a refused file go to its version that stays. This puts
+// that version in the request, and returns the results that the caller is still to get.
+StatusOr<std::vector<FileResult>> OfferStoredVersions(ImportRequest& request, Catalog& catalog,
+                                                      const std::vector<FileResult>& results) {
+  std::vector<FileResult> refusals;
+  for (const FileResult& result : results) {
+    if (result.error.ok()) continue;
+    const auto file = std::ranges::find(request.files, result.path, &StoredFile::path);
+    if (file == request.files.end() || !CheckLabels(file->labels).ok()) continue;
+    ASSIGN_OR_RETURN(std::optional<StoredFile> stored,
+                     catalog.FindFile(request.space, request.source, file->path, true));
+    if (!stored || stored->labels == file->labels) continue;
+    file->content = std::move(stored->content);
+    refusals.push_back(result);
+  }
+  return refusals;
+}
+
 }  // namespace
 
 StatusOr<ImportPlan> PlanImport(ImportRequest& request, Catalog& catalog, const Index& index,
@@ -406,7 +426,20 @@ StatusOr<ImportPlan> PlanImport(ImportRequest& request, Catalog& catalog, const 
   }
   RETURN_IF_ERROR(CheckLabels(request.labels.value_or(Labels())));
   RETURN_IF_ERROR(CheckOrigin(request.origin.value_or(Origin())));
-  return Importer(request, catalog, index, load).Run();
+  ASSIGN_OR_RETURN(ImportPlan plan, Importer(request, catalog, index, load).Run());
+  ASSIGN_OR_RETURN(const std::vector<FileResult> refusals,
+                   OfferStoredVersions(request, catalog, plan.results));
+  if (refusals.empty()) return plan;
+  ASSIGN_OR_RETURN(plan, Importer(request, catalog, index, load).Run());
+  for (const FileResult& refusal : refusals) {
+    FileResult& result = *std::ranges::find(plan.results, refusal.path, &FileResult::path);
+    if (!result.error.ok())
+      return Error(Code::kFailedPrecondition,
+                   "{}; nor can its stored version take the new labels, so delete it to hide it",
+                   Message(refusal.error));
+    result = refusal;
+  }
+  return plan;
 }
 
 }  // namespace wfsearch

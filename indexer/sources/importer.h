@@ -31,6 +31,7 @@ struct ImportRequest {
   bool from_earlier_version = false;
   std::optional<Origin> origin;  // It stays as it is if not given.
   bool take_over_across_prefixes = false;
+  ReuseRule reuse;
 };
 
 struct FileResult {

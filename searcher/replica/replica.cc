@@ -22,13 +22,14 @@ Status Replica::Start() {
   watcher_ = Repeat("watching the cache", std::chrono::milliseconds(200),
                     [this, watch = SegmentWatch(store_.directory())]() mutable {
                       DropIfDamaged(watch);
+                      WatchClock();
                       return OkStatus();
                     });
   follower_ = Repeat("following an indexer", std::chrono::milliseconds(100), [this] {
     Status status;
     for (size_t tried = 0; tried < indexers_.size() && !stop_.stop_requested(); ++tried) {
       status = Follow();
-      following_ = false;
+      following_ = is_current_ = false;
       SetGauge("wfsearch_following", "1 if an indexer is in reach", 0);
       indexers_.TryNext();
     }
@@ -37,6 +38,17 @@ Status Replica::Start() {
     return status;
   });
   return OkStatus();
+}
+
+void Replica::WatchClock() {
+  const Clock::time_point now = Clock::now();
+  if (is_current_) last_current_ = now;
+  SetGauge("wfsearch_seconds_behind", "Since it last had all that an indexer had",
+           std::chrono::duration<double>(now - last_current_).count());
+  // An indexer that accepts and never replies must not keep the cache from being served.
+  if (now - last_current_ < std::chrono::seconds(2) || snapshots_.Get()) return;
+  if (const std::unique_lock lock(mutex_, std::try_to_lock); lock && cached_)
+    snapshots_.Publish(cached_);
 }
 
 void Replica::DropIfDamaged(SegmentWatch& watch) {
@@ -74,7 +86,9 @@ Status Replica::Follow() {
     Manifest manifest{message.catalog(), message.generation()};
     for (const auto& space : message.namespaces())
       manifest.segments[space.name()] = {space.segments().begin(), space.segments().end()};
+    is_current_ = false;
     status = Apply(manifest);
+    is_current_ = status.ok();
     const auto sent = std::chrono::seconds(message.send_time().seconds()) +
                       std::chrono::nanoseconds(message.send_time().nanos());
     const std::chrono::duration<double> lag =
@@ -83,7 +97,7 @@ Status Replica::Follow() {
       SetGauge("wfsearch_replication_lag_seconds", "From the indexer's last manifest to serving it",
                std::max(lag.count(), 0.0));
     // A segment that was merged away meanwhile is replaced in the next manifest.
-    if (absl::IsNotFound(status)) status = OkStatus();
+    if (absl::IsAborted(status)) status = OkStatus();
   }
   expose(nullptr);
   if (!status.ok()) context.TryCancel();
@@ -101,6 +115,8 @@ Status Replica::Apply(const Manifest& manifest) {
     snapshots_.Publish(nullptr);
     store_.Clear();
   }
+  // Someone may have cleared it away.
+  RETURN_IF_ERROR(MakeDirectory(store_.directory()));
   const Snapshot none;
   ASSIGN_OR_RETURN(cached_, store_.Open(manifest, cached_ ? *cached_ : none,
                                         [&](const std::string& name) { return Fetch(name); }));
@@ -125,7 +141,9 @@ Status Replica::Fetch(const std::string& name) {
   const auto stream = stub->FetchSegment(&context, request);
   NewFile file(store_.directory() / name);
   for (v1::FetchSegmentResponse piece; stream->Read(&piece);) file.Append(piece.data());
-  RETURN_IF_ERROR(FromGrpc(stream->Finish()));
+  const Status status = FromGrpc(stream->Finish());
+  if (!status.ok())
+    return absl::IsNotFound(status) ? Error(Code::kAborted, "{}", Message(status)) : status;
   return file.Commit();
 }
 

@@ -25,7 +25,10 @@ class Replica {
   bool following() const { return following_; }
 
  private:
+  using Clock = std::chrono::steady_clock;
+
   Status Follow();
+  void WatchClock();
   void DropIfDamaged(SegmentWatch& watch);
   Status Apply(const Manifest& manifest);
   Status Fetch(const std::string& name);
@@ -38,6 +41,8 @@ class Replica {
   // The last snapshot in the cache. It is served only once no indexer has said it is foreign.
   SnapshotHolder::Pointer cached_;
   std::atomic<bool> following_ = false;
+  std::atomic<bool> is_current_ = false;
+  Clock::time_point last_current_ = Clock::now();
   std::stop_source stop_;
   std::jthread follower_;
   std::jthread watcher_;

@@ -5,33 +5,15 @@ import time
 import grpc
 
 import harness
-
-with harness.stubs():
-    from wfsearch.v1 import indexer_pb2 as ipb
-    from wfsearch.v1 import indexer_pb2_grpc, searcher_pb2_grpc
-    from wfsearch.v1 import searcher_pb2 as spb
+from api import ApiCase, grammar, ipb, searcher_pb2_grpc, spb
 
 Code = grpc.StatusCode
 
 
-def grammar(name, *keywords, reuses=(), **fields):
-    body = [{"keyword": {"text": text}} for text in keywords] + [{"grammar": g} for g in reuses]
-    return {"id": name, "rules": [{"head": "S", "body": body}], **fields}
-
-
-class Api(harness.Case):
+class Api(ApiCase):
     def setUp(self):
         super().setUp()
         self.start_both()
-        self.writer = indexer_pb2_grpc.IndexerStub(self.channel(self.indexer))
-        self.reader = searcher_pb2_grpc.SearcherStub(self.channel(self.searcher))
-
-    def put(self, *grammars, **fields):
-        request = ipb.PutGrammarsRequest(grammars=grammars, **fields)
-        return self.writer.PutGrammars(request).generation
-
-    def search(self, query="", **fields):
-        return self.reader.Search(spb.SearchRequest(query=query, **fields))
 
     def test_a_search_that_names_a_generation_sees_that_write(self):
         for i in range(30):
@@ -78,6 +60,43 @@ class Api(harness.Case):
             self.writer.ImportFiles(messages())
         time.sleep(0.2)
         self.assertEqual(self.put(grammar("g", "x")), 1)
+
+    def test_an_import_with_a_message_that_cannot_be_read_commits_nothing(self):
+        self.send("s", [("old.bag", "S -> 'x'", {})])
+        first = ipb.ImportFilesRequest(header={"source": "s", "delete_other_files": True},
+                                       files=[{"path": "new.bag", "content": b"S -> 'x'"}])
+        wrong = ipb.ImportFilesRequest(files=[{"path": "WRONG"}]).SerializeToString()
+        large = ipb.ImportFilesRequest(files=[{"content": bytes(65 << 20)}]).SerializeToString()
+        send = self.channel(self.indexer).stream_unary("/wfsearch.v1.Indexer/ImportFiles")
+        with self.refused(Code.INVALID_ARGUMENT, "UTF-8"):
+            send(iter([first.SerializeToString(), wrong.replace(b"W", b"\xff")]))
+        for _ in range(8):
+            with self.refused(Code.RESOURCE_EXHAUSTED):
+                send(iter([first.SerializeToString(), large]))
+        self.assertEqual(self.put(grammar("last", "x")), 2)
+        self.assertEqual(self.found("x"), ["last", "old.bag"])
+
+    def test_every_kind_of_page_fits_what_clients_accept(self):
+        labels = {f"key{number}": "v" * 250 for number in range(20)}
+        names = [f"{number:04}.bag" for number in range(1000)]
+        self.put(grammar("part", "y"))
+        self.send("s", [(name, "S -> 'wombat' @part", labels) for name in names])
+        query = {"query": "wombat", "min_generation": self.generation}
+        for call, request, listed in (
+                (self.reader.Match, spb.MatchRequest(**query), lambda page: page.hits),
+                (self.reader.Search, spb.SearchRequest(**query), lambda page: page.hits),
+                (self.reader.Find, spb.FindRequest(**query), lambda page: page.hits),
+                (self.reader.ListUsers, spb.ListUsersRequest(id="part"),
+                 lambda page: [user.workflow for user in page.users]),
+                (self.writer.ListGrammars, ipb.ListGrammarsRequest(),
+                 lambda page: [one for one in page.grammars if one.source]),
+                (self.writer.ListFiles, ipb.ListFilesRequest(source="s"), lambda page: page.files)):
+            request.page_size, seen = 10000, []
+            while not seen or request.page_token:
+                page = call(request)
+                seen += [getattr(one, "id", None) or one.path for one in listed(page)]
+                request.page_token = page.next_page_token
+            self.assertEqual(seen, names, type(request))
 
     def test_a_deadline_ends_the_work(self):
         words = [f"w{i}" for i in range(32)]

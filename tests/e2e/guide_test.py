@@ -42,7 +42,7 @@ class Guide(harness.Case):
         super().setUp()
         self.tokens = self.write("tokens", f"{PLATFORM} read,write\n{READER} read default\n"
                                            f"{REPLICA} replicate\n")
-        self.indexer = self.service("indexer", "--tokens", self.tokens)
+        self.indexer = self.service("indexer", "--tokens", self.tokens, "--confine-reuse")
         self.replica = self.write("replica", REPLICA)
         self.searchers = []
 

@@ -6,6 +6,7 @@ import os
 import pathlib
 import re
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -61,6 +62,14 @@ def eventually(check, seconds=60):
         assert time.monotonic() < end, "it never happened"
         time.sleep(0.02)
     return result
+
+
+def has_ipv6():
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        return False
+    return True
 
 
 class Service:

@@ -8,7 +8,7 @@ import grpc
 from google.protobuf import json_format
 
 import harness
-from harness import ROOT, eventually, ids, run
+from harness import ROOT, eventually, has_ipv6, ids, run
 from web import Server
 
 with harness.stubs():
@@ -30,14 +30,6 @@ REQUESTS = {
     "ListUsers": [{"id": "odd"}],
     "GetSearcherStatus": [{}],
 }
-
-
-def has_ipv6():
-    try:
-        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
-    except OSError:
-        return False
-    return True
 
 
 def timeless(answer):

@@ -2,15 +2,17 @@
 
 import json
 import os
+import re
 import resource
 import signal
 import subprocess
+import unittest
 import urllib.request
 
 import grpc
 
 import harness
-from harness import ask, eventually, fails, ids, run
+from harness import ask, eventually, fails, has_ipv6, ids, run
 
 with harness.stubs():
     from wfsearch.v1 import indexer_pb2 as ipb
@@ -76,6 +78,35 @@ class Operations(harness.Case):
                       ["--ca", rogue[0], *identity]):
             self.assertFalse(indexer.is_ready(*wrong) or searcher.is_ready(*wrong))
 
+    def test_a_renewed_certificate_is_served_without_a_restart(self):
+        old, new = self.certificate("old"), self.certificate("new")
+        cert, key = self.certificate("peer", old)
+        serve = ["--tls-cert", cert, "--tls-key", key]
+        indexer = self.service("indexer", *serve)
+        self.assertTrue(indexer.is_ready("--ca", old[0]))
+        key.write_bytes(new[1].read_bytes())
+        self.assertTrue(indexer.is_ready("--ca", old[0]), "a key that does not fit was taken")
+        self.assertIn("certificate", fails("indexer", "--data", self.folder / "data", *serve))
+        self.certificate("peer", new)
+        self.assertEqual([indexer.is_ready("--ca", one[0]) for one in (old, new)], [False, True])
+
+    @unittest.skipUnless(has_ipv6(), "loopback has no IPv6 address")
+    def test_metrics_over_ipv6_say_how_far_a_searcher_is_behind(self):
+        self.indexer = self.service("indexer")
+        searcher = self.service("searcher", *self.indexer.where, "--metrics", "[::1]:0")
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+        def behind():
+            with direct.open(f"http://{searcher.logged('metrics')}/metrics") as page:
+                found = re.search(r"^wfsearch_seconds_behind (.+)", page.read().decode(), re.M)
+            return float(found[1]) if found else -1
+
+        eventually(lambda: behind() == 0)
+        self.indexer.stop()
+        eventually(lambda: behind() > 0.5)
+        self.indexer.start()
+        eventually(lambda: behind() == 0)
+
     def test_unsafe_settings_stop_the_start_and_leak_nothing(self):
         data = ["--data", self.folder / "data"]
         for kind in ("indexer", "searcher"):
@@ -107,6 +138,8 @@ class Operations(harness.Case):
         reflect = self.channel(searcher).stream_stream(
             "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo")
         self.assertIn(b"wfsearch.v1.Searcher", b"".join(reflect(iter([b"\x3a\x00"]))))
+        described = b"".join(reflect(iter([b"\x22\x15grpc.health.v1.Health"])))
+        self.assertIn(b"HealthCheckResponse", described)
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         metrics = direct.open(f"http://{searcher.logged('metrics')}/metrics").read().decode()
         self.assertIn('wfsearch_call_seconds_count{method="Search"} 1', metrics)

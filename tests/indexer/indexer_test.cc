@@ -33,6 +33,26 @@ TEST(Indexer, ABatchIsAtomicAndInAnyOrder) {
   EXPECT_THAT(test.Match("x y"), ElementsAre("top"));
 }
 
+TEST(Indexer, CommitsNoWriteThatWasGivenUpBeforeOrWhileItWasPlanned) {
+  TestIndex test;
+  test.Put({Reusing("a", "old")});
+  Must(test.indexer().Import(
+      {.space = "default", .source = "s", .files = {{"b.bag", "S -> 'old'"}}}));
+  for (const int patience : {0, 1}) {
+    const auto wanted = [left = patience]() mutable {
+      return left-- > 0 ? OkStatus() : Error(Code::kDeadlineExceeded, "too late");
+    };
+    for (const auto& written :
+         {test.indexer().Write("default", {{Reusing("a", "new")}}, {}, wanted),
+          test.indexer().Write("default", {}, {{"a"}}, wanted),
+          test.indexer().Import({.space = "default", .source = "s", .delete_other_files = true},
+                                wanted),
+          test.indexer().DeleteSource("default", "s", "", wanted)})
+      EXPECT_EQ(Message(written.status()), "too late");
+  }
+  EXPECT_THAT(test.Match("old"), ElementsAre("a", "b.bag"));
+}
+
 TEST(Indexer, RefusesToDeleteWhatIsReusedAndNamesTheUsers) {
   TestIndex test;
   test.Put({Reusing("a", "x", {"part"}), Reusing("b", "x", {"part"}), Reusing("part", "y")});

@@ -64,6 +64,7 @@ spec:
             - --metrics=0.0.0.0:7414
             - --data=/var/lib/wfsearch
             - --tokens=/etc/wfsearch/indexer-tokens
+            - --confine-reuse
           ports:
             - {name: grpc, containerPort: 7411}
             - {name: probes, containerPort: 7413}

@@ -47,6 +47,8 @@ class WatchedDatabase : public Database {
       loaded_.emplace(std::get<std::string_view>(std::data(parameters)[2]));
     return real_->Run(sql, parameters, on_row);
   }
+  void Unlock() override { real_->Unlock(); }
+  StatusOr<bool> HasTable(std::string_view name) override { return real_->HasTable(name); }
   StatusOr<bool> TryLock() override { return real_->TryLock(); }
 
  private:
@@ -71,7 +73,7 @@ class Loads : public testing::Test {
   Indexer indexer_{
       nullptr,
       std::make_unique<WatchedDatabase>(Must(OpenSqlite(folder_.path() / "catalog")), loaded_),
-      folder_.path()};
+      {folder_.path()}};
 };
 
 TEST_F(Loads, AreOfWhatDependsOnAChange) {
