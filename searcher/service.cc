@@ -10,17 +10,6 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Context = grpc::ServerContext;
 
-// How far the lists were read depends on hidden workflows. But a search with no hit has seen every
-// visible candidate, and clients go by that count to ask for near misses.
-template <typename Response>
-void HideWork(Response& response) {
-  const int32_t candidates = response.stats().candidates();
-  response.clear_stats();
-  if constexpr (std::is_same_v<Response, v1::SearchResponse>) {
-    if (response.hits().empty()) response.mutable_stats()->set_candidates(candidates);
-  }
-}
-
 class SearcherService final : public v1::Searcher::Service {
  public:
   SearcherService(SearcherSetup setup, Gate& gate) : setup_(std::move(setup)), gate_(gate) {}
@@ -108,7 +97,6 @@ class SearcherService final : public v1::Searcher::Service {
         RETURN_IF_ERROR(Answer(snapshot->In(space), request, budget, response));
       }
       response.set_generation(snapshot->generation);
-      if (request.filter().all_of_size() + request.filter().none_of_size() > 0) HideWork(response);
       response.mutable_stats()->set_engine_micros(
           std::chrono::duration<double, std::micro>(Clock::now() - start).count());
       return OkStatus();
