@@ -1,22 +1,16 @@
 """Restores, and peers that hang."""
 
 import contextlib
-import os
 import shutil
 import signal
-import sqlite3
-import subprocess
 
 import grpc
 
 import harness
 from api import ApiCase, grammar, spb
+from catalogs import HASTY, PostgresqlCase, SqliteCase
 from harness import ask, eventually, ids, run
-from postgres import Postgres
 from relay import Relay
-
-# WFSEARCH_DEFAULT_TIMEOUTS=1 tries the real ones.
-HASTY = [] if os.environ.get("WFSEARCH_DEFAULT_TIMEOUTS") else ["--catalog-timeout", 3]
 
 
 class Restores:
@@ -64,45 +58,11 @@ class Restores:
         eventually(lambda: self.served() == ["theirs"])
 
 
-class Sqlite(Restores, ApiCase):
-    catalog = []
-
-    def back_up(self):
-        backup = self.enterContext(contextlib.closing(sqlite3.connect(":memory:")))
-        with contextlib.closing(sqlite3.connect(self.indexer.data / "catalog.sqlite")) as live:
-            live.backup(backup)
-        return backup
-
-    def restore(self, backup):
-        with contextlib.closing(sqlite3.connect(self.indexer.data / "catalog.sqlite")) as live:
-            backup.backup(live)
-
-    def wipe(self):
-        """Each indexer has a folder of its own."""
+class Sqlite(Restores, SqliteCase):
+    pass
 
 
-class Postgresql(Restores, ApiCase):
-    def setUp(self):
-        super().setUp()
-        self.database = Postgres(self.folder)
-        self.addCleanup(self.database.stop)
-        self.catalog = ["--catalog", self.database.url, *HASTY]
-
-    def back_up(self):
-        return subprocess.check_output(
-            [self.database.bin / "pg_dump", "--clean", "--if-exists", self.database.url], text=True)
-
-    def restore(self, backup):
-        subprocess.run([self.database.bin / "psql", "-Xq1v", "ON_ERROR_STOP=1", "-f", "-",
-                        self.database.url], input=backup, text=True, check=True,
-                       stdout=subprocess.DEVNULL)
-
-    def wipe(self):
-        subprocess.run([self.database.bin / "psql", "-Xqv", "ON_ERROR_STOP=1",
-                        "-c", "DROP DATABASE postgres WITH (FORCE)", "-c",
-                        "CREATE DATABASE postgres", self.database.url.removesuffix("postgres")
-                        + "template1"], check=True)
-
+class Postgresql(Restores, PostgresqlCase):
     def test_a_database_made_anew_is_left_empty_for_the_restore(self):
         backup = self.go_past_a_backup()
         standby = self.service("indexer", *self.catalog)

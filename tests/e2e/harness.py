@@ -104,7 +104,8 @@ class Service:
     def stop(self):
         if self.process.poll() is None:
             self.process.send_signal(signal.SIGTERM)
-        assert self.process.wait(60) in (0, -signal.SIGKILL), self.log.read_text()
+        status = self.process.wait(60)
+        assert status in (0, -signal.SIGKILL), f"exit status {status}\n{self.log.read_text()}"
 
     def kill(self):
         self.process.kill()
