@@ -11,12 +11,9 @@ import time
 import grpc
 
 import harness
+from api import grammar, indexer_pb2_grpc, ipb
 from harness import CASES, ask, batch, eventually, ids, run
 from postgres import PASSWORD, Postgres
-
-with harness.stubs():
-    from wfsearch.v1 import indexer_pb2 as ipb
-    from wfsearch.v1 import indexer_pb2_grpc
 
 WORDS = "abcde"
 QUERIES = [" ".join(words) for n in (1, 2, 3) for words in itertools.combinations(WORDS, n)]
@@ -26,11 +23,6 @@ def answers(where, queries=QUERIES):
     return [[response["hits"] for response in batch(
         "search", queries, "-k", 100, "--trees", 1, "--rank", rank, "--scope", "all", *where)]
         for rank in ("best", "probability")]
-
-
-def grammar(name, *keywords):
-    return {"id": name,
-            "rules": [{"head": "S", "body": [{"keyword": {"text": k}} for k in keywords]}]}
 
 
 class Suite:
