@@ -203,6 +203,12 @@ class CommandLine {
         ->transform(text_);
   }
 
+  const char* AbbreviationsFault() const {
+    return options_.abbreviations.empty() || !options_.data.empty()
+               ? ""
+               : "--abbreviations goes with --data; a searcher has its own";
+  }
+
   void AddAbbreviations(CLI::App& command) {
     command
         .add_option("--abbreviations", options_.abbreviations,
@@ -214,8 +220,8 @@ class CommandLine {
   void AddFind() {
     CLI::App& find = Command("find", "Find the pipeline for a task, and the settings that it takes",
                              kSearcher, RunFind, [this] {
-                               if (!options_.abbreviations.empty() && options_.data.empty())
-                                 return "--abbreviations goes with --data; a searcher has its own";
+                               if (const char* fault = AbbreviationsFault(); *fault != '\0')
+                                 return fault;
                                return options_.arguments.empty() || options_.batch.empty()
                                           ? ""
                                           : "give either words or --batch FILE";
@@ -293,11 +299,7 @@ class CommandLine {
   void AddServe() {
     CLI::App& serve =
         Command("serve", "Serve the search page, and the searcher's API as JSON over HTTP",
-                kSearcher, RunServe, [this] {
-                  return options_.abbreviations.empty() || !options_.data.empty()
-                             ? ""
-                             : "--abbreviations goes with --data; a searcher has its own";
-                });
+                kSearcher, RunServe, [this] { return AbbreviationsFault(); });
     serve.add_option("--listen", options_.listen, "Where to listen; port 0 takes any")
         ->type_name("HOST:PORT")
         ->transform(text_);
