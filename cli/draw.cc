@@ -1,5 +1,6 @@
 #include "cli/draw.h"
 
+#include <absl/strings/ascii.h>
 #include <fmt/core.h>
 
 #include <cmath>
@@ -53,7 +54,8 @@ std::string DotText(std::string_view text) {
 std::string MermaidText(std::string_view text) {
   std::string escaped;
   for (const char c : Printable(text)) {
-    const bool plain = c < 0 || std::isalnum(c) != 0 || c == ' ' || c == '.' || c == ',';
+    const bool plain =
+        !absl::ascii_isascii(c) || absl::ascii_isalnum(c) || c == ' ' || c == '.' || c == ',';
     escaped += plain ? std::string(1, c) : fmt::format("#{};", static_cast<int>(c));
   }
   return escaped;

@@ -1,5 +1,7 @@
 // Parses the command line of `wfsearch`, and runs the command.
 
+#include <absl/strings/ascii.h>
+
 #include <iostream>
 
 #include "cli/commands.h"
@@ -37,9 +39,8 @@ class CommandLine {
     std::vector<char*> marked;
     bool after_dashes = false;
     for (std::string& word : words) {
-      const bool just_dashes =
-          word.size() > 2 && word.starts_with("-") &&
-          std::ranges::none_of(word, [](unsigned char c) { return std::isalpha(c); });
+      const bool just_dashes = word.size() > 2 && word.starts_with("-") &&
+                               std::ranges::none_of(word, absl::ascii_isalpha);
       if (word == "--" && !std::exchange(after_dashes, true)) continue;
       // In `find -star`, that is a word to leave out.
       const bool excludes = words.size() > 1 && words[1] == "find" && word.size() > 2 &&

@@ -1,5 +1,6 @@
 #include "cli/web/json_writer.h"
 
+#include <absl/strings/ascii.h>
 #include <absl/strings/str_cat.h>
 #include <fmt/core.h>
 
@@ -15,7 +16,7 @@ using Field = google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
 void AppendText(const std::string& text, std::string& json) {
-  const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
+  const auto is_plain = [](char c) { return absl::ascii_isprint(c) && c != '"' && c != '\\'; };
   if (std::ranges::all_of(text, is_plain)) return absl::StrAppend(&json, "\"", text, "\"");
   json += JsonText(text);
 }

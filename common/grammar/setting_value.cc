@@ -1,5 +1,6 @@
 #include "common/grammar/setting_value.h"
 
+#include <absl/strings/str_join.h>
 #include <fmt/format.h>
 #include <simdjson.h>
 
@@ -19,13 +20,11 @@ SettingValue ValueOf(simdjson::dom::element element) {
     return list;
   }
   if (!element.is_object()) return {Type::kLiteral, simdjson::minify(element)};
-  std::string members;
+  std::vector<std::string> members;
   const simdjson::dom::object object = element.get_object().value_unsafe();
-  for (const auto [key, value] : object) {
-    members +=
-        fmt::format("{}{}: {}", members.empty() ? "" : ", ", JsonText(key), ValueOf(value).Json());
-  }
-  return {Type::kLiteral, "{" + members + "}"};
+  for (const auto [key, value] : object)
+    members.push_back(JsonText(key) + ": " + ValueOf(value).Json());
+  return {Type::kLiteral, "{" + absl::StrJoin(members, ", ") + "}"};
 }
 
 }  // namespace
@@ -49,9 +48,8 @@ std::string SettingValue::Stored() const {
 
 std::string SettingValue::Json() const {
   if (type != Type::kList) return type == Type::kText ? JsonText(text) : text;
-  std::string json;
-  for (const SettingValue& item : items) json += (json.empty() ? "" : ", ") + item.Json();
-  return "[" + json + "]";
+  const auto add = [](std::string* out, const SettingValue& item) { *out += item.Json(); };
+  return "[" + absl::StrJoin(items, ", ", add) + "]";
 }
 
 SettingItem SettingItem::Read(std::string_view stored) {

@@ -162,7 +162,6 @@ class Segment {
   static bool IsName(std::string_view name);
   const std::string& name() const { return name_; }
   std::string_view bytes() const { return file_->bytes(); }
-  void ReleasePages() const { file_->Release(); }
 
   uint32_t size() const { return ids_.size(); }
   const StringTable<uint64_t>& ids() const { return ids_; }

@@ -1,5 +1,6 @@
 #include "common/rpc/client.h"
 
+#include <absl/strings/ascii.h>
 #include <absl/strings/str_split.h>
 #include <grpcpp/grpcpp.h>
 
@@ -29,7 +30,7 @@ StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const ClientOpti
 StatusOr<std::string> ReadToken(const std::string& file) {
   ASSIGN_OR_RETURN(const std::string text, ReadFile(file));
   const std::string_view token = Trim(text);
-  if (token.empty() || !std::ranges::all_of(token, [](char c) { return c > ' ' && c <= '~'; })) {
+  if (token.empty() || !std::ranges::all_of(token, absl::ascii_isgraph)) {
     return Invalid("{} must hold one token, of printable ASCII, and nothing else", file);
   }
   return std::string(token);

@@ -1,5 +1,7 @@
 #include "common/text/operators.h"
 
+#include <absl/strings/ascii.h>
+
 #include <algorithm>
 #include <cctype>
 
@@ -22,9 +24,8 @@ Kind KindOfWord(std::string_view word) {
 // As in "1,2-diol" and "10,000", but not in "bowtie2,16S".
 bool IsInsideNumber(std::string_view left, std::string_view right) {
   const size_t before = left.find_last_not_of("0123456789");
-  return before + 1 != left.size() && std::isdigit(static_cast<uint8_t>(right.front())) != 0 &&
-         (before == std::string_view::npos ||
-          std::isalpha(static_cast<uint8_t>(left[before])) == 0);
+  return before + 1 != left.size() && absl::ascii_isdigit(right.front()) &&
+         (before == std::string_view::npos || !absl::ascii_isalpha(left[before]));
 }
 
 class OperatorReader {

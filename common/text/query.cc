@@ -1,5 +1,7 @@
 #include "common/text/query.h"
 
+#include <absl/strings/str_join.h>
+
 #include <algorithm>
 #include <array>
 
@@ -79,9 +81,8 @@ std::string Alternative::ToString() const {
 }
 
 std::string Term::ToString() const {
-  std::string text;
-  for (const Alternative& alternative : alternatives)
-    text += (text.empty() ? "" : "|") + alternative.ToString();
+  const std::string text = absl::StrJoin(
+      alternatives, "|", [](std::string* out, const Alternative& one) { *out += one.ToString(); });
   return negated ? std::string(kNot) + text : text;
 }
 

@@ -1,5 +1,6 @@
 #include "common/text/unicode.h"
 
+#include <absl/strings/ascii.h>
 #include <fmt/core.h>
 #include <simdjson.h>
 #include <unicode/normalizer2.h>
@@ -11,9 +12,7 @@
 namespace wfsearch {
 namespace {
 
-bool IsAscii(std::string_view text) {
-  return std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; });
-}
+bool IsAscii(std::string_view text) { return std::ranges::all_of(text, absl::ascii_isascii); }
 
 // Negative for a byte sequence that is not UTF-8.
 UChar32 Next(std::string_view text, size_t& at) {
@@ -113,18 +112,12 @@ std::string Shorten(std::string_view text, size_t most) {
 }
 
 std::string AsciiLower(std::string_view text) {
-  std::string result(text);
-  for (char& c : result) {
-    if (c >= 'A' && c <= 'Z') c += 'a' - 'A';
-  }
-  return result;
+  return absl::AsciiStrToLower({text.data(), text.size()});
 }
 
 std::string_view Trim(std::string_view text) {
-  constexpr std::string_view kSpaces = " \t\r\n\f\v";
-  const size_t first = text.find_first_not_of(kSpaces);
-  if (first == std::string_view::npos) return {};
-  return text.substr(first, text.find_last_not_of(kSpaces) - first + 1);
+  const absl::string_view rest = absl::StripAsciiWhitespace({text.data(), text.size()});
+  return {rest.data(), rest.size()};
 }
 
 }  // namespace wfsearch

@@ -27,6 +27,7 @@ std::string Printable(std::string_view text);
 // At most `most` characters, the last being an ellipsis if any were cut.
 std::string Shorten(std::string_view text, size_t most);
 
+// Abseil's, whose string_view is not the standard one in Debian 12.
 std::string AsciiLower(std::string_view text);
 std::string_view Trim(std::string_view text);
 

@@ -1,5 +1,6 @@
 #include "common/text/words.h"
 
+#include <absl/strings/ascii.h>
 #include <libstemmer.h>
 
 #include <charconv>
@@ -17,7 +18,7 @@ using enum CharacterKind;
 // Letters with a stroke, and ligatures, have no decomposition in Unicode.
 void AppendPlain(char32_t c, std::string& letters) {
   if (c < 0x80) {
-    letters += static_cast<char>(c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c);
+    letters += absl::ascii_tolower(c);
     return;
   }
   static const std::map<std::string, std::string> kPlain = {

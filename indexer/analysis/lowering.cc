@@ -1,5 +1,7 @@
 #include "indexer/analysis/lowering.h"
 
+#include <absl/strings/ascii.h>
+
 #include <algorithm>
 #include <optional>
 #include <set>
@@ -66,7 +68,7 @@ class Lowering {
   Symbol NewVariable(std::string_view wish, const Place& place, std::string step = "") {
     std::string name;
     for (const char c : Shorten(wish, 60)) {
-      const bool plain = c < 0 || std::isalnum(c) != 0;
+      const bool plain = !absl::ascii_isascii(c) || absl::ascii_isalnum(c);
       if (plain || (!name.empty() && name.back() != '_')) name += plain ? c : '_';
     }
     if (name.empty()) name = "step";

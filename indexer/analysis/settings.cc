@@ -157,7 +157,9 @@ class Arm {
           !whole->operands[1]->text.empty()) {
         const std::string& text = whole->operands[1]->text;
         if (whole->Is(Operator::kSplit)) return text;
-        return text.find(',') != std::string::npos || text[0] < 0 ? "," : text.substr(0, 1);
+        return text.find(',') != std::string::npos || !absl::ascii_isascii(text[0])
+                   ? ","
+                   : text.substr(0, 1);
       }
       whole = whole->operands[0];
     }

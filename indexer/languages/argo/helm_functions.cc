@@ -1,6 +1,7 @@
 #include "indexer/languages/argo/helm_functions.h"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/str_join.h>
 #include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
 
@@ -40,11 +41,10 @@ std::string Quote(const std::string& text) {
 std::string ToJson(const Value& value) {
   if (value.is_string()) return Quote(value.text);
   if (!value.is_list() && !value.is_map()) return value.is_null() ? "null" : value.text;
-  std::string members;
-  for (const Value& item : value.items) {
-    members += (members.empty() ? "" : ", ") + (value.is_map() ? Quote(item.key) + ": " : "");
-    members += ToJson(item);
-  }
+  const std::string members =
+      absl::StrJoin(value.items, ", ", [&](std::string* out, const Value& item) {
+        *out += (value.is_map() ? Quote(item.key) + ": " : "") + ToJson(item);
+      });
   return value.is_map() ? "{" + members + "}" : "[" + members + "]";
 }
 

@@ -17,9 +17,7 @@ constexpr std::array<std::string_view, 11> kPairs = {"==", "!=", "<=", ">=", "=~
                                                      "&&", "||", "??", "?.", "**"};
 constexpr std::string_view kSingles = "()[],.?:!<>+-*/%";
 
-bool IsLetter(char c) {
-  return absl::ascii_isalpha(c) || c == '_' || static_cast<unsigned char>(c) >= 0x80;
-}
+bool IsLetter(char c) { return absl::ascii_isalpha(c) || c == '_' || !absl::ascii_isascii(c); }
 
 Token Leading(Kind kind, std::string_view rest, size_t size, size_t margin = 0) {
   return {kind, rest.substr(0, size), rest.substr(margin, size - 2 * margin)};

@@ -10,7 +10,7 @@ std::string InputName(const Workflow& workflow, size_t number) {
   const bool is_own = found != workflow.by_label.end() && found->second == number;
   // A label can be a number too.
   std::string name = is_own ? label : std::to_string(number);
-  while (!is_own && workflow.by_label.contains(name)) name.insert(0, "0");
+  while (!is_own && workflow.by_label.contains(name)) name.insert(name.begin(), '0');
   return name;
 }
 

@@ -13,7 +13,6 @@ namespace {
 
 constexpr size_t kNowhere = std::string_view::npos;
 
-bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 bool IsNamePart(char c) { return absl::ascii_isalnum(c) || c == '_' || c == '$'; }
 
 class Lexer {
@@ -70,7 +69,7 @@ class Lexer {
 
   bool Scan(Token& token) {
     const char c = Peek();
-    if (IsDigit(c) || (c == '.' && IsDigit(Peek(1)))) {
+    if (absl::ascii_isdigit(c) || (c == '.' && absl::ascii_isdigit(Peek(1)))) {
       token.kind = Token::Kind::kNumber;
       return ScanNumber(token.number);
     }
@@ -101,7 +100,7 @@ class Lexer {
   }
 
   bool ScanNumber(double& number) {
-    if (Peek() == '0' && IsDigit(Peek(1))) return false;
+    if (Peek() == '0' && absl::ascii_isdigit(Peek(1))) return false;
     const bool is_hex = Peek() == '0' && (Peek(1) == 'x' || Peek(1) == 'X');
     const char* last = source_.data() + source_.size();
     uint32_t whole = 0;
@@ -130,7 +129,7 @@ class Lexer {
     constexpr std::string_view kLetters = "bfnrtv";
     constexpr std::string_view kMeanings = "\b\f\n\r\t\v";
     const char c = Peek();
-    if (!absl::ascii_isprint(c) || IsDigit(c)) return false;
+    if (!absl::ascii_isprint(c) || absl::ascii_isdigit(c)) return false;
     ++at_;
     if (c == 'x' || c == 'u') return ScanCodePoint(c == 'x' ? 2 : 4, value);
     const size_t letter = kLetters.find(c);
@@ -171,7 +170,8 @@ class Lexer {
         {"===", "!==", ">>>", "==", "!=", "<=", ">=", "&&", "||", "<<",
          ">>",  "++",  "--",  "+=", "-=", "*=", "/=", "=>", "??", "?."});
     for (const std::string_view symbol : kLongestFirst) {
-      if (!source_.substr(at_).starts_with(symbol) || (symbol == "?." && IsDigit(Peek(2))))
+      if (!source_.substr(at_).starts_with(symbol) ||
+          (symbol == "?." && absl::ascii_isdigit(Peek(2))))
         continue;
       at_ += symbol.size();
       return true;

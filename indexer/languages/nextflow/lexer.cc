@@ -19,9 +19,7 @@ constexpr auto kSymbols = std::to_array<std::string_view>(
      "&&",  "||",  "=~",  "?:",  "?.",  "*.",  ".&",  "..", "->", "<<", "++",
      "--",  "+=",  "-=",  "*=",  "/=",  "%=",  "|=",  "&=", "^=", "?=", "**"});
 
-bool IsNameStart(char c) {
-  return absl::ascii_isalpha(c) || c == '_' || static_cast<unsigned char>(c) >= 0x80;
-}
+bool IsNameStart(char c) { return absl::ascii_isalpha(c) || c == '_' || !absl::ascii_isascii(c); }
 bool IsNamePart(char c) { return IsNameStart(c) || absl::ascii_isdigit(c) || c == '$'; }
 
 // Whether a slash after `token` divides, rather than opens a string.

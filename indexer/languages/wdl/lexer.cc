@@ -1,5 +1,7 @@
 #include "indexer/languages/wdl/lexer.h"
 
+#include <absl/strings/ascii.h>
+
 #include <algorithm>
 #include <initializer_list>
 
@@ -9,9 +11,7 @@
 namespace wfsearch::wdl {
 namespace {
 
-bool IsDigit(char c) { return c >= '0' && c <= '9'; }
-bool IsLetter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
-bool IsSpace(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+bool IsLetter(char c) { return absl::ascii_isalpha(c) || c == '_'; }
 bool IsContinuationByte(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80U; }
 class Lexer {
  public:
@@ -64,7 +64,7 @@ class Lexer {
 
   std::string_view TakeWord() {
     const size_t start = at_;
-    while (IsLetter(Peek()) || IsDigit(Peek())) Advance();
+    while (IsLetter(Peek()) || absl::ascii_isdigit(Peek())) Advance();
     return text_.substr(start, at_ - start);
   }
 
@@ -73,7 +73,7 @@ class Lexer {
     while (!AtEnd()) {
       if (Peek() == '#') {
         while (!AtEnd() && Peek() != '\n' && Peek() != '\r') Advance();
-      } else if (IsSpace(Peek())) {
+      } else if (absl::ascii_isspace(Peek())) {
         Advance();
       } else if (!Take(kNoBreakSpace)) {
         return;
@@ -115,7 +115,7 @@ class Lexer {
       return Invalid("{}:{}: a name is longer than the limit of {}", path_, line_,
                      limits::kIdBytes);
     }
-    if (IsDigit(Peek()) || (Peek() == '.' && IsDigit(Peek(1)))) {
+    if (absl::ascii_isdigit(Peek()) || (Peek() == '.' && absl::ascii_isdigit(Peek(1)))) {
       token.kind = Token::Kind::kNumber;
       ScanNumber();
     } else {
@@ -183,7 +183,7 @@ class Lexer {
       if (SeesString()) {
         Token inner;
         RETURN_IF_ERROR(ScanString(inner, depth));
-      } else if (IsSpace(Peek())) {
+      } else if (absl::ascii_isspace(Peek())) {
         SkipBlanks();
       } else {
         if (Peek() == '{') ++braces;
