@@ -1,7 +1,8 @@
 wfsearch_library(wfsearch_drawing
   SOURCES
     draw.cc draw_highlights.cc find_report.cc highlights.cc output.cc picture.cc search_report.cc
-  USES wfsearch_common wfsearch::api)
+  USES wfsearch_common wfsearch::api
+  PRECOMPILE <google/protobuf/map_field_inl.h>)
 
 wfsearch_library(wfsearch_generator SOURCES generator.cc USES wfsearch_common)
 
@@ -17,10 +18,15 @@ add_custom_command(OUTPUT page_files.cc
           -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
   DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 
+wfsearch_library(wfsearch_web
+  SOURCES host.cc web/gateway.cc web/json_writer.cc web/routes.cc page_files.cc
+  USES wfsearch_drawing wfsearch_indexer_service wfsearch_searcher_service
+  PRECOMPILE ${WFSEARCH_GRPC_HEADERS})
+
 add_executable(wfsearch
-  web/gateway.cc web/json_writer.cc web/serve_command.cc page_files.cc
-  intake/harvest_command.cc intake/index_command.cc intake/sender.cc
-  catalog_commands.cc export_command.cc host.cc main.cc restore_command.cc search_commands.cc)
-target_link_libraries(wfsearch PRIVATE wfsearch_allocator
-  wfsearch_drawing wfsearch_generator wfsearch_intake wfsearch_indexer_service
-  wfsearch_searcher_service)
+  intake/harvest_command.cc intake/index_command.cc intake/sender.cc web/serve_command.cc
+  catalog_commands.cc export_command.cc main.cc restore_command.cc restore_marks.cc
+  search_commands.cc)
+target_link_libraries(wfsearch PRIVATE
+  wfsearch_allocator wfsearch_generator wfsearch_intake wfsearch_web)
+wfsearch_precompile(wfsearch ${WFSEARCH_GRPC_HEADERS})

@@ -7,11 +7,13 @@
 
 #include "cli/commands.h"
 #include "cli/connection.h"
-#include "cli/export_format.h"
 #include "cli/output.h"
 #include "cli/requests.h"
+#include "cli/restore_marks.h"
+#include "common/base/bytes.h"
 #include "common/base/graph.h"
 #include "common/base/limits.h"
+#include "indexer/export.h"
 #include "indexer/service.h"
 #include "indexer/sources/file_kinds.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
@@ -35,7 +37,7 @@ struct Contents {
 };
 
 // Reads it all before anything is written, so that a damaged export changes nothing.
-StatusOr<std::map<std::string, Contents>> ReadExport(const std::string& path) {
+StatusOr<std::map<std::string, Contents>> ReadExport(const std::string& path, uint64_t& hash) {
   std::ifstream in(path);
   if (!in) return Invalid("cannot read {}", path);
   std::map<std::string, Contents> spaces;
@@ -49,6 +51,7 @@ StatusOr<std::map<std::string, Contents>> ReadExport(const std::string& path) {
     if (!parsed || record.has_format() != (number == 0))
       return Invalid("{}:{}: this is not a line of a wfsearch export", path, number + 1);
     ++number;
+    hash = Hash(Hex(hash) + Hex(Hash(line)));
     if (record.format() > kExportFormat)
       return Invalid("{} has export format {}, and this version reads up to {}", path,
                      record.format(), kExportFormat);
@@ -60,6 +63,8 @@ StatusOr<std::map<std::string, Contents>> ReadExport(const std::string& path) {
     Contents& contents = spaces[record.namespace_()];
     contents.format = format;
     if (record.has_source()) {
+      // An export of half a restore has its mark.
+      if (record.source().name() == RestoreMarks::kSource) continue;
       contents.sources.push_back({record.source(), {}});
     } else if (record.has_file() && !contents.sources.empty()) {
       contents.sources.back().second.push_back(std::move(*record.mutable_file()));
@@ -85,6 +90,38 @@ class Restoration {
  public:
   Restoration(Connection& connection, const std::string& space, Contents& contents)
       : connection_(connection), space_(space), contents_(contents) {}
+
+  // Fails if the namespace has anything that this export could not have put there.
+  Status CheckLeftovers() {
+    ASSIGN_OR_RETURN(
+        const v1::ListGrammarsResponse now,
+        connection_.AllPages(&Stub::ListGrammars, In<v1::ListGrammarsRequest>(space_)));
+    std::set<std::string> sources;
+    for (const auto& [source, files] : contents_.sources) sources.insert(source.name());
+    for (const v1::Grammar& grammar : now.grammars()) {
+      if (grammar.source().empty() ? Exported(grammar) == nullptr
+                                   : !sources.contains(grammar.source())) {
+        return Error(Code::kFailedPrecondition,
+                     "'{}' was written to the namespace '{}' since its restore was cut off; "
+                     "delete it, or restore elsewhere",
+                     grammar.id(), space_);
+      }
+      leftovers_.push_back(grammar.id());
+    }
+    return OkStatus();
+  }
+
+  Status ClearLeftovers() {
+    RETURN_IF_ERROR(Delete(leftovers_));
+    for (const auto& [source, files] : contents_.sources) {
+      auto request = In<v1::DeleteSourceRequest>(space_);
+      request.set_name(source.name());
+      if (Status status = connection_.Call(&Stub::DeleteSource, request).status();
+          !status.ok() && !absl::IsNotFound(status))
+        return status;
+    }
+    return OkStatus();
+  }
 
   // Grammars go first, so that every file finds what it reuses. Importing the files then makes them
   // the owners again, and gives what the present readers make of them. Last, whatever had been put
@@ -247,24 +284,46 @@ class Restoration {
   const std::string& space_;
   Contents& contents_;
   std::set<FileName> refused_;
+  std::vector<std::string> leftovers_;
 };
+
+Status CheckEmpty(Connection& connection, const std::string& space) {
+  ASSIGN_OR_RETURN(
+      const v1::IndexerStatus status,
+      connection.Call(&Stub::GetIndexerStatus, In<v1::GetIndexerStatusRequest>(space)));
+  if (status.workflow_count() + status.module_count() == 0) return OkStatus();
+  return Error(Code::kFailedPrecondition, "the namespace '{}' is not empty", space);
+}
+
+Status RestoreAll(Connection& connection, std::map<std::string, Contents>& spaces, uint64_t hash) {
+  RestoreMarks marks(connection, Hex(hash));
+  std::map<std::string, Restoration> restorations;
+  for (auto& [space, contents] : spaces) {
+    RETURN_IF_ERROR(marks.Read(space));
+    restorations.try_emplace(space, connection, space, contents);
+  }
+  if (marks.is_finished()) return marks.Finish();
+  for (auto& [space, restoration] : restorations)
+    RETURN_IF_ERROR(marks.Had(space) ? restoration.CheckLeftovers()
+                                     : CheckEmpty(connection, space));
+  RETURN_IF_ERROR(marks.Begin());
+  for (auto& [space, restoration] : restorations) {
+    if (marks.Had(space)) RETURN_IF_ERROR(restoration.ClearLeftovers());
+    RETURN_IF_ERROR(restoration.Run());
+  }
+  return marks.Finish();
+}
 
 }  // namespace
 
 Status RunRestore(const Options& options) {
-  ASSIGN_OR_RETURN(auto spaces, ReadExport(options.id));
+  uint64_t hash = 0;
+  ASSIGN_OR_RETURN(auto spaces, ReadExport(options.id, hash));
   if (!options.space.empty())
     std::erase_if(spaces, [&](const auto& entry) { return entry.first != options.space; });
   ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kCreate));
+  RETURN_IF_ERROR(RestoreAll(connection, spaces, hash));
   for (const auto& [space, contents] : spaces) {
-    ASSIGN_OR_RETURN(
-        const v1::IndexerStatus status,
-        connection.Call(&Stub::GetIndexerStatus, In<v1::GetIndexerStatusRequest>(space)));
-    if (status.workflow_count() + status.module_count() > 0)
-      return Error(Code::kFailedPrecondition, "the namespace '{}' is not empty", space);
-  }
-  for (auto& [space, contents] : spaces) {
-    RETURN_IF_ERROR(Restoration(connection, space, contents).Run());
     if (!options.json)
       PrintLine(fmt::format("restored {} to {}", Counted(contents.grammars.size(), "grammar"),
                             Styled(space)));

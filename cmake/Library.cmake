@@ -29,7 +29,7 @@ target_compile_definitions(wfsearch_settings INTERFACE WFSEARCH_VERSION="${PROJE
 target_compile_options(wfsearch_settings INTERFACE
   -Wall -Wextra -Wno-missing-field-initializers
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-maybe-uninitialized>
-  -ffp-contract=off -fsigned-char
+  -ffp-contract=off
   $<$<BOOL:${WFSEARCH_WERROR}>:-Werror>)
 
 # For the programs that index, which otherwise spend a quarter of their time in malloc. Sanitizers
@@ -40,9 +40,23 @@ if(NOT WFSEARCH_SANITIZE)
   target_link_libraries(wfsearch_allocator INTERFACE ${MIMALLOC})
 endif()
 
-# wfsearch_library(name SOURCES file... USES library...)
+# Parsing these takes longer than compiling most files. Further headers may follow the name.
+function(wfsearch_precompile name)
+  target_precompile_headers(${name} PRIVATE
+    <algorithm> <chrono> <deque> <filesystem> <functional> <map> <memory> <mutex> <optional>
+    <ranges> <set> <span> <string> <thread> <variant> <vector> <absl/container/flat_hash_map.h>
+    <absl/container/flat_hash_set.h> <absl/status/statusor.h> <absl/strings/str_join.h>
+    <absl/strings/str_split.h> <fmt/core.h> ${ARGN})
+endfunction()
+set(WFSEARCH_GRPC_HEADERS <grpcpp/grpcpp.h> <google/protobuf/map_field_inl.h>)
+
+# wfsearch_library(name SOURCES file... USES library... [PRECOMPILE header...])
 function(wfsearch_library name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;USES" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "SOURCES;USES;PRECOMPILE" ${ARGN})
   add_library(${name} STATIC ${ARG_SOURCES})
   target_link_libraries(${name} PUBLIC wfsearch_settings ${ARG_USES})
+  list(LENGTH ARG_SOURCES count)
+  if(count GREATER 4)
+    wfsearch_precompile(${name} ${ARG_PRECOMPILE})
+  endif()
 endfunction()

@@ -12,7 +12,8 @@ set(WFSEARCH_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address
 
 find_program(CCACHE ccache)
 if(CCACHE)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  # Otherwise it caches nothing that uses a precompiled header.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
 endif()
 find_program(MOLD mold)
 if(MOLD)
@@ -28,5 +29,7 @@ if(WFSEARCH_SANITIZE)
   endif()
   add_compile_options(-fsanitize=${WFSEARCH_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
+  # As on ARM, so that the tests run with both kinds of char.
+  add_compile_options(-funsigned-char)
   add_link_options(-fsanitize=${WFSEARCH_SANITIZE})
 endif()

@@ -23,8 +23,9 @@ wfsearch_library(wfsearch_indexing
   USES wfsearch_readers PostgreSQL::PostgreSQL SQLite::SQLite3)
 
 wfsearch_library(wfsearch_indexer_service
-  SOURCES import_stream.cc replication_service.cc service.cc
-  USES wfsearch_indexing wfsearch_rpc)
+  SOURCES export.cc import_stream.cc record_messages.cc replication_service.cc service.cc
+  USES wfsearch_indexing wfsearch_rpc
+  PRECOMPILE ${WFSEARCH_GRPC_HEADERS})
 
 add_executable(wfsearch-indexer main.cc)
 target_link_libraries(wfsearch-indexer PRIVATE wfsearch_allocator wfsearch_indexer_service)

@@ -1,13 +1,12 @@
 #include "indexer/service.h"
 
-#include "common/base/bytes.h"
 #include "common/base/limits.h"
-#include "common/grammar/codec.h"
 #include "common/rpc/grammar_message.h"
 #include "common/rpc/paging.h"
 #include "common/rpc/status_message.h"
+#include "indexer/export.h"
 #include "indexer/import_stream.h"
-#include "indexer/origin_message.h"
+#include "indexer/record_messages.h"
 #include "indexer/sources/readers.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
 
@@ -43,29 +42,7 @@ struct Page {
   size_t size;
 };
 
-Status Describe(const StoredGrammar& stored, bool with_rules, v1::Grammar& message) {
-  ASSIGN_OR_RETURN(const Grammar grammar, DecodeGrammar(stored.bytes));
-  ToMessage(grammar, with_rules, message);
-  message.set_source(stored.source);
-  message.set_etag(Hex(stored.etag));
-  return OkStatus();
-}
-
-void Describe(const StoredSource& source, v1::Source& message) {
-  message.set_name(source.name);
-  message.set_prefix(source.prefix);
-  message.mutable_labels()->insert(source.labels.begin(), source.labels.end());
-  message.set_etag(std::to_string(source.generation));
-  if (source.origin != Origin()) ToMessage(source.origin, *message.mutable_origin());
-}
-
-void Describe(const StoredFile& file, v1::File& message) {
-  message.set_path(file.path);
-  message.set_content(file.content);
-  message.mutable_labels()->insert(file.labels.begin(), file.labels.end());
-}
-
-void Describe(const FileResult& result, v1::FileResult& message) {
+void Report(const FileResult& result, v1::FileResult& message) {
   message.set_path(result.path);
   message.set_outcome(static_cast<v1::FileResult::Outcome>(result.outcome));
   message.set_error(Printable(Message(result.error)));
@@ -164,7 +141,7 @@ class IndexerService final : public v1::Indexer::Service {
       ASSIGN_OR_RETURN(const Indexer::Written written,
                        indexer_.Import(std::move(request), WantedBy(context)));
       response->set_generation(written.generation);
-      for (const FileResult& result : written.files) Describe(result, *response->add_results());
+      for (const FileResult& result : written.files) Report(result, *response->add_results());
       return OkStatus();
     });
   }
@@ -251,6 +228,23 @@ class IndexerService final : public v1::Indexer::Service {
       response->set_next_page_token(page.Cut(names, std::identity()));
       response->mutable_namespaces()->Add(names.begin(), names.end());
       return OkStatus();
+    });
+  }
+
+  grpc::Status Export(Context* context, const v1::ExportRequest* request,
+                      grpc::ServerWriter<v1::ExportRecord>* writer) override {
+    return gate_.Run(context, "Export", Right::kRead, [&](const Call& call) -> Status {
+      RETURN_IF_ERROR(indexer_.Current().status());
+      std::vector<std::string> spaces;
+      for (const std::string& name : request->namespaces()) {
+        ASSIGN_OR_RETURN(spaces.emplace_back(), call.Enter(name));
+      }
+      const auto is_wanted = [&](const std::string& space) {
+        return spaces.empty() ? call.Enter(space).ok() : std::ranges::count(spaces, space) > 0;
+      };
+      return ExportCatalog(catalog_, is_wanted, [&](const v1::ExportRecord& record) {
+        return writer->Write(record) ? OkStatus() : Error(Code::kCancelled, "the caller has gone");
+      });
     });
   }
 

@@ -12,7 +12,8 @@ wfsearch_library(wfsearch_engine
 
 wfsearch_library(wfsearch_searcher_service
   SOURCES find_messages.cc message_parts.cc messages.cc replica/replica.cc service.cc
-  USES wfsearch_engine wfsearch_rpc)
+  USES wfsearch_engine wfsearch_rpc
+  PRECOMPILE ${WFSEARCH_GRPC_HEADERS})
 
 add_executable(wfsearch-searcher main.cc)
 target_link_libraries(wfsearch-searcher PRIVATE wfsearch_searcher_service)

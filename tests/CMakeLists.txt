@@ -18,6 +18,7 @@ function(wfsearch_test folder)
   add_executable(${folder}_test ${sources})
   target_link_libraries(${folder}_test PRIVATE wfsearch_test_support GTest::gmock_main ${ARGN})
   target_compile_options(${folder}_test PRIVATE -O0)
+  wfsearch_precompile(${folder}_test <random> <gmock/gmock.h>)
   add_test(NAME ${folder} COMMAND ${folder}_test --gtest_brief=1)
 endfunction()
 
@@ -35,18 +36,24 @@ foreach(script ${scripts})
     ENVIRONMENT WFSEARCH_BUILD=${PROJECT_BINARY_DIR} SKIP_RETURN_CODE 77 TIMEOUT 900)
 endforeach()
 
-# A fuzzer for each reader, named after the extension that it reads. Without libFuzzer they only
-# show the linter how the source is compiled.
+# Without libFuzzer, these only show the linter how the source is compiled.
 add_custom_target(fuzzers)
+function(wfsearch_fuzzer name source)
+  add_executable(fuzz_${name} EXCLUDE_FROM_ALL fuzz/${source}_fuzzer.cc)
+  target_link_libraries(fuzz_${name} PRIVATE ${ARGN} -fsanitize=fuzzer)
+  add_dependencies(fuzzers fuzz_${name})
+endfunction()
 foreach(extension bag ga cwl wdl nf smk yaml)
-  add_executable(fuzz_${extension} EXCLUDE_FROM_ALL fuzz/reader_fuzzer.cc)
+  wfsearch_fuzzer(${extension} reader wfsearch_readers)
   target_compile_definitions(fuzz_${extension} PRIVATE FUZZ_FILE="main.${extension}")
-  target_link_libraries(fuzz_${extension} PRIVATE wfsearch_readers -fsanitize=fuzzer)
-  add_dependencies(fuzzers fuzz_${extension})
 endforeach()
+wfsearch_fuzzer(archive archive wfsearch_intake)
+wfsearch_fuzzer(query query wfsearch_test_support)
+wfsearch_fuzzer(http http wfsearch_test_support wfsearch_web)
 
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
 add_executable(wfsearch-bench EXCLUDE_FROM_ALL ${benchmarks})
 target_link_libraries(wfsearch-bench PRIVATE
   wfsearch_indexing wfsearch_engine wfsearch_reference wfsearch_rpc ${XAPIAN_LIBRARIES})
+wfsearch_precompile(wfsearch-bench)
 add_dependencies(wfsearch-bench wfsearch wfsearch-indexer wfsearch-searcher)

@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include <absl/strings/ascii.h>
+
 #include <CLI/CLI.hpp>
 #include <optional>
 
@@ -40,6 +42,10 @@ inline void AddServerFlags(CLI::App& app, ServerOptions& options) {
                  "After SIGTERM, serve this long while not ready")
       ->check(CLI::Range(0.0, 3600.0).description(""))
       ->capture_default_str();
+  app.add_option("--keepalive-seconds", options.keepalive_seconds,
+                 "Ping a silent caller after this long, and drop it after as long again")
+      ->check(CLI::Range(0.1, 3600.0).description(""))
+      ->capture_default_str();
   app.add_option("--stop-seconds", options.stop_seconds, "After that, give calls this long to end")
       ->check(CLI::Range(0.0, 3600.0).description(""))
       ->capture_default_str();
@@ -57,7 +63,7 @@ inline void AddServerFlags(CLI::App& app, ServerOptions& options) {
 // --foo-bar can then also be WFSEARCH_FOO_BAR.
 inline void AllowEnvironment(CLI::Option& option) {
   std::string name = "WFSEARCH_" + option.get_lnames().at(0);
-  for (char& c : name) c = c == '-' ? '_' : static_cast<char>(std::toupper(c));
+  for (char& c : name) c = c == '-' ? '_' : absl::ascii_toupper(c);
   option.envname(name);
 }
 

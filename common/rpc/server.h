@@ -31,6 +31,7 @@ struct ServerOptions {
   int most_calls = 256;
   double drain_seconds = 0;
   double stop_seconds = 20;
+  double keepalive_seconds = 20;
 };
 
 // Call first in main, before any thread starts: it leaves SIGTERM and SIGINT for Serve to take.

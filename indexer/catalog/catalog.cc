@@ -197,6 +197,11 @@ Status Catalog::WriteSource(const Change& change, const StoredSource& source, in
        source.failed_readers, source.origin.Encode()});
 }
 
+StatusOr<std::unique_ptr<Catalog>> Catalog::OpenSnapshot() const {
+  ASSIGN_OR_RETURN(std::unique_ptr<Database> database, database_->OpenSnapshot());
+  return std::make_unique<Catalog>(std::move(database));
+}
+
 StatusOr<std::vector<std::string>> Catalog::Namespaces() {
   return Select(
       "SELECT space FROM wfsearch_grammars UNION SELECT space FROM wfsearch_sources ORDER BY space",

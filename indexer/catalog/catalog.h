@@ -42,6 +42,9 @@ class Catalog {
   // deposed writer. After a failure the write may yet have happened: TakeOver again to learn.
   Status Commit(const Change& change, uint64_t generation);
 
+  // The catalog as of one moment, only to be read. Writes go on beside it.
+  StatusOr<std::unique_ptr<Catalog>> OpenSnapshot() const;
+
   StatusOr<std::vector<std::string>> Namespaces();
 
   // Without `with_bytes`, only ids, origins and etags are read.
@@ -87,8 +90,8 @@ class Catalog {
   std::mutex mutex_;
   std::unique_ptr<Database> database_;
   State state_;  // As this left it.
-  bool has_met_ =
-      false;  // A catalog, or another's lock. If it then vanishes, a restore is under way.
+  // A catalog, or another's lock. If it then vanishes, a restore is under way.
+  bool has_met_ = false;
   int64_t epoch_ = -1;  // Rises with each TakeOver; only its holder can commit.
 };
 

@@ -43,6 +43,10 @@ class Database {
   virtual StatusOr<bool> TryLock() = 0;
   virtual void Unlock() = 0;
 
+  // Another connection, which reads all as of one moment and holds up no write. Any thread may
+  // call this.
+  virtual StatusOr<std::unique_ptr<Database>> OpenSnapshot() const = 0;
+
   virtual StatusOr<bool> HasTable(std::string_view name) = 0;
 };
 

@@ -96,6 +96,16 @@ class Postgres : public Database {
 
   void Unlock() override { connection_.reset(); }
 
+  StatusOr<std::unique_ptr<Database>> OpenSnapshot() const override {
+    auto other = std::make_unique<Postgres>(url_, std::chrono::milliseconds(timeout_ms_));
+    RETURN_IF_ERROR(other->Connect());
+    // It holds no lock that a writer needs, and whoever reads an export may be slow.
+    for (const char* sql : {"SET idle_in_transaction_session_timeout = 0",
+                            "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"})
+      RETURN_IF_ERROR(other->Run(sql, {}, nullptr));
+    return other;
+  }
+
   StatusOr<bool> HasTable(std::string_view name) override {
     bool found = false;
     RETURN_IF_ERROR(Run("SELECT 1 WHERE to_regclass(convert_from($1, 'UTF8')) IS NOT NULL", {name},

@@ -58,6 +58,12 @@ class Sqlite : public Database {
   StatusOr<bool> TryLock() override { return true; }
   void Unlock() override {}
 
+  StatusOr<std::unique_ptr<Database>> OpenSnapshot() const override {
+    ASSIGN_OR_RETURN(std::unique_ptr<Database> other, OpenSqlite(file_));
+    RETURN_IF_ERROR(other->Run("BEGIN"));
+    return other;
+  }
+
   StatusOr<bool> HasTable(std::string_view name) override {
     bool found = false;
     RETURN_IF_ERROR(Run("SELECT 1 FROM sqlite_master WHERE name = CAST($1 AS TEXT)", {name},

@@ -6,6 +6,7 @@ import pathlib
 import shutil
 
 import engines
+import harness
 from cwl_generator import REQUIREMENTS, Workflow, tool
 
 WORKFLOWS = 30 * int(os.environ.get("WFSEARCH_ROUNDS", 1))
@@ -45,4 +46,5 @@ class Cwltool(engines.Comparison):
 
 
 if __name__ == "__main__":
-    engines.main(find_python(), "there is no cwltool, or no Node.js, on PATH")
+    harness.require(find_python(), "there is no cwltool, or no Node.js, on PATH")
+    harness.main()

@@ -1,13 +1,11 @@
 """Checks the Kubernetes manifests, and runs the real programs as they say.
 
-There is no cluster: a pod is a process with the container's own command, arguments and
-environment, whose addresses are mapped to loopback and whose volumes are temporary folders.
-WFSEARCH_KUBERNETES_SCHEMA names Kubernetes' api/openapi-spec/swagger.json, for the schema check.
+There is no node: a pod is a process with the container's own command, arguments and environment,
+whose addresses are mapped to loopback and whose volumes are temporary folders.
 """
 
 import functools
 import json
-import os
 import pathlib
 import re
 import shutil
@@ -18,7 +16,6 @@ import unittest
 import urllib.request
 
 import grpc
-import jsonschema
 import yaml
 
 import harness
@@ -28,7 +25,6 @@ from postgres import Postgres
 DEPLOY = ROOT / "deploy"
 WORKFLOW = ROOT / "docs/examples/variant-calling.ga"
 KUBECTL = shutil.which("kubectl")
-SCHEMA = os.environ.get("WFSEARCH_KUBERNETES_SCHEMA")
 VARIANTS = ["base", "postgresql"] if KUBECTL else ["base"]
 TOKENS = {right: f"{right}-0123456789abcdef" for right in ("read", "write", "replicate")}
 # The Secret that docs/kubernetes.md has the user create.
@@ -88,30 +84,6 @@ def allows(policy, direction, port, peer=None):
             set(entry) == {"podSelector"} and selects(entry["podSelector"]["matchLabels"], peer)
             for entry in rule[side]))
         for rule in policy["spec"].get(direction, []))
-
-
-@functools.cache
-def definitions():
-    """Kubernetes' definitions, changed to refuse unknown fields as the API server does."""
-    found = json.loads(pathlib.Path(SCHEMA).read_text())["definitions"]
-    for name, definition in found.items():
-        if "properties" in definition:
-            definition["additionalProperties"] = False
-        elif name.endswith(".IntOrString"):
-            definition["type"] = ["integer", "string"]
-        elif name.endswith(".Quantity"):
-            definition["type"] = ["number", "string"]
-    return found
-
-
-def schema_errors(item):
-    group, _, version = item["apiVersion"].rpartition("/")
-    wanted = {"group": group, "version": version, "kind": item["kind"]}
-    [name] = (name for name, definition in definitions().items()
-              if wanted in definition.get("x-kubernetes-group-version-kind", []))
-    validator = jsonschema.Draft4Validator(
-        {"$ref": f"#/definitions/{name}", "definitions": definitions()})
-    return [f"{list(error.path)}: {error.message}" for error in validator.iter_errors(item)]
 
 
 class Pod:
@@ -194,15 +166,6 @@ class Pod:
 
 
 class ManifestTest(unittest.TestCase):
-    @unittest.skipUnless(SCHEMA, "WFSEARCH_KUBERNETES_SCHEMA is not set")
-    def test_schemas(self):
-        for variant in [*VARIANTS, "page"]:
-            for item in render(variant):
-                self.assertEqual(schema_errors(item), [], (variant, item["kind"]))
-        service = find("base", "Service", "wfsearch-searcher")
-        for wrong in ({"clusterIp": "None"}, {"ports": [{"port": "1"}]}, {"ports": [{}]}):
-            self.assertTrue(schema_errors(service | {"spec": wrong}), wrong)
-
     def test_selectors_reach_their_own_pods(self):
         for variant in VARIANTS:
             for item in render(variant):

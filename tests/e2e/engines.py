@@ -3,11 +3,9 @@
 import itertools
 import json
 import math
-import os
 import pathlib
 import random
 import subprocess
-import sys
 
 import harness
 from harness import ask, batch
@@ -110,13 +108,3 @@ class Comparison(harness.Case):
                 self.assertFalse(wrong[:3], f"\n{main.text}\n{main.callee.text}")
         print(f"{sum(len(job['runs']) for job in jobs)} runs; queries: {seen}")
         self.assertGreater(min(seen.values()), len(mains), seen)
-
-
-def main(python, missing):
-    """Without the engine the tests are skipped, but in CI that is a failure."""
-    if not python:
-        if os.environ.get("CI") == "true":
-            sys.exit(missing)
-        print(f"skipped: {missing}")
-        sys.exit(harness.SKIPPED)
-    harness.main()

@@ -3,11 +3,12 @@
 import contextlib
 import shutil
 import signal
+import subprocess
 
 import grpc
 
 import harness
-from api import ApiCase, grammar, spb
+from api import ApiCase, grammar, ipb, spb
 from catalogs import HASTY, PostgresqlCase, SqliteCase
 from harness import ask, eventually, ids, run
 from relay import Relay
@@ -101,6 +102,38 @@ class Postgresql(Restores, PostgresqlCase):
         with self.refused(grpc.StatusCode.UNAVAILABLE):
             self.put(grammar("b", "word"))
         self.assertEqual(run("list", *standby.where).stdout.split()[0], "a")
+
+    def test_a_standby_takes_over_from_a_writer_frozen_in_mid_transaction(self):
+        self.start_both(*self.catalog)
+        standby = self.service("indexer", *self.catalog)
+
+        def has_session(condition):
+            return self.database.sql(f"SELECT 1 FROM pg_stat_activity WHERE {condition}").stdout
+
+        with subprocess.Popen([self.database.bin / "psql", "-Xq", self.database.url],
+                              stdin=subprocess.PIPE, bufsize=0) as blocker:
+            blocker.stdin.write(b"BEGIN; LOCK wfsearch_grammars IN SHARE MODE;\n")
+            eventually(lambda: has_session("query LIKE 'LOCK%' AND state LIKE 'idle%'"))
+            put = self.writer.PutGrammars.future(
+                ipb.PutGrammarsRequest(grammars=[grammar("a", "word")]))
+            eventually(lambda: has_session("wait_event_type = 'Lock'"))
+            self.indexer.process.send_signal(signal.SIGSTOP)
+        try:
+            eventually(standby.is_ready)
+        finally:
+            self.indexer.process.send_signal(signal.SIGCONT)
+        self.assertEqual(put.code(), grpc.StatusCode.UNAVAILABLE)
+        self.assertEqual(ask("status", *standby.where)["generation"], "0")
+
+    def test_a_crash_of_a_server_set_to_sync_late_loses_no_write(self):
+        self.database.script("ALTER SYSTEM SET synchronous_commit = off;"
+                             "ALTER SYSTEM SET wal_writer_delay = '10s'; SELECT pg_reload_conf()")
+        self.start_both(*self.catalog)
+        self.put(grammar("a", "word"))
+        self.indexer.kill()
+        self.database.stop(signal.SIGQUIT)
+        self.database.start()
+        self.assertEqual(self.database.sql("SELECT count(*) FROM wfsearch_grammars").stdout, "1\n")
 
     def test_a_writer_that_cannot_recover_gives_way(self):
         self.start_both(*self.catalog)

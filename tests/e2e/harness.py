@@ -165,6 +165,16 @@ def stubs():
         yield folder
 
 
+def require(is_there, missing):
+    """Without a program from elsewhere the tests are skipped, but in CI that is a failure."""
+    if is_there:
+        return
+    if os.environ.get("CI") == "true":
+        sys.exit(missing)
+    print(f"skipped: {missing}")
+    sys.exit(SKIPPED)
+
+
 def main(needs=None):
     if needs and not needs.exists():
         print(f"skipped: there is no {needs}")

@@ -5,6 +5,7 @@ import pathlib
 import shutil
 
 import engines
+import harness
 from wdl_generator import Workflow
 
 WORKFLOWS = 60 * int(os.environ.get("WFSEARCH_ROUNDS", 1))
@@ -56,4 +57,5 @@ class Miniwdl(engines.Comparison):
 
 
 if __name__ == "__main__":
-    engines.main(find_python(), "there is no miniwdl on PATH or in WFSEARCH_MINIWDL")
+    harness.require(find_python(), "there is no miniwdl on PATH or in WFSEARCH_MINIWDL")
+    harness.main()

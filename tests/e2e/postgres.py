@@ -43,6 +43,6 @@ class Postgres:
         subprocess.run([self.bin / "psql", "-Xqv", "ON_ERROR_STOP=1", self.url], input=text,
                        capture_output=True, text=True, check=True)
 
-    def stop(self):
-        self.process.send_signal(signal.SIGINT)
+    def stop(self, how=signal.SIGINT):
+        self.process.send_signal(how)
         self.process.wait(60)

@@ -1,4 +1,4 @@
-"""A link on loopback that can fall silent while TCP stays up."""
+"""A link on loopback that can fall silent while TCP stays up, or break."""
 
 import contextlib
 import socket
@@ -11,6 +11,7 @@ class Relay:
         self.port = self.listener.getsockname()[1]
         self.is_open = threading.Event()
         self.is_open.set()
+        self.passes = lambda: True  # Otherwise connections are closed.
         case.addCleanup(self.close)
         threading.Thread(target=self.accept, args=[port], daemon=True).start()
 
@@ -28,7 +29,7 @@ class Relay:
 
     def copy(self, source, sink):
         with contextlib.suppress(OSError):
-            while data := source.recv(65536):
+            while (data := source.recv(65536)) and self.passes():
                 self.is_open.wait()
                 sink.sendall(data)
         self.is_open.wait()

@@ -9,7 +9,6 @@ import shlex
 import shutil
 import subprocess
 
-import engines
 import harness
 from harness import ask, batch
 from snakemake_generator import Workflow
@@ -110,4 +109,5 @@ class Snakemake(harness.Case):
 
 
 if __name__ == "__main__":
-    engines.main(find_python(), "there is no snakemake on PATH")
+    harness.require(find_python(), "there is no snakemake on PATH")
+    harness.main()

@@ -50,6 +50,9 @@ class WatchedDatabase : public Database {
   void Unlock() override { real_->Unlock(); }
   StatusOr<bool> HasTable(std::string_view name) override { return real_->HasTable(name); }
   StatusOr<bool> TryLock() override { return real_->TryLock(); }
+  StatusOr<std::unique_ptr<Database>> OpenSnapshot() const override {
+    return real_->OpenSnapshot();
+  }
 
  private:
   std::unique_ptr<Database> real_;
