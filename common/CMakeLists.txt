@@ -3,7 +3,7 @@ wfsearch_library(wfsearch_common
     base/bytes.cc base/files.cc base/graph.cc base/log.cc
     grammar/codec.cc grammar/link.cc grammar/notation.cc grammar/setting_value.cc
     grammar/validate.cc
-    index/index.cc index/segment.cc index/snapshot.cc index/store.cc
+    index/index.cc index/postings.cc index/segment.cc index/snapshot.cc index/store.cc
     text/abbreviations.cc text/close_ids.cc text/compounds.cc text/keys.cc text/operators.cc
     text/query.cc text/query_plan.cc text/unicode.cc text/versions.cc text/words.cc
   USES

@@ -14,9 +14,9 @@ wfsearch_library(wfsearch_readers
 
 wfsearch_library(wfsearch_indexing
   SOURCES
-    build/chances.cc build/compile.cc build/compiled.cc build/costs.cc build/keyword_scores.cc
-    build/layout.cc build/mentions.cc build/merge.cc build/segment_writer.cc
-    build/setting_marks.cc build/update.cc
+    build/chances.cc build/compile.cc build/compiled.cc build/costs.cc build/inverted_index.cc
+    build/keyword_scores.cc build/layout.cc build/mentions.cc build/merge.cc
+    build/segment_writer.cc build/setting_marks.cc build/update.cc
     catalog/catalog.cc catalog/postgres.cc catalog/schema.cc catalog/sqlite.cc
     sources/entries.cc sources/importer.cc sources/kept_parts.cc sources/source_files.cc
     indexer.cc publisher.cc upgrader.cc

@@ -161,12 +161,8 @@ StatusOr<bool> Publisher::MergeOnce() {
     // A merge must not give damaged bytes a fresh checksum.
     for (const auto& segment : std::span(merged).subspan(*from))
       RETURN_IF_ERROR(OpenVerified(segment->name()).status());
-    std::vector<std::string> replacement;
-    if (SegmentContents contents = MergedContents(*index, *from);
-        !contents.docs.empty() || !contents.deleted.empty()) {
-      ASSIGN_OR_RETURN(replacement.emplace_back(),
-                       WriteSegment(std::move(contents), store_.directory()));
-    }
+    ASSIGN_OR_RETURN(const std::optional<std::string> replacement,
+                     WriteMerged(*index, *from, store_.directory()));
 
     // Writes have gone on meanwhile, and only added segments, unless the index was rebuilt.
     const Lock lock(mutex_);
@@ -177,7 +173,7 @@ StatusOr<bool> Publisher::MergeOnce() {
     std::vector<std::string>& names = manifest.segments[space];
     const auto gap = names.erase(names.begin() + static_cast<ptrdiff_t>(*from),
                                  names.begin() + std::ssize(merged));
-    names.insert(gap, replacement.begin(), replacement.end());
+    if (replacement) names.insert(gap, *replacement);
     if (names.empty()) manifest.segments.erase(space);
     ASSIGN_OR_RETURN(const SnapshotHolder::Pointer next, store_.Open(manifest, *now));
     Publish(next);

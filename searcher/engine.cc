@@ -36,9 +36,7 @@ Mask TermsToExplain(const Index& index, std::span<const QueryTerm> terms, DocRef
   for (size_t term = 0; term < terms.size(); ++term) {
     if (terms[term].negation != 0) break;
     if (terms[term].lookups.back().key == kAnythingKey) {
-      const Segment& segment = index.segment(ref);
-      if (std::ranges::binary_search(segment.keys_of(ref.doc), segment.FindKey(kAnythingKey)))
-        continue;
+      if (index.segment(ref).FindPosting(kAnythingKey, ref.doc) != nullptr) continue;
     }
     mask |= Bit(term);
   }
@@ -157,6 +155,8 @@ StatusOr<SearchResult> Search(const Index& index, const Query& query, const Sear
   }
   if (result.counts.candidates == 0 && budget.ok())
     result.unknown_terms = FindUnknownTerms(bound, result.terms, query, visibility, budget);
+  // How many more were seen before the search stopped depends on hidden docs too.
+  if (visibility.filters() && ranked.size() == options.k) result.counts.candidates = ranked.size();
   if (options.near_misses > 0 || !options.count_labels.empty()) {
     result.counts.candidates = 0;
     std::vector<Candidate> candidates = MatchCandidates(bound, visibility, budget, result.counts);
@@ -171,6 +171,7 @@ StatusOr<SearchResult> Search(const Index& index, const Query& query, const Sear
   }
   RETURN_IF_ERROR(budget.status());
   ShowTermsOnce(result);
+  result.counts = result.counts.ToShow(visibility);
   return result;
 }
 
@@ -178,11 +179,12 @@ StatusOr<MatchResult> Match(const Index& index, const Query& query, Budget& budg
   ASSIGN_OR_RETURN(const std::vector<QueryTerm> terms, Plan(index, query, budget));
   const BoundQuery bound(index, terms, Ranking::kBest, budget);
   MatchResult result;
-  for (const Candidate& candidate : MatchCandidates(
-           bound, Visibility(index, query.filter, query.scope), budget, result.counts)) {
+  const Visibility visibility(index, query.filter, query.scope);
+  for (const Candidate& candidate : MatchCandidates(bound, visibility, budget, result.counts)) {
     if (candidate.matches) result.matches.push_back(candidate.ref);
   }
   RETURN_IF_ERROR(budget.status());
+  result.counts = result.counts.ToShow(visibility);
   std::ranges::sort(result.matches, {}, [&](DocRef ref) { return index.id(ref); });
   return result;
 }

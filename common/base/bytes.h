@@ -4,13 +4,28 @@
 
 #include <cstdint>
 #include <cstring>
+#include <memory>
 #include <string>
 #include <string_view>
+
+struct XXH3_state_s;
 
 namespace wfsearch {
 
 // XXH3. Stored in segments and catalogs, so it must never change.
 uint64_t Hash(std::string_view bytes);
+
+// Hash, of bytes that come in pieces.
+class Hasher {
+ public:
+  Hasher();
+  void Add(std::string_view bytes);
+  uint64_t Value() const;
+
+ private:
+  std::shared_ptr<XXH3_state_s> state_;
+};
+
 std::string Hex(uint64_t value);
 std::string RandomName();
 
@@ -25,6 +40,7 @@ class ByteWriter {
     Number(text.size());
     bytes_.append(text);
   }
+  std::string_view bytes() const { return bytes_; }
   std::string Take() { return std::move(bytes_); }
 
  private:

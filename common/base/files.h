@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -52,6 +53,24 @@ class MappedFile {
 
  private:
   std::string_view bytes_;
+};
+
+// Keeps mapped files that are read from end to end from becoming resident as a whole.
+class PageSweeper {
+ public:
+  explicit PageSweeper(std::span<const MappedFile* const> files) : files_(files) {}
+
+  // Says that about so many more bytes have been read.
+  void Note(size_t bytes) {
+    constexpr size_t kMostResident = 32 << 20;
+    if ((read_ += bytes) < kMostResident) return;
+    read_ = 0;
+    for (const MappedFile* file : files_) file->Release();
+  }
+
+ private:
+  std::span<const MappedFile* const> files_;
+  size_t read_ = 0;
 };
 
 // Keeps two processes from using one data folder. The kernel drops the lock if the holder dies.

@@ -60,8 +60,8 @@ class Outline {
     kRules,
     kSymbols,
     kTerminals,
-    kKeyFirst,
-    kKeyTerminals,
+    kPostingFirst,
+    kPostingTerminals,
     kLines,
     kSteps,
     kConditions,
@@ -123,11 +123,11 @@ class Outline {
 
   std::span<const Terminal> terminals() const { return Section<Terminal>(block_, kTerminals); }
   std::string_view text(const Terminal& terminal) const { return strings_[terminal.text]; }
-  // The terminals filed under the grammar's n-th key.
-  std::span<const uint32_t> terminals_of_key(uint32_t key) const {
-    const auto first = Section<uint32_t>(block_, kKeyFirst);
-    return Section<uint32_t>(block_, kKeyTerminals)
-        .subspan(first[key], first[key + 1] - first[key]);
+  // The terminals behind the grammar's n-th posting.
+  std::span<const uint32_t> terminals_of(size_t posting) const {
+    const auto first = Section<uint32_t>(block_, kPostingFirst);
+    return Section<uint32_t>(block_, kPostingTerminals)
+        .subspan(first[posting], first[posting + 1] - first[posting]);
   }
 
   // log2(probability / weight), of a rule and of a node's best tree. Zero without weights.

@@ -20,9 +20,9 @@ static_assert(std::endian::native == std::endian::little, "segments are little-e
 
 inline size_t Aligned(size_t size) { return (size + 7) & ~size_t{7}; }
 
-template <typename Item>
-std::string_view BytesOf(const std::vector<Item>& items) {
-  return {reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item)};
+template <typename Items>
+std::string_view BytesOf(const Items& items) {
+  return {reinterpret_cast<const char*>(items.data()), items.size() * sizeof(*items.data())};
 }
 
 template <typename Item>
@@ -62,7 +62,7 @@ inline std::string JoinSections(std::span<const std::string_view> sections) {
 }
 
 // Strings, as their bytes end to end and the offset at which each ends.
-template <typename Offset>
+template <typename Offset, typename BlockOffset = Offset>
 class StringTable {
  public:
   struct Builder {
@@ -71,6 +71,11 @@ class StringTable {
       ends.push_back(static_cast<Offset>(bytes.size()));
       return static_cast<uint32_t>(ends.size() - 1);
     }
+    uint32_t size() const { return static_cast<uint32_t>(ends.size()); }
+    std::string_view operator[](size_t index) const {
+      const size_t start = index == 0 ? 0 : ends[index - 1];
+      return {bytes.data() + start, ends[index] - start};
+    }
     std::vector<Offset> ends;
     std::string bytes;
   };
@@ -78,8 +83,8 @@ class StringTable {
   StringTable() = default;
   // The ends are in section `index`, and the bytes in the next.
   StringTable(const char* block, size_t index)
-      : ends_(Section<Offset, Offset>(block, index)),
-        bytes_(Section<char, Offset>(block, index + 1).data()) {}
+      : ends_(Section<Offset, BlockOffset>(block, index)),
+        bytes_(Section<char, BlockOffset>(block, index + 1).data()) {}
 
   uint32_t size() const { return static_cast<uint32_t>(ends_.size()); }
   std::string_view operator[](size_t index) const {

@@ -1,31 +1,23 @@
 #include "common/index/segment.h"
 
 #include <algorithm>
-#include <tuple>
+#include <bit>
 
 #include "common/base/bytes.h"
 
 namespace wfsearch {
+namespace {
 
-void RankPostings(std::span<const uint32_t> docs, const Posting* postings, bool by_probability,
-                  PostingList::Ranked* ranked) {
-  struct Row {
-    Cost cost;
-    uint64_t tie;
-  };
-  std::vector<Row> rows(docs.size());
-  for (uint32_t i = 0; i < docs.size(); ++i) {
-    rows[i] = {by_probability ? postings[i].least_probability_cost() : postings[i].cost,
-               static_cast<uint64_t>(UINT16_MAX - postings[i].relevance) << 32 | i};
-  }
-  std::ranges::sort(rows, [](const Row& a, const Row& b) {
-    return std::tie(a.cost, a.tie) < std::tie(b.cost, b.tie);
-  });
-  for (const Row& row : rows) {
-    const auto index = static_cast<uint32_t>(row.tie);
-    *ranked++ = {docs[index], index};
-  }
+// In pieces, so that a large file is never resident as a whole.
+uint64_t ChecksumOf(const MappedFile& file, std::string_view content) {
+  constexpr size_t kPiece = 8 << 20;
+  Hasher hasher;
+  for (size_t at = 0; at < content.size(); at += kPiece, file.Release())
+    hasher.Add(content.substr(at, kPiece));
+  return hasher.Value();
 }
+
+}  // namespace
 
 StatusOr<std::shared_ptr<const Segment>> Segment::Open(const Path& path) {
   ASSIGN_OR_RETURN(std::unique_ptr<MappedFile> file, MappedFile::Open(path));
@@ -37,7 +29,7 @@ StatusOr<std::shared_ptr<const Segment>> Segment::Open(const Path& path) {
   if (bytes.size() < sizeof(Header) + sizeof checksum) return damaged("it is cut short");
   const std::string_view content = bytes.substr(0, bytes.size() - sizeof checksum);
   std::memcpy(&checksum, bytes.data() + content.size(), sizeof checksum);
-  if (!bytes.starts_with(kMagic) || Hash(content) != checksum)
+  if (!bytes.starts_with(kMagic) || ChecksumOf(*file, content) != checksum)
     return damaged("its checksum is wrong");
   if (const uint32_t format = reinterpret_cast<const Header*>(bytes.data())->format;
       format != kFormat) {
@@ -46,7 +38,6 @@ StatusOr<std::shared_ptr<const Segment>> Segment::Open(const Path& path) {
                  path.string(), format, kFormat);
   }
   if (path.filename() != NameFor(checksum)) return damaged("it holds another segment");
-  file->Release();
   return std::make_shared<const Segment>(std::move(file), NameFor(checksum));
 }
 
@@ -67,13 +58,29 @@ bool Segment::IsName(std::string_view name) {
   return name.find_first_not_of("0123456789abcdef") == 16 && name.substr(16) == ".segment";
 }
 
+Segment::Probe::Probe(std::string_view key, size_t keys, size_t slots) {
+  const uint64_t hash = Hash(key);
+  start = (hash >> 32) * slots >> 32;
+  number_bits = static_cast<uint32_t>(std::bit_ceil(keys + 1) - 1);
+  mark = static_cast<uint32_t>(hash) & ~number_bits;
+}
+
 uint32_t Segment::FindKey(std::string_view key) const {
-  // An open-addressed table whose size is a power of two; a free slot holds keys_.size().
   const auto slots = Get<uint32_t>(kKeySlots);
-  for (uint64_t at = Hash(key);; ++at) {
-    const uint32_t index = slots[at & (slots.size() - 1)];
-    if (index == keys_.size() || keys_[index] == key) return index;
+  const Probe probe(key, keys_.size(), slots.size());
+  for (size_t at = probe.start; slots[at] != 0; at = at + 1 == slots.size() ? 0 : at + 1) {
+    const uint32_t number = (slots[at] ^ probe.mark) - 1;
+    if (number < keys_.size() && keys_[number] == key) return number;
   }
+  return keys_.size();
+}
+
+std::vector<uint32_t> Segment::KeysOf(uint32_t doc) const {
+  const std::span<const char> bytes = Slice<char>(kDocKeys, doc, &Doc::first_key_byte);
+  std::vector<uint32_t> keys;
+  for (ByteReader in({bytes.data(), bytes.size()}); !in.done();)
+    keys.push_back((keys.empty() ? 0 : keys.back()) + in.Number32());
+  return keys;
 }
 
 std::string_view Segment::ValueOf(uint32_t doc, std::string_view key) const {
@@ -86,16 +93,16 @@ std::string_view Segment::ValueOf(uint32_t doc, std::string_view key) const {
 }
 
 PostingList Segment::postings(uint32_t key) const {
-  const Key* entry = &Get<Key>(kKeys)[key];
-  const uint32_t first = entry->first_posting;
-  return {Get<uint32_t>(kPostingDocs).subspan(first, entry[1].first_posting - first),
-          Get<Posting>(kPostings).data() + first,
-          Get<PostingList::Ranked>(kByBest).data() + first,
-          Get<PostingList::Ranked>(kByProbability).data() + first,
-          entry->first_bucket == Key::kNoBuckets
+  const List& list = Get<List>(kLists)[Get<Key>(kKeys)[key].list];
+  const uint32_t* first = Get<uint32_t>(kEntries).data() + list.first_entry;
+  return {{first, list.size},
+          first + list.size,
+          Get<Posting>(kPostings).data(),
+          first + 2 * size_t{list.size},
+          list.first_bucket == List::kNoBuckets
               ? nullptr
-              : &Get<PostingList::Bucket>(kBuckets)[entry->first_bucket],
-          entry->most_relevance};
+              : &Get<PostingList::Bucket>(kBuckets)[list.first_bucket],
+          list.most_relevance};
 }
 
 }  // namespace wfsearch

@@ -3,89 +3,24 @@
 
 #pragma once
 
-#include <bit>
 #include <cstdint>
 #include <memory>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "common/base/files.h"
-#include "common/grammar/cost.h"
 #include "common/index/outline.h"
+#include "common/index/postings.h"
 #include "common/index/sections.h"
 #include "common/index/skeleton.h"
 
 namespace wfsearch {
 
-// What is known of one key in one grammar, counting all that the grammar reuses.
-struct Posting {
-  static constexpr int kRarityShift = 32;
-  static constexpr uint16_t kMostRarity = 0x7fff;
-
-  Cost cost;             // The single-keyword score under `best`.
-  uint32_t occurrences;  // An offset into the skeleton.
-  uint16_t relevance;    // Higher is better; breaks ties.
-  uint16_t rarity : 15;  // Under `probability`, the key costs at least rarity << kRarityShift.
-  // On the one best tree that the indexer chose. Keys that all have this occur together at no cost.
-  uint16_t on_best_tree : 1;
-
-  Cost least_probability_cost() const { return Cost{rarity} << kRarityShift; }
-};
-
-// The postings of one key, or of one term.
-struct PostingList {
-  struct Ranked {
-    uint32_t doc;
-    uint32_t index;
-  };
-  // Bits for 32 docs, and the number of postings before them.
-  struct Bucket {
-    uint32_t bits;
-    uint32_t before;
-  };
-
-  std::span<const uint32_t> docs;  // Ascending.
-  const Posting* postings = nullptr;
-  const Ranked* by_best = nullptr;  // By cost, then relevance, then doc.
-  const Ranked* by_probability = nullptr;
-  const Bucket* buckets = nullptr;  // Only for a long list.
-  uint32_t most_relevance = 0;
-
-  size_t size() const { return docs.size(); }
-
-  // Random access. Null if the doc does not hold the key.
-  const Posting* Find(uint32_t doc) const {
-    if (buckets != nullptr) {
-      const Bucket bucket = buckets[doc / 32];
-      const uint32_t bit = uint32_t{1} << (doc % 32);
-      return bucket.bits & bit ? postings + bucket.before + std::popcount(bucket.bits & (bit - 1))
-                               : nullptr;
-    }
-    const auto place = std::ranges::lower_bound(docs, doc);
-    return place != docs.end() && *place == doc ? postings + (place - docs.begin()) : nullptr;
-  }
-};
-
-// Fills `ranked` with the postings in the order of a ranking.
-void RankPostings(std::span<const uint32_t> docs, const Posting* postings, bool by_probability,
-                  PostingList::Ranked* ranked);
-
-// How much one workflow is about one key, for `find`. See indexer/build/mentions.h.
-struct Mention {
-  static constexpr uint16_t kMostWeight = 0x3fff;
-  static constexpr uint16_t kNowhere = UINT16_MAX;
-
-  uint32_t doc;
-  uint16_t weight : 14;  // In parts of kMostWeight.
-  uint16_t in_name : 1;  // The key is in the workflow's title, or in its file's name.
-  uint16_t in_tool : 1;  // It is in the name of a tool.
-  uint16_t place;        // Of its first sentence, in the summary and the prose as one text.
-};
-
 class Segment {
  public:
-  static constexpr uint32_t kFormat = 2;
+  static constexpr uint32_t kFormat = 3;
   static constexpr std::string_view kMagic = "wfsindex";
 
   // A file is a Header, a block of sections with 64-bit offsets, and the hash of all that.
@@ -101,7 +36,8 @@ class Segment {
     uint64_t outline;
     uint32_t first_reuse;
     uint32_t first_label;
-    uint32_t first_key;
+    uint32_t first_posting;
+    uint32_t first_key_byte;
     uint32_t level = 0;        // Its place in the reuse order, as in its Outline.
     uint32_t label_count = 0;  // Its facets follow its labels.
     uint16_t role = 0;         // As in its Outline.
@@ -109,13 +45,30 @@ class Segment {
     uint64_t family = 0;  // Equal for the versions of one workflow.
   };
 
-  // Ends with a sentinel.
+  using KeyTable = StringTable<uint32_t, uint64_t>;
+
+  // Keys with equal lists share them, as the forms of one word often do. List 0 is empty.
   struct Key {
+    uint32_t list;
+    uint32_t mentions;
+  };
+
+  // In kEntries it has its docs, the numbers of their postings, and its orders.
+  struct List {
     static constexpr uint32_t kNoBuckets = UINT32_MAX;
-    uint32_t first_posting;
+    uint32_t first_entry;
+    uint32_t size;
     uint32_t first_bucket;
     uint32_t most_relevance;
-    uint32_t first_mention = 0;
+  };
+
+  // kKeySlots is an open-addressed table. A slot has 1 + a key's number in its low bits, or 0, and
+  // above that a mark from the key's hash, which settles most misses.
+  struct Probe {
+    Probe(std::string_view key, size_t keys, size_t slots);
+    size_t start;
+    uint32_t number_bits;
+    uint32_t mark;
   };
 
   // In a doc's reuses: an index into imports(), not a doc of this segment.
@@ -140,15 +93,15 @@ class Segment {
     kKeyBytes,
     kKeySlots,
     kKeys,
+    kLists,
     kBuckets,
-    kPostingDocs,
+    kEntries,
     kPostings,
-    kByBest,
     kSkeletons,
-    kByProbability,
+    kMentionFirst,
+    kMentions,
     kDocKeys,
     kOutlines,
-    kMentions,
     kParts
   };
 
@@ -162,6 +115,7 @@ class Segment {
   static bool IsName(std::string_view name);
   const std::string& name() const { return name_; }
   std::string_view bytes() const { return file_->bytes(); }
+  const MappedFile& file() const { return *file_; }
 
   uint32_t size() const { return ids_.size(); }
   const StringTable<uint64_t>& ids() const { return ids_; }
@@ -173,7 +127,7 @@ class Segment {
   StringTable<uint64_t> deleted() const { return {block_, kDeletedEnds}; }
   // Sorted, each a key, a zero byte and a value.
   StringTable<uint64_t> labels() const { return {block_, kLabelEnds}; }
-  const StringTable<uint64_t>& keys() const { return keys_; }
+  const KeyTable& keys() const { return keys_; }
 
   bool is_module(uint32_t doc) const { return is_module_[doc] != 0; }
   uint32_t level(uint32_t doc) const { return docs_[doc].level; }
@@ -204,20 +158,26 @@ class Segment {
   }
   // The value of its first label or facet with that key. Empty if there is none.
   std::string_view ValueOf(uint32_t doc, std::string_view key) const;
-  // Ascending indexes into keys().
-  std::span<const uint32_t> keys_of(uint32_t doc) const {
-    return Slice(kDocKeys, doc, &Doc::first_key);
+  std::span<const Posting> postings_of(uint32_t doc) const {
+    return Slice<Posting>(kPostings, doc, &Doc::first_posting);
   }
+  uint32_t first_posting(uint32_t doc) const { return docs_[doc].first_posting; }
+  // Ascending indexes into keys(). They are stored as differences, for the indexer alone.
+  std::vector<uint32_t> KeysOf(uint32_t doc) const;
 
   // keys().size() if absent.
   uint32_t FindKey(std::string_view key) const;
   // Empty for a key that only `find` knows.
   PostingList postings(uint32_t key) const;
+  // Null if the doc lacks the key.
+  const Posting* FindPosting(std::string_view key, uint32_t doc) const {
+    const uint32_t number = FindKey(key);
+    return number < keys_.size() ? postings(number).Find(doc) : nullptr;
+  }
   // By doc. Modules have none.
   std::span<const Mention> mentions(uint32_t key) const {
-    const Key* entry = &Get<Key>(kKeys)[key];
-    return Get<Mention>(kMentions).subspan(entry->first_mention,
-                                           entry[1].first_mention - entry->first_mention);
+    const uint32_t* first = &Get<uint32_t>(kMentionFirst)[Get<Key>(kKeys)[key].mentions];
+    return Get<Mention>(kMentions).subspan(first[0], first[1] - first[0]);
   }
 
  private:
@@ -225,16 +185,16 @@ class Segment {
   std::span<const Item> Get(Part part) const {
     return Section<Item, uint64_t>(block_, part);
   }
-  std::span<const uint32_t> Slice(Part part, uint32_t doc, uint32_t Doc::* first) const {
-    return Get<uint32_t>(part).subspan(docs_[doc].*first,
-                                       docs_[doc + 1].*first - docs_[doc].*first);
+  template <typename Item = uint32_t>
+  std::span<const Item> Slice(Part part, uint32_t doc, uint32_t Doc::* first) const {
+    return Get<Item>(part).subspan(docs_[doc].*first, docs_[doc + 1].*first - docs_[doc].*first);
   }
 
   std::unique_ptr<MappedFile> file_;
   std::string name_;
   const char* block_;
   StringTable<uint64_t> ids_;
-  StringTable<uint64_t> keys_;
+  KeyTable keys_;
   const Doc* docs_;
   const uint8_t* is_module_;
   const char* skeletons_;

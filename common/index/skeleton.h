@@ -49,6 +49,9 @@ class Skeleton {
       return static_cast<uint32_t>(std::min<Cost>(cost >> 24, kEnd - 1));
     }
 
+    bool is_slot() const { return (place & kSlot) != 0; }
+    uint32_t slot() const { return place ^ kSlot; }
+
     uint32_t distance;  // Coarse(cost of the cheapest tree with this occurrence).
     uint32_t place;     // A rule, or kSlot | a slot.
   };

@@ -160,15 +160,15 @@ void BoundLanes(const Layout& layout, const Chances& chances, const std::vector<
 using Places = std::vector<std::pair<uint32_t, float>>;
 
 // Keys come in order, in each slot too. `next_keys` says how far each slot has got.
-Places PlacesOf(const KeyScore& score, const KeywordScores& scores,
+Places PlacesOf(const Posting& posting, const KeywordScores& scores,
                 std::span<const CompiledGrammar* const> reused, std::vector<uint32_t>& next_keys) {
   using Occurrence = Skeleton::Occurrence;
   Places places;
-  for (const Occurrence* at = &scores.occurrences[score.posting.occurrences];
+  for (const Occurrence* at = &scores.occurrences[posting.occurrences];
        at->distance != Occurrence::kEnd; ++at) {
     float chance = 1;
-    if (const uint32_t slot = at->place ^ Occurrence::kSlot; slot < at->place) {
-      const Posting& below = reused[slot]->keys[next_keys[slot]++].posting;
+    if (at->is_slot()) {
+      const Posting& below = reused[at->slot()]->PostingOf(next_keys[at->slot()]++);
       chance = std::max(static_cast<float>(ScoreOf(below.least_probability_cost())), kLeast);
     }
     places.emplace_back(at->place, chance);
@@ -197,8 +197,8 @@ void BoundKeywordChances(const Layout& layout, const Chances& chances,
   // The words of one text occur alike, and so are bounded together.
   absl::flat_hash_map<Places, std::vector<Posting*>> alike;
   std::vector<uint32_t> next_keys(reused.size());
-  for (KeyScore& score : scores.keys)
-    alike[PlacesOf(score, scores, reused, next_keys)].push_back(&score.posting);
+  for (Posting& posting : scores.postings)
+    alike[PlacesOf(posting, scores, reused, next_keys)].push_back(&posting);
   std::vector<Lanes> direct;
   std::vector<Lanes> bounds;
   for (auto next = alike.begin(); next != alike.end();) {

@@ -8,6 +8,7 @@
 #include "common/text/unicode.h"
 #include "indexer/build/chances.h"
 #include "indexer/build/setting_marks.h"
+#include "indexer/build/sharing.h"
 
 namespace wfsearch {
 namespace {
@@ -35,7 +36,7 @@ std::string WriteSkeleton(const Layout& layout, const Costs& costs, const Keywor
 }
 
 std::string WriteOutline(const Grammar& grammar, std::string_view source, const Layout& layout,
-                         const Costs& costs, const Graph& key_terminals,
+                         const Costs& costs, const Graph& posting_terminals,
                          const Outline::Summary& summary) {
   StringTable<uint32_t>::Builder strings;
   strings.Add(grammar.title);
@@ -104,10 +105,42 @@ std::string WriteOutline(const Grammar& grammar, std::string_view source, const 
   };
   return JoinSections(std::array<std::string_view, Outline::kParts>{
       BytesOfOne(summary), BytesOf(rules), BytesOf(symbols), BytesOf(terminals),
-      BytesOf(key_terminals.first()), BytesOf(key_terminals.targets()), BytesOf(lines),
+      BytesOf(posting_terminals.first()), BytesOf(posting_terminals.targets()), BytesOf(lines),
       BytesOf(steps), BytesOf(conditions), BytesOf(first_setting), BytesOf(settings),
       unless_zero(costs.rule_excess), unless_zero(costs.best_excess), BytesOf(strings.ends),
       strings.bytes});
+}
+
+struct SharedPostings {
+  std::vector<Posting> postings;
+  Graph terminals;                // By posting.
+  std::vector<uint32_t> numbers;  // By key.
+};
+
+// A real grammar has about ten keys for each posting that differs.
+SharedPostings SharePostings(const KeywordScores& scores) {
+  SharedPostings shared;
+  shared.numbers.reserve(scores.keys.size());
+  std::vector<uint32_t> first_keys;
+  std::vector<Graph::Edge> terminals;
+  Sharing sharing;
+  std::string bytes;
+  for (uint32_t key = 0; key < scores.keys.size(); ++key) {
+    const Posting& posting = scores.postings[key];
+    bytes.assign(BytesOfOne(posting)).append(BytesOf(scores.terminals[key]));
+    const auto fresh = static_cast<uint32_t>(first_keys.size());
+    shared.numbers.push_back(sharing.FindOrNote(bytes, fresh, [&](uint32_t number) {
+      return BytesOfOne(shared.postings[number]) == BytesOfOne(posting) &&
+             std::ranges::equal(scores.terminals[first_keys[number]], scores.terminals[key]);
+    }));
+    if (shared.numbers.back() != fresh) continue;
+    first_keys.push_back(key);
+    shared.postings.push_back(posting);
+    for (const uint32_t terminal : scores.terminals[key]) terminals.emplace_back(fresh, terminal);
+  }
+  shared.postings.shrink_to_fit();
+  shared.terminals = Graph(first_keys.size(), terminals);
+  return shared;
 }
 
 }  // namespace
@@ -135,18 +168,27 @@ StatusOr<CompiledGrammar> Compile(const Grammar& grammar, std::string_view sourc
       .role = static_cast<uint32_t>(grammar.about.role),
       .family = grammar.about.family.empty() ? 0 : Hash(grammar.about.family)};
 
-  const auto blocks = std::make_shared<std::pair<std::string, std::string>>(
+  SharedPostings shared = SharePostings(scores);
+  const auto storage = std::make_shared<std::tuple<std::string, std::string, std::vector<Posting>>>(
       WriteSkeleton(layout, costs, scores, chances.of_rule, below),
-      WriteOutline(grammar, source, layout, costs, scores.terminals, summary));
-  const char* skeleton = blocks->first.data();
-  const auto occurrences = Section<Skeleton::Occurrence>(skeleton, Skeleton::kOccurrences);
-  for (KeyScore& score : scores.keys) {
-    score.posting.occurrences = static_cast<uint32_t>(
-        reinterpret_cast<const char*>(&occurrences[score.posting.occurrences]) - skeleton);
+      WriteOutline(grammar, source, layout, costs, shared.terminals, summary),
+      std::move(shared.postings));
+  auto& [skeleton, outline, postings] = *storage;
+  const auto occurrences = Section<Skeleton::Occurrence>(skeleton.data(), Skeleton::kOccurrences);
+  for (Posting& posting : postings) {
+    posting.occurrences = static_cast<uint32_t>(
+        reinterpret_cast<const char*>(&occurrences[posting.occurrences]) - skeleton.data());
   }
-  CompiledGrammar compiled{
-      grammar.id,    grammar.is_module, {},    grammar.reuses, std::move(scores.keys),
-      blocks->first, blocks->second,    blocks};
+  // The keys are copied, which leaves out their spare room.
+  CompiledGrammar compiled{.id = grammar.id,
+                           .is_module = grammar.is_module,
+                           .reuses = grammar.reuses,
+                           .keys = scores.keys,
+                           .numbers = std::move(shared.numbers),
+                           .postings = postings,
+                           .skeleton = skeleton,
+                           .outline = outline,
+                           .storage = storage};
   for (const auto& [key, value] : grammar.labels)
     compiled.labels.push_back(std::string(key).append(1, '\0').append(value));
   for (const auto& [key, value] : grammar.about.facets) {

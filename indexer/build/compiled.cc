@@ -2,9 +2,10 @@
 
 namespace wfsearch {
 
-CompiledGrammar CompiledGrammar::From(const Segment& segment, uint32_t doc) {
+CompiledGrammar CompiledGrammar::WithoutKeys(const Segment& segment, uint32_t doc) {
   CompiledGrammar compiled{.id = std::string(segment.ids()[doc]),
                            .is_module = segment.is_module(doc),
+                           .postings = segment.postings_of(doc),
                            .skeleton = segment.skeleton_bytes(doc),
                            .outline = segment.outline_bytes(doc)};
   for (const uint32_t label : segment.labels_of(doc))
@@ -16,9 +17,15 @@ CompiledGrammar CompiledGrammar::From(const Segment& segment, uint32_t doc) {
                                      ? segment.imports()[target & ~Segment::kImported]
                                      : segment.ids()[target]);
   }
-  compiled.keys.reserve(segment.keys_of(doc).size());
-  for (const uint32_t key : segment.keys_of(doc)) {
-    compiled.keys.push_back({std::string(segment.keys()[key]), *segment.postings(key).Find(doc)});
+  return compiled;
+}
+
+CompiledGrammar CompiledGrammar::From(const Segment& segment, uint32_t doc) {
+  CompiledGrammar compiled = WithoutKeys(segment, doc);
+  for (const uint32_t key : segment.KeysOf(doc)) {
+    compiled.keys.Add(segment.keys()[key]);
+    compiled.numbers.push_back(
+        static_cast<uint32_t>(segment.postings(key).Find(doc) - compiled.postings.data()));
   }
   return compiled;
 }

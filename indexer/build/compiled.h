@@ -10,25 +10,25 @@
 
 namespace wfsearch {
 
-struct KeyScore {
-  std::string key;
-  Posting posting;
-};
-
 // A doc outside a segment: just compiled, or taken from one to be reused or merged.
 struct CompiledGrammar {
-  // Refers to the segment's bytes.
+  // These refer to the segment's bytes.
   static CompiledGrammar From(const Segment& segment, uint32_t doc);
+  static CompiledGrammar WithoutKeys(const Segment& segment, uint32_t doc);
+
+  const Posting& PostingOf(size_t key) const { return postings[numbers[key]]; }
 
   std::string id;
   bool is_module = false;
   std::vector<std::string> labels;  // As Segment::labels() has them.
+  std::vector<std::string> facets;  // Likewise.
   std::vector<std::string> reuses;
-  std::vector<KeyScore> keys;  // Sorted.
+  StringTable<uint32_t>::Builder keys;  // Sorted.
+  std::vector<uint32_t> numbers;        // By key, into `postings`.
+  std::span<const Posting> postings;
   std::string_view skeleton;
   std::string_view outline;
-  std::shared_ptr<const void> storage;  // Owns those two, unless a segment does.
-  std::vector<std::string> facets;      // As `labels`.
+  std::shared_ptr<const void> storage;  // Owns those three, unless a segment does.
 };
 
 }  // namespace wfsearch

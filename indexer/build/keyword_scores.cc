@@ -6,6 +6,7 @@
 #include "common/base/limits.h"
 #include "common/text/keys.h"
 #include "indexer/build/relevance.h"
+#include "indexer/build/sharing.h"
 
 namespace wfsearch {
 namespace {
@@ -84,8 +85,8 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
   }
   for (uint32_t slot = 0; slot < reused.size(); ++slot) {
     if (!layout.InRules(slot)) continue;
-    for (const KeyScore& score : reused[slot]->keys)
-      holders.push_back({score.key, slot, &score.posting});
+    for (uint32_t key = 0; key < reused[slot]->keys.size(); ++key)
+      holders.push_back({reused[slot]->keys[key], slot, &reused[slot]->PostingOf(key)});
     if (holders.size() > limits::kGrammarKeys) return TooMany();
   }
   SortByKey(holders);
@@ -93,13 +94,14 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
   const Graph rules_of = RulesOfTerminals(grammar, layout);
   const Relevance::Sizes sizes = SizesOf(grammar, layout);
   KeywordScores scores;
-  scores.keys.reserve(holders.size() / 2);
+  scores.postings.reserve(holders.size() / 2);
+  Sharing lists;
+  std::vector<Occurrence> list;
   std::vector<Graph::Edge> terminals;
   std::vector<uint64_t> found;
   for (auto holder = holders.begin(); holder != holders.end();) {
     const std::string_view key = holder->key;
-    Posting posting{.cost = kNever,
-                    .occurrences = static_cast<uint32_t>(scores.occurrences.size())};
+    Posting posting{.cost = kNever};
     Relevance relevance(sizes);
     found.clear();
     const auto occurs = [&](uint32_t place, Cost cost, bool on_best_tree) {
@@ -126,13 +128,22 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
     if (key != kAnythingKey) posting.relevance = relevance.Value();
     std::ranges::sort(found);
     found.erase(std::ranges::unique(found).begin(), found.end());
-    for (const uint64_t packed : found) {
-      scores.occurrences.push_back(
-          {static_cast<uint32_t>(packed >> 32), static_cast<uint32_t>(packed)});
-    }
-    scores.occurrences.push_back({Occurrence::kEnd, 0});
-    if (scores.occurrences.size() > limits::kWritePostings) return TooMany();
-    scores.keys.push_back({std::string(key), posting});
+    list.clear();
+    for (const uint64_t packed : found)
+      list.push_back({static_cast<uint32_t>(packed >> 32), static_cast<uint32_t>(packed)});
+    list.push_back({Occurrence::kEnd, 0});
+    const auto end = static_cast<uint32_t>(scores.occurrences.size());
+    posting.occurrences = lists.FindOrNote(BytesOf(list), end, [&](uint32_t first) {
+      return BytesOf(scores.occurrences)
+          .substr(first * sizeof(Occurrence))
+          .starts_with(BytesOf(list));
+    });
+    if (posting.occurrences == end)
+      scores.occurrences.insert(scores.occurrences.end(), list.begin(), list.end());
+    scores.keys.Add(key);
+    scores.postings.push_back(posting);
+    if (scores.occurrences.size() > limits::kWritePostings || scores.keys.bytes.size() > UINT32_MAX)
+      return TooMany();
   }
   scores.terminals = Graph(scores.keys.size(), terminals);
   return scores;

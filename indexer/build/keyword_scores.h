@@ -17,10 +17,11 @@
 namespace wfsearch {
 
 struct KeywordScores {
-  // A posting's `occurrences` is an index into the vector below until the skeleton is assembled.
-  std::vector<KeyScore> keys;
-  std::vector<Skeleton::Occurrence> occurrences;
-  Graph terminals;  // By key.
+  StringTable<uint32_t>::Builder keys;
+  // By key. Until the skeleton is assembled, `occurrences` is an index into the vector below.
+  std::vector<Posting> postings;
+  std::vector<Skeleton::Occurrence> occurrences;  // Equal lists are there once.
+  Graph terminals;                                // By key.
 };
 
 StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layout,

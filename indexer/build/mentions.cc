@@ -152,28 +152,31 @@ Mention Weighed(const Tally::Entry& entry, bool in_tool, double factor) {
 
 }  // namespace
 
-std::vector<KeyMention> MentionsOf(const CompiledGrammar& doc) {
+Mentions MentionsOf(const CompiledGrammar& doc) {
   if (doc.is_module) return {};
   Tally tally = OwnText(doc);
   const double factor = IsRetired(doc.id) ? kRetiredFactor : 1;
-  std::vector<KeyMention> mentions;
+  Mentions mentions;
   // Words of tools come before all words, and in the same order.
-  const std::string tool_start = WordKey(Field::kTool, "");
-  auto tool = std::ranges::lower_bound(doc.keys, tool_start, {}, &KeyScore::key);
+  const char of_tool = WordKey(Field::kTool, "")[0];
+  uint32_t tool = 0;
+  while (tool < doc.keys.size() && doc.keys[tool][0] < of_tool) ++tool;
   for (uint32_t index = 0; index < doc.keys.size(); ++index) {
-    const auto& [key, posting] = doc.keys[index];
+    const std::string_view key = doc.keys[index];
     if (key[0] != kWordKey && key[0] != kLiteralKey) continue;
     int order = 1;
-    while (key[0] == kWordKey && tool->key[0] == tool_start[0] &&
-           (order = tool->key.compare(1, std::string::npos, key, 1)) < 0)
+    while (key[0] == kWordKey && doc.keys[tool][0] == of_tool &&
+           (order = doc.keys[tool].substr(1).compare(key.substr(1))) < 0)
       ++tool;
-    const auto own = tally.entries().extract(key);
+    const auto own = tally.entries().extract(absl::string_view(key.data(), key.size()));
     Tally::Entry entry = own.empty() ? Tally::Entry() : own.mapped();
-    entry.frequency += BodyFrequency(posting.relevance, order == 0);
-    mentions.push_back({.index = index, .mention = Weighed(entry, order == 0, factor)});
+    entry.frequency += BodyFrequency(doc.PostingOf(index).relevance, order == 0);
+    mentions.by_key.emplace_back(index, Weighed(entry, order == 0, factor));
   }
   for (const auto& [key, entry] : tally.entries())
-    mentions.push_back({.mention = Weighed(entry, false, factor), .key = key});
+    mentions.by_key.emplace_back(doc.keys.size() + mentions.more_keys.Add(key),
+                                 Weighed(entry, false, factor));
+  mentions.by_key.shrink_to_fit();
   return mentions;
 }
 

@@ -14,16 +14,15 @@
 
 namespace wfsearch {
 
-struct KeyMention {
-  static constexpr uint32_t kNew = UINT32_MAX;
-
-  uint32_t index = kNew;  // Into the doc's keys.
-  Mention mention{};      // Without its doc.
-  std::string key;        // For kNew.
+// The mentions lack their doc.
+struct Mentions {
+  // The keys that only `find` knows. They are numbered after the doc's own.
+  StringTable<uint32_t>::Builder more_keys;
+  std::vector<std::pair<uint32_t, Mention>> by_key;
 };
 
 // None for a module. Spellings and abbreviations have no weight.
-std::vector<KeyMention> MentionsOf(const CompiledGrammar& doc);
+Mentions MentionsOf(const CompiledGrammar& doc);
 
 // Equal for workflows whose ids and titles differ only in version numbers.
 uint64_t FamilyOf(const CompiledGrammar& doc);

@@ -10,10 +10,13 @@
 namespace wfsearch {
 
 // The position from which all segments should become one, if any. Sizes are kept falling
-// geometrically, so there are O(log n) segments and a doc is rewritten O(log n) times.
+// geometrically, so there are O(log n) segments and a doc is rewritten O(log n) times. A segment
+// of the largest size is left alone until it is mostly dead.
 std::optional<size_t> PickMerge(const Index& index);
 
-// Refers to the bytes of the index's segments. Nothing is scored again.
-SegmentContents MergedContents(const Index& index, size_t from);
+// Writes the segments from `from` on as one, key by key. Nothing is scored again. Gives its name,
+// unless nothing is left of them.
+StatusOr<std::optional<std::string>> WriteMerged(const Index& index, size_t from,
+                                                 const Path& directory);
 
 }  // namespace wfsearch

@@ -1,20 +1,28 @@
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
 #include <string>
 #include <vector>
 
 #include "common/base/files.h"
-#include "indexer/build/compiled.h"
+#include "indexer/build/inverted_index.h"
 
 namespace wfsearch {
 
 struct SegmentContents {
   std::vector<CompiledGrammar> docs;
   std::vector<std::string> deleted;
+  // Those that the docs refer to. Their pages are let go as they are copied.
+  std::vector<const MappedFile*> files;
 };
 
-// Inverts the docs, writes them as a segment in `directory`, and returns its name. Equal contents
-// give equal bytes, in whatever order they come.
-StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directory);
+// It gets the docs sorted by id.
+using AddKeys = absl::FunctionRef<void(std::span<const CompiledGrammar>, InvertedIndex&)>;
+
+// Writes the docs as a segment in `directory`, and returns its name. Equal contents give equal
+// bytes, in whatever order they come.
+StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directory,
+                                   AddKeys add_keys = Invert);
 
 }  // namespace wfsearch

@@ -35,14 +35,12 @@ void Region::AddDoc(DocRef ref, uint32_t start) {
                                           static_cast<uint32_t>(variable_of_.size())});
   const Skeleton& skeleton = doc.skeleton;
   terminal_terms_.resize(terminal_terms_.size() + doc.outline.terminals().size());
-  const std::span<const uint32_t> keys = segment.keys_of(ref.doc);
   ForEachTerm(goal_, [&](uint32_t term) {
-    for (const uint32_t key : query_.lists(ref.segment)[term].keys()) {
-      const auto found = std::ranges::lower_bound(keys, key);
-      if (!budget_.Spend(8) || found == keys.end() || *found != key) continue;
-      for (const uint32_t terminal : doc.outline.terminals_of_key(found - keys.begin()))
+    query_.ForEachTerminals(ref, term, [&](std::span<const uint32_t> terminals) {
+      budget_.Spend(8 + terminals.size());
+      for (const uint32_t terminal : terminals)
         terminal_terms_[doc.first_terminal + terminal] |= Bit(term);
-    }
+    });
   });
 
   variable_of_.resize(variable_of_.size() + skeleton.node_count(), kNone);
@@ -106,13 +104,10 @@ std::vector<Mask> Region::DirectTerms(const Doc& doc, Cost bound) const {
   std::vector<Mask> direct(doc.skeleton.rule_count());
   budget_.Spend(direct.size());
   ForEachTerm((goal_ | avoided_) & query_.HeldBy(doc.ref), [&](uint32_t term) {
-    for (const uint32_t offset :
-         query_.lists(doc.ref.segment)[term].OccurrencesOf(*query_.Find(doc.ref, term))) {
-      for (const Occurrence* at = doc.skeleton.occurrences(offset);
-           at->distance <= Occurrence::Coarse(bound); ++at) {
-        if ((at->place & Occurrence::kSlot) == 0) direct[at->place] |= Bit(term);
-      }
-    }
+    query_.ForEachOccurrence(doc.ref, doc.skeleton, term, *query_.Find(doc.ref, term), bound,
+                             [&](Occurrence at) {
+                               if (!at.is_slot()) direct[at.place] |= Bit(term);
+                             });
   });
   return direct;
 }

@@ -21,12 +21,9 @@ RunPlan::Step StepOf(const BoundQuery& query, DocRef ref, uint32_t rule, uint32_
   const Segment& segment = query.index().segment(ref);
   const Outline outline = segment.outline(ref.doc);
   const Skeleton skeleton = segment.skeleton(ref.doc);
-  const std::span<const uint32_t> keys = segment.keys_of(ref.doc);
   absl::InlinedVector<std::span<const uint32_t>, 1> terminals;
-  for (const uint32_t key : query.lists(ref.segment)[term].keys()) {
-    if (const auto at = std::ranges::lower_bound(keys, key); at != keys.end() && *at == key)
-      terminals.push_back(outline.terminals_of_key(static_cast<uint32_t>(at - keys.begin())));
-  }
+  query.ForEachTerminals(ref, term,
+                         [&](std::span<const uint32_t> some) { terminals.push_back(some); });
   const auto take = [&](Symbol symbol) {
     const bool holds = symbol.kind() == Symbol::kKeyword &&
                        std::ranges::any_of(terminals, [&](std::span<const uint32_t> some) {

@@ -126,7 +126,7 @@ std::vector<std::string> Words::Abbreviations(const std::string& prefix) {
   const size_t listed = ends.size();
   for (uint32_t position = 0; position < index_.segments().size(); ++position) {
     const Segment& segment = *index_.segments()[position];
-    const StringTable<uint64_t>& keys = segment.keys();
+    const Segment::KeyTable& keys = segment.keys();
     // Most words have no abbreviation, which hashing the prefix tells soonest.
     for (uint32_t key = segment.FindKey(prefix) + 1;
          key < keys.size() && keys[key].starts_with(prefix) && budget_.Spend(50); ++key) {

@@ -23,23 +23,15 @@ Ancestors::Ancestors(const BoundQuery& query, DocRef ref, Mask terms, Cost bound
     reach_node(rule.head, more);
   };
 
-  const uint32_t horizon = Occurrence::Coarse(bound);
   size_t steps = masks_.size() / 16;
   ForEachTerm(terms, [&](uint32_t term) {
-    const TermList& list = query.lists(ref.segment)[term];
-    const Posting* posting = list.postings().Find(ref.doc);
+    const Posting* posting = query.Find(ref, term);
     if (posting == nullptr) return;
-    for (const uint32_t offset : list.OccurrencesOf(*posting)) {
-      for (const Occurrence* at = skeleton_.occurrences(offset); at->distance <= horizon;
-           ++at, ++steps) {
-        if (at->place & Occurrence::kSlot) {
-          reach_node(at->place ^ Occurrence::kSlot, Bit(term));
-        } else {
-          masks_[RulePlace(at->place) + 1] |= Bit(term);
-          reach_rule(at->place, Bit(term));
-        }
-      }
-    }
+    steps += query.ForEachOccurrence(ref, skeleton_, term, *posting, bound, [&](Occurrence at) {
+      if (at.is_slot()) return reach_node(at.slot(), Bit(term));
+      masks_[RulePlace(at.place) + 1] |= Bit(term);
+      reach_rule(at.place, Bit(term));
+    });
   });
   budget.Spend(steps);
   while (!open.empty()) {

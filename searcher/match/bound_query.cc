@@ -1,7 +1,10 @@
 #include "searcher/match/bound_query.h"
 
+#include <absl/container/inlined_vector.h>
+
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "common/text/keys.h"
 
@@ -10,7 +13,7 @@ namespace {
 
 template <typename Visit>
 void ForEachKey(const Segment& segment, const Lookup& lookup, Budget& budget, const Visit& visit) {
-  const StringTable<uint64_t>& keys = segment.keys();
+  const Segment::KeyTable& keys = segment.keys();
   if (!lookup.is_prefix) {
     if (const uint32_t key = segment.FindKey(lookup.key); key < keys.size()) visit(key);
     return;
@@ -31,52 +34,50 @@ uint16_t RarityOfSum(double chance) {
 
 TermList::TermList(const Segment& segment, std::span<const Lookup> lookups, Ranking ranking,
                    Budget& budget) {
-  size_t found = 0;
-  for (const Lookup& lookup : lookups) {
-    ForEachKey(segment, lookup, budget, [&](uint32_t key) {
-      if (found == 0) key_ = key;
-      if (found == 1) merged_ = std::make_shared<Merged>(Merged{{key_}});
-      if (found++ > 0) merged_->keys.push_back(key);
-    });
-  }
-  if (found == 1) list_ = segment.postings(key_);
-  if (found > 1) Merge(segment, ranking, budget);
+  absl::InlinedVector<uint32_t, 4> keys;
+  for (const Lookup& lookup : lookups)
+    ForEachKey(segment, lookup, budget, [&](uint32_t key) { keys.push_back(key); });
+  if (keys.size() == 1) list_ = segment.postings(keys[0]);
+  if (keys.size() <= 1) return;
+  std::sort(keys.begin(), keys.end());
+  Merge(segment, {keys.begin(), std::unique(keys.begin(), keys.end())}, ranking, budget);
 }
 
-void TermList::Merge(const Segment& segment, Ranking ranking, Budget& budget) {
-  Merged& merged = *merged_;
-  std::ranges::sort(merged.keys);
-  merged.keys.erase(std::ranges::unique(merged.keys).begin(), merged.keys.end());
+void TermList::Merge(const Segment& segment, std::span<const uint32_t> keys, Ranking ranking,
+                     Budget& budget) {
   std::vector<std::pair<uint32_t, const Posting*>> all;
-  for (const uint32_t key : merged.keys) {
+  for (const uint32_t key : keys) {
     const PostingList list = segment.postings(key);
     if (!budget.Spend(list.size() * 20)) return;
-    for (size_t i = 0; i < list.size(); ++i) all.emplace_back(list.docs[i], list.postings + i);
+    for (size_t i = 0; i < list.size(); ++i) all.emplace_back(list.docs[i], &list[i]);
   }
   std::ranges::sort(all);
+  merged_ = std::make_shared<Merged>();
+  auto& [entries, postings, parts] = *merged_;
   for (auto next = all.begin(); next != all.end();) {
-    const uint32_t doc = merged.docs.emplace_back(next->first);
-    Posting sum{.cost = kNever, .occurrences = static_cast<uint32_t>(merged.offsets.size())};
+    const uint32_t doc = entries.emplace_back(next->first);
+    Posting sum{.cost = kNever, .occurrences = static_cast<uint32_t>(parts.size())};
     double chance = 0;
     for (; next != all.end() && next->first == doc; ++next) {
       const Posting& posting = *next->second;
+      if (parts.empty() || parts.back() != &posting) parts.push_back(&posting);
       sum.cost = std::min(sum.cost, posting.cost);
       sum.relevance = std::max(sum.relevance, posting.relevance);
       sum.on_best_tree |= posting.on_best_tree;
       if (ranking == Ranking::kProbability) chance += ScoreOf(posting.least_probability_cost());
-      merged.offsets.push_back(posting.occurrences);
     }
     if (ranking == Ranking::kProbability) sum.rarity = RarityOfSum(chance);
     list_.most_relevance = std::max<uint32_t>(list_.most_relevance, sum.relevance);
-    merged.postings.push_back(sum);
+    postings.push_back(sum);
   }
-  merged.postings.push_back({.occurrences = static_cast<uint32_t>(merged.offsets.size())});
-  merged.ranked.resize(merged.docs.size());
-  RankPostings(merged.docs, merged.postings.data(), ranking == Ranking::kProbability,
-               merged.ranked.data());
-  list_.docs = merged.docs;
-  list_.postings = merged.postings.data();
-  (ranking == Ranking::kBest ? list_.by_best : list_.by_probability) = merged.ranked.data();
+  postings.push_back({.occurrences = static_cast<uint32_t>(parts.size())});
+  const size_t size = entries.size();
+  entries.resize(4 * size);
+  uint32_t* const numbers = entries.data() + size;
+  std::iota(numbers, numbers + size, 0);
+  list_ = {{entries.data(), size}, numbers, postings.data(),
+           numbers + size,         nullptr, list_.most_relevance};
+  if (size > PostingList::kShort) list_.Rank(ranking, numbers + (list_.order(ranking) - numbers));
 }
 
 BoundQuery::BoundQuery(const Index& index, std::span<const QueryTerm> terms, Ranking ranking,
@@ -167,18 +168,13 @@ Mask BoundQuery::HeldBy(DocRef ref) const {
 
 void BoundQuery::MarkOccurrences(DocRef ref, const Skeleton& skeleton, Mask terms,
                                  std::span<Mask> by_rule, std::span<uint8_t> nodes) const {
-  using Occurrence = Skeleton::Occurrence;
   ForEachTerm(terms, [&](uint32_t term) {
     const Posting* posting = Find(ref, term);
     if (posting == nullptr) return;
-    for (const uint32_t offset : lists(ref.segment)[term].OccurrencesOf(*posting)) {
-      for (const Occurrence* at = skeleton.occurrences(offset); at->distance != Occurrence::kEnd;
-           ++at) {
-        const bool is_slot = (at->place & Occurrence::kSlot) != 0;
-        if (!is_slot) by_rule[at->place] |= Bit(term);
-        nodes[is_slot ? at->place ^ Occurrence::kSlot : skeleton.rule(at->place).head] = true;
-      }
-    }
+    ForEachOccurrence(ref, skeleton, term, *posting, kMaxCost, [&](Skeleton::Occurrence at) {
+      if (!at.is_slot()) by_rule[at.place] |= Bit(term);
+      nodes[at.is_slot() ? at.slot() : skeleton.rule(at.place).head] = true;
+    });
   });
 }
 

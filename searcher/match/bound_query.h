@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "common/base/budget.h"
+#include "common/base/invariant.h"
 #include "common/index/index.h"
 #include "common/text/query.h"
 
@@ -31,8 +32,6 @@ void ForEachTerm(Mask terms, const Visit& visit) {
   for (; terms != 0; terms &= terms - 1) visit(static_cast<uint32_t>(std::countr_zero(terms)));
 }
 
-enum class Ranking : uint8_t { kBest, kProbability };
-
 // One term in one segment.
 class TermList {
  public:
@@ -40,31 +39,27 @@ class TermList {
            Budget& budget);
 
   const PostingList& postings() const { return list_; }
-  std::span<const uint32_t> keys() const {
-    return merged_ ? std::span(merged_->keys) : std::span(&key_, list_.size() > 0 ? 1 : 0);
-  }
 
-  // Offsets of the occurrence lists behind one of postings().
-  std::span<const uint32_t> OccurrencesOf(const Posting& posting) const {
-    if (!merged_) return {&posting.occurrences, 1};
-    const uint32_t* first = merged_->offsets.data();
-    return {first + posting.occurrences, first + (&posting)[1].occurrences};
+  // The segment's own postings behind one of postings(): one for each key of the term.
+  template <typename Visit>
+  void ForEachPart(const Posting& posting, const Visit& visit) const {
+    if (!merged_) return visit(posting);
+    for (uint32_t part = posting.occurrences; part < (&posting)[1].occurrences; ++part)
+      visit(*merged_->parts[part]);
   }
 
  private:
   // The union of several keys' lists.
   struct Merged {
-    std::vector<uint32_t> keys;
-    std::vector<uint32_t> docs;
-    std::vector<Posting> postings;  // With a sentinel.
-    std::vector<uint32_t> offsets;
-    std::vector<PostingList::Ranked> ranked;
+    std::vector<uint32_t> entries;  // Docs, numbers and orders.
+    std::vector<Posting> postings;  // With a sentinel. Their `occurrences` index `parts`.
+    std::vector<const Posting*> parts;
   };
 
-  void Merge(const Segment& segment, Ranking ranking, Budget& budget);
+  void Merge(const Segment& segment, std::span<const uint32_t> keys, Ranking ranking,
+             Budget& budget);
 
   PostingList list_;
-  uint32_t key_ = 0;
   std::shared_ptr<Merged> merged_;
 };
 
@@ -101,6 +96,33 @@ class BoundQuery {
   }
   // The terms that occur anywhere in a doc or what it reuses.
   Mask HeldBy(DocRef ref) const;
+  // Visits the occurrences of a term in a doc that some tree within `bound` has, and perhaps a few
+  // more. `posting` is what Find gave. Returns their number.
+  template <typename Visit>
+  size_t ForEachOccurrence(DocRef ref, const Skeleton& skeleton, uint32_t term,
+                           const Posting& posting, Cost bound, const Visit& visit) const {
+    const uint32_t horizon = Skeleton::Occurrence::Coarse(bound);
+    size_t count = 0;
+    lists(ref.segment)[term].ForEachPart(posting, [&](const Posting& part) {
+      for (const auto* at = skeleton.occurrences(part.occurrences); at->distance <= horizon;
+           ++at, ++count) {
+        INVARIANT(at->distance <= at[1].distance);
+        INVARIANT(at->is_slot() ? skeleton.is_slot(at->slot()) : at->place < skeleton.rule_count());
+        visit(*at);
+      }
+    });
+    return count;
+  }
+  // Visits the sorted lists of a doc's own terminals that hold a term.
+  template <typename Visit>
+  void ForEachTerminals(DocRef ref, uint32_t term, const Visit& visit) const {
+    const Posting* posting = Find(ref, term);
+    if (posting == nullptr) return;
+    const Segment& segment = index_.segment(ref);
+    lists(ref.segment)[term].ForEachPart(*posting, [&](const Posting& part) {
+      visit(segment.outline(ref.doc).terminals_of(&part - segment.postings_of(ref.doc).data()));
+    });
+  }
   // Adds those of `terms` to the rules that have them, and marks those rules' heads and the slots.
   void MarkOccurrences(DocRef ref, const Skeleton& skeleton, Mask terms, std::span<Mask> by_rule,
                        std::span<uint8_t> nodes) const;

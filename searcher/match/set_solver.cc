@@ -108,25 +108,22 @@ bool SetSolver::Seed(const Skeleton& skeleton, Task task) {
   bound_ = task.bound;
   best_ = kNever;
 
-  const uint32_t horizon = Occurrence::Coarse(task.bound);
   size_t steps = skeleton.rule_count() / 8;
   ForEachTerm(wanted_, [&](uint32_t term) {
-    const TermList& list = query_.lists(task.ref.segment)[term];
-    const Posting* posting = list.postings().Find(task.ref.doc);
+    const Posting* posting = query_.Find(task.ref, term);
     if (posting == nullptr || Weigh(posting->cost) > task.bound) return;
     goal_ |= Bit(term);
-    for (const uint32_t offset : list.OccurrencesOf(*posting)) {
-      for (const Occurrence* at = skeleton.occurrences(offset); at->distance <= horizon;
-           ++at, ++steps) {
-        if (const uint32_t slot = at->place ^ Occurrence::kSlot; slot < at->place) {
-          if (s.slot_terms[slot] == 0) s.slots.push_back(slot);
-          s.slot_terms[slot] |= Bit(term);
-        } else {
-          s.direct[at->place] |= Bit(term);
-          s.MarkDirty(at->place);
-        }
-      }
-    }
+    steps += query_.ForEachOccurrence(task.ref, skeleton, term, *posting, task.bound,
+                                      [&](Occurrence at) {
+                                        if (at.is_slot()) {
+                                          if (s.slot_terms[at.slot()] == 0)
+                                            s.slots.push_back(at.slot());
+                                          s.slot_terms[at.slot()] |= Bit(term);
+                                        } else {
+                                          s.direct[at.place] |= Bit(term);
+                                          s.MarkDirty(at.place);
+                                        }
+                                      });
   });
   budget_.Spend(steps);
   if (many_terms_) FindNeeds(skeleton, task.required);

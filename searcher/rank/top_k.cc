@@ -2,28 +2,22 @@
 
 #include <algorithm>
 #include <map>
-#include <tuple>
 
 #include "searcher/match/query_solver.h"
+#include "searcher/rank/list_cursor.h"
 #include "searcher/rank/probability.h"
 
 namespace wfsearch {
 namespace {
 
-// A candidate, at the best rank that it could have.
-struct Pending {
-  Cost cost;
-  uint32_t relevance;
-  uint32_t doc;
+struct Pending : Bound {
   // The bound to try first while fewer than k hits are known, or kKnown if `cost` is exact.
   Cost guess;
   const BoundQuery* reading = nullptr;
 };
 constexpr Cost kKnown = -1;
 
-bool After(const Pending& a, const Pending& b) {
-  return std::tie(a.cost, b.relevance, a.doc) > std::tie(b.cost, a.relevance, b.doc);
-}
+constexpr auto kIsAfter = [](const Bound& a, const Bound& b) { return a.IsAfter(b); };
 
 class ThresholdSearch {
  public:
@@ -33,62 +27,23 @@ class ThresholdSearch {
         visibility_(visibility),
         ranking_(ranking),
         k_(k),
-        after_(after),
         budget_(budget),
         counts_(counts),
-        solver_(SetSolver::Mode::kScore, budget) {}
+        solver_(SetSolver::Mode::kScore, budget),
+        hits_(query.index(), k, after) {}
 
   std::vector<Ranked> Run() {
-    hits_.reserve(std::min<size_t>(k_, 128) + 1);
-    pending_.reserve(128);
+    pending_.reserve(32);
     for (segment_ = 0; segment_ < query_.index().segments().size(); ++segment_) SearchSegment();
     counts_.grammars_scored += solver_.grammars_solved();
     for (const auto& [reading, scorer] : chances_)
       counts_.grammars_scored += scorer.grammars_solved();
-    std::sort_heap(hits_.begin(), hits_.end(), Order{query_.index()});
-    return std::move(hits_);
+    return hits_.TakeInOrder();
   }
 
  private:
-  struct Order {
-    bool operator()(const Ranked& a, const Ranked& b) const {
-      if (a.cost != b.cost) return a.cost < b.cost;
-      if (a.relevance != b.relevance) return a.relevance > b.relevance;
-      return a.ref.segment == b.ref.segment ? a.ref.doc < b.ref.doc
-                                            : index.id(a.ref) < index.id(b.ref);
-    }
-    const Index& index;
-  };
-
-  bool CouldEnter(const Pending& bound) const {
-    return hits_.size() < k_ ||
-           Order{query_.index()}({bound.cost, bound.relevance, {segment_, bound.doc}},
-                                 hits_.front());
-  }
-  Cost CostOf(const Posting& posting) const {
-    return ranking_ == Ranking::kBest ? posting.cost : posting.least_probability_cost();
-  }
-  Pending At(const PostingList& list, size_t position) const {
-    const PostingList::Ranked entry =
-        (ranking_ == Ranking::kBest ? list.by_best : list.by_probability)[position];
-    const Posting& posting = list.postings[entry.index];
-    return {CostOf(posting), posting.relevance, entry.doc};
-  }
-
-  // The list that is worst at about the depth a search reaches, or else the shortest.
-  const PostingList& PickDriver(std::span<const TermList> lists) const {
-    const size_t depth = 8 * k_;
-    return std::ranges::max_element(
-               lists, {},
-               [&](const TermList& term) {
-                 const PostingList& list = term.postings();
-                 if (list.size() <= depth)
-                   return std::tuple(kNever, UINT32_MAX,
-                                     UINT32_MAX - static_cast<uint32_t>(list.size()));
-                 const Pending there = At(list, depth);
-                 return std::tuple(there.cost, list.most_relevance - there.relevance, there.doc);
-               })
-        ->postings();
+  bool CouldEnter(const Bound& bound) const {
+    return hits_.CouldTake({bound.cost, bound.relevance, {segment_, bound.doc}});
   }
 
   void SearchSegment() {
@@ -97,26 +52,13 @@ class ThresholdSearch {
       SearchEveryDoc();
       return;
     }
-    const PostingList& driver = PickDriver(lists);
-    if (driver.size() == 0) return;
-    Cost floor = 0;
-    uint32_t others_relevance = 0;
-    for (const TermList& list : lists) {
-      floor = std::max(floor, At(list.postings(), 0).cost);
-      if (&list.postings() != &driver) others_relevance += list.postings().most_relevance;
-    }
-
     pending_.clear();
-    for (size_t position = 0; position < driver.size() && budget_.Spend(2 * lists.size());
-         ++position) {
-      const Pending next = At(driver, position);
-      // No doc from here on ranks before this.
-      const Pending frontier =
-          next.cost < floor ? Pending{floor, driver.most_relevance + others_relevance, 0}
-                            : Pending{next.cost, next.relevance + others_relevance, next.doc};
-      while (!pending_.empty() && After(frontier, pending_.front())) ScoreNext();
+    for (ListCursor cursor(lists, ranking_, k_);
+         !cursor.is_done() && budget_.Spend(2 * lists.size()); cursor.Advance()) {
+      const Bound frontier = cursor.frontier();
+      while (!pending_.empty() && frontier.IsAfter(pending_.front())) ScoreNext();
       if (!CouldEnter(frontier)) break;
-      if (visibility_.Allows({segment_, next.doc})) Consider(next.doc);
+      if (visibility_.Allows({segment_, cursor.doc()})) Consider(cursor.doc());
     }
     while (!pending_.empty() && budget_.ok()) ScoreNext();
   }
@@ -137,7 +79,7 @@ class ThresholdSearch {
     const std::optional<Estimate> estimate = EstimateOf(query_, {segment_, doc}, ranking_, counts_);
     if (!estimate) return;
     ++counts_.candidates;
-    Postpone({estimate->least, estimate->relevance, doc,
+    Postpone({{estimate->least, estimate->relevance, doc},
               ranking_ == Ranking::kBest && estimate->exact ? kKnown : estimate->sum,
               estimate->reading});
   }
@@ -145,22 +87,31 @@ class ThresholdSearch {
   void Postpone(const Pending& candidate) {
     if (!CouldEnter(candidate)) return;
     pending_.push_back(candidate);
-    std::ranges::push_heap(pending_, After);
+    std::ranges::push_heap(pending_, kIsAfter);
   }
 
   void ScoreNext() {
-    std::ranges::pop_heap(pending_, After);
+    std::ranges::pop_heap(pending_, kIsAfter);
     const Pending candidate = pending_.back();
     pending_.pop_back();
     if (!CouldEnter(candidate)) {
       pending_.clear();
     } else if (candidate.guess == kKnown) {
-      Admit({candidate.cost, candidate.relevance, {segment_, candidate.doc}});
+      INVARIANT(SolvesTo(candidate));
+      hits_.Offer({candidate.cost, candidate.relevance, {segment_, candidate.doc}});
     } else if (ranking_ == Ranking::kBest) {
       ScoreBest(candidate);
     } else {
       ScoreProbability(candidate);
     }
+  }
+
+  // Checks that postings alone told the truth.
+  bool SolvesTo(const Pending& candidate) const {
+    Budget spare;
+    const Cost cost = QuerySolver(SetSolver::Mode::kScore, spare)
+                          .Solve(*candidate.reading, {segment_, candidate.doc}, 0, candidate.cost);
+    return !spare.ok() || cost == candidate.cost;
   }
 
   void ScoreProbability(const Pending& candidate) {
@@ -170,54 +121,42 @@ class ThresholdSearch {
     const auto [cost, approximate] = scorer.Of(ref);
     // Rounding must not put a hit before its own bound, or the order would depend on k.
     if (cost != kNever)
-      Admit({std::max(cost, candidate.cost), candidate.relevance, ref, approximate});
+      hits_.Offer({std::max(cost, candidate.cost), candidate.relevance, ref, approximate});
   }
 
   // A small bound keeps the solver in a small part of the grammar. The terms' own costs added up
   // are enough unless the terms compete, and then the candidate goes back in line.
   void ScoreBest(const Pending& candidate) {
     Cost bound = candidate.guess;
-    if (hits_.size() == k_) {
-      const Cost threshold = hits_.front().cost;
+    if (hits_.is_full()) {
+      const Cost threshold = hits_.threshold();
       bound =
           CouldEnter({threshold, candidate.relevance, candidate.doc}) ? threshold : threshold - 1;
     }
     const DocRef ref = {segment_, candidate.doc};
     if (const Cost cost = solver_.Solve(*candidate.reading, ref, candidate.cost, bound);
         cost != kNever) {
-      Admit({cost, candidate.relevance, ref});
-    } else if (bound < kMaxCost && hits_.size() < k_) {
+      INVARIANT(cost >= candidate.cost);
+      hits_.Offer({cost, candidate.relevance, ref});
+    } else if (bound < kMaxCost && !hits_.is_full()) {
       constexpr Cost kWidening = 4 * kHalving;
-      Postpone({bound + 1, candidate.relevance, candidate.doc,
-                bound < 3 * kWidening ? bound + kWidening : kMaxCost, candidate.reading});
+      Postpone({{bound + 1, candidate.relevance, candidate.doc},
+                bound < 3 * kWidening ? bound + kWidening : kMaxCost,
+                candidate.reading});
     }
-  }
-
-  void Admit(const Ranked& hit) {
-    if (after_ && std::tuple(hit.cost, after_->relevance, query_.index().id(hit.ref)) <=
-                      std::tuple(after_->cost, hit.relevance, std::string_view(after_->id))) {
-      return;
-    }
-    const Order order{query_.index()};
-    hits_.push_back(hit);
-    std::push_heap(hits_.begin(), hits_.end(), order);
-    if (hits_.size() <= k_) return;
-    std::pop_heap(hits_.begin(), hits_.end(), order);
-    hits_.pop_back();
   }
 
   const BoundQuery& query_;
   const Visibility& visibility_;
   Ranking ranking_;
   size_t k_;
-  const std::optional<Cursor>& after_;
   Budget& budget_;
   WorkCounts& counts_;
   QuerySolver solver_;
   std::map<const BoundQuery*, ProbabilityScorer> chances_;  // By reading.
   uint32_t segment_ = 0;
   std::vector<Pending> pending_;  // A heap, best on top.
-  std::vector<Ranked> hits_;      // A heap, worst on top.
+  BestHits hits_;
 };
 
 }  // namespace

@@ -10,26 +10,12 @@
 #pragma once
 
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "searcher/match/match.h"
+#include "searcher/rank/best_hits.h"
 
 namespace wfsearch {
-
-struct Ranked {
-  Cost cost = 0;
-  uint32_t relevance = 0;
-  DocRef ref;
-  bool approximate = false;
-};
-
-// A place in the order of hits.
-struct Cursor {
-  Cost cost = 0;
-  uint32_t relevance = 0;
-  std::string id;
-};
 
 // The first `k` hits after `after`, in order. `query` must be bound for `ranking`.
 std::vector<Ranked> TopK(const BoundQuery& query, const Visibility& visibility, Ranking ranking,

@@ -77,7 +77,7 @@ class EditCounter {
 };
 
 // The first key after `key` that does not start with `start`, as that one does.
-uint32_t SkipPast(const StringTable<uint64_t>& keys, uint32_t key, std::string_view start) {
+uint32_t SkipPast(const Segment::KeyTable& keys, uint32_t key, std::string_view start) {
   uint32_t step = 1;
   for (; step < keys.size() - key && keys[key + step].starts_with(start); step *= 2) key += step;
   while ((step /= 2) > 0)
@@ -111,7 +111,7 @@ class Tally {
   void Scan(const std::string& prefix, EditCounter* counter = nullptr) {
     for (uint32_t position = 0; position < index_.segments().size(); ++position) {
       const Segment& segment = *index_.segments()[position];
-      const StringTable<uint64_t>& keys = segment.keys();
+      const Segment::KeyTable& keys = segment.keys();
       for (uint32_t key = keys.LowerBound(prefix);
            key < keys.size() && keys[key].starts_with(prefix) && budget_.Spend(10); ++key) {
         std::string_view word = keys[key].substr(1);
@@ -186,19 +186,16 @@ class Tally {
   // As its author wrote it. Found by going down from a visible doc, through what that reuses.
   std::string_view ToolName(std::string_view letters, DocRef ref) const {
     const std::string key = kToolKey + std::string(letters);
-    const auto place_in = [&](DocRef doc) -> std::optional<uint32_t> {
-      const std::span<const uint32_t> keys = index_.segment(doc).keys_of(doc.doc);
-      const uint32_t number = index_.segment(doc).FindKey(key);
-      const auto found = std::ranges::lower_bound(keys, number);
-      return found != keys.end() && *found == number ? std::optional<uint32_t>(found - keys.begin())
-                                                     : std::nullopt;
+    const auto posting_in = [&](DocRef doc) {
+      return index_.segment(doc).FindPosting(key, doc.doc);
     };
     for (;;) {
-      const Outline outline = index_.segment(ref).outline(ref.doc);
-      if (const auto own = outline.terminals_of_key(place_in(ref).value_or(0)); !own.empty())
-        return outline.text(outline.terminals()[own.front()]);
+      const Segment& segment = index_.segment(ref);
+      const Outline outline = segment.outline(ref.doc);
+      const auto own = outline.terminals_of(posting_in(ref) - segment.postings_of(ref.doc).data());
+      if (!own.empty()) return outline.text(outline.terminals()[own.front()]);
       uint32_t slot = 0;
-      while (!place_in(index_.Reused(ref, slot))) ++slot;
+      while (posting_in(index_.Reused(ref, slot)) == nullptr) ++slot;
       ref = index_.Reused(ref, slot);
     }
   }

@@ -1,83 +1,22 @@
 #include "tests/bench/cluster.h"
 
-#include <fcntl.h>
+#include <absl/strings/str_join.h>
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/impl/codegen/client_unary_call.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 #include <httplib.h>
-#include <spawn.h>
-#include <sys/wait.h>
 
-#include <csignal>
-#include <iterator>
-#include <sstream>
 #include <thread>
 
 #include "common/grammar/setting_value.h"
 #include "common/rpc/client.h"
 #include "common/rpc/status.h"
+#include "tests/bench/process.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
 #include "wfsearch/v1/searcher.grpc.pb.h"
 
 namespace wfsearch::bench {
 namespace {
-
-// One of the programs that lie beside this one.
-class Process {
- public:
-  Process(const Path& log, std::vector<std::string> words) : log_(log) {
-    words[0] = std::filesystem::canonical("/proc/self/exe").parent_path() / words[0];
-    std::vector<char*> argv;
-    for (std::string& word : words) argv.push_back(word.data());
-    argv.push_back(nullptr);
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log.c_str(),
-                                     O_WRONLY | O_CREAT | O_TRUNC, 0644);
-    posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-    const int error = posix_spawn(&id_, argv[0], &actions, nullptr, argv.data(), environ);
-    posix_spawn_file_actions_destroy(&actions);
-    if (error != 0) throw std::runtime_error("cannot start " + words[0]);
-  }
-  ~Process() {
-    if (id_ != 0 && kill(id_, SIGKILL) == 0) waitpid(id_, nullptr, 0);
-  }
-
-  void Finish() {
-    int status = 0;
-    waitpid(std::exchange(id_, 0), &status, 0);
-    if (status != 0) throw std::runtime_error(Must(ReadFile(log_)));
-  }
-
-  std::string Address(std::string_view before = R"("listening","address":")") const {
-    for (int tries = 0; tries < 1000;
-         ++tries, std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
-      const std::string log = Must(ReadFile(log_));
-      if (const size_t at = log.find(before); at != std::string::npos)
-        return log.substr(at + before.size(),
-                          log.find_first_of("\"/", at + before.size()) - at - before.size());
-    }
-    throw std::runtime_error(Must(ReadFile(log_)));
-  }
-
-  std::string Facts(const char* file) const {
-    return Must(ReadFile(fmt::format("/proc/{}/{}", id_, file)));
-  }
-  double Megabytes(const std::string& field) const {
-    const std::string status = Facts("status");
-    return std::stod(status.substr(status.find(field) + field.size())) * 1024 / 1e6;
-  }
-  // Its processor time, coarsely enough that idling seldom changes it.
-  std::string Ticks() const {
-    std::istringstream in(Facts("stat"));
-    const std::vector<std::string> fields{std::istream_iterator<std::string>(in), {}};
-    return std::to_string((std::stol(fields.at(13)) + std::stol(fields.at(14))) / 4);
-  }
-
- private:
-  Path log_;
-  pid_t id_ = 0;
-};
 
 template <typename Stub, typename Request, typename Response>
 Response Call(Stub& stub,
@@ -113,10 +52,10 @@ Cluster::Cluster() : state_(std::make_unique<State>(data_.path())) {}
 
 Cluster::~Cluster() = default;
 
-void Cluster::Index(const Path& folder) {
-  Process(data_.path() / "client.log",
-          {"wfsearch", "index", folder, "--indexer", state_->indexer.Address()})
-      .Finish();
+void Cluster::Index(const Path& folder, std::vector<std::string> flags) {
+  flags.insert(flags.begin(),
+               {"wfsearch", "index", folder, "--indexer", state_->indexer.Address()});
+  Process(data_.path() / "client.log", flags).Finish();
   v1::GetSearcherStatusRequest request;
   request.set_min_generation(
       Call(state_->writer, &v1::Indexer::Stub::GetIndexerStatus, {}).generation());
@@ -134,6 +73,45 @@ void Cluster::Settle() {
     before = std::exchange(ticks, state_->indexer.Ticks() + " " + state_->searcher.Ticks());
   }
   sync();
+}
+
+Sample Cluster::Batch(const std::string& command, const std::vector<std::string>& queries) {
+  const std::string lines = absl::StrJoin(queries, "\n") + "\n";
+  Must(WriteFile(data_.path() / "batch", lines + lines));
+  const std::string answers =
+      Process(data_.path() / "client.log",
+              {"wfsearch", command, "--json", "--batch", data_.path() / "batch", "--searcher",
+               state_->searcher.Address()})
+          .Finish();
+  constexpr std::string_view kField = R"("engineMicros":)";
+  Sample second;
+  size_t count = 0;
+  for (size_t at = 0; (at = answers.find(kField, at + 1)) != std::string::npos;) {
+    if (count++ >= queries.size()) second.Add(std::strtod(&answers[at + kField.size()], nullptr));
+  }
+  if (second.size() != queries.size()) throw std::runtime_error("a query had no answer");
+  return second;
+}
+
+void Cluster::SaveFile(const std::string& source, const std::string& path,
+                       const std::string& text) {
+  v1::ImportFilesRequest message;
+  message.mutable_header()->set_source(source);
+  v1::File& file = *message.add_files();
+  file.set_path(path);
+  file.set_content(text);
+  grpc::ClientContext context;
+  v1::ImportFilesResponse response;
+  const auto stream = state_->writer.ImportFiles(&context, &response);
+  stream->Write(message);
+  stream->WritesDone();
+  Must(FromGrpc(stream->Finish()));
+  if (std::ranges::count(response.results(), v1::FileResult::OUTCOME_INDEXED,
+                         &v1::FileResult::outcome) == 0)
+    throw std::runtime_error("saving " + path + " changed nothing");
+  v1::GetSearcherStatusRequest request;
+  request.set_min_generation(response.generation());
+  Call(state_->reader, &v1::Searcher::Stub::GetSearcherStatus, request);
 }
 
 void Cluster::CheckHealth() {

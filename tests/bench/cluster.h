@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include "tests/bench/timing.h"
 #include "tests/support/temp_dir.h"
 
 namespace wfsearch::bench {
@@ -16,11 +17,15 @@ class Cluster {
   ~Cluster();
 
   // With the real client. Returns when the searcher has it all.
-  void Index(const Path& folder);
+  void Index(const Path& folder, std::vector<std::string> flags = {});
+  // Returns when the searcher has it.
+  void SaveFile(const std::string& source, const std::string& path, const std::string& text);
   // Until merges have ended and the searcher has their result.
   void Settle();
   Path cache() const { return data_.path() / "searcher/cache"; }
 
+  // Each query's engineMicros, on the second pass of the real client's --batch.
+  Sample Batch(const std::string& command, const std::vector<std::string>& queries);
   void CheckHealth();
   void Search(const std::string& query, int trees = 0);
   void Find(const std::string& query);

@@ -9,6 +9,7 @@
 
 #include "common/text/keys.h"
 #include "common/text/unicode.h"
+#include "common/text/words.h"
 #include "indexer/languages/bag/reader.h"
 #include "searcher/find/request.h"
 #include "tests/support/temp_dir.h"
@@ -47,63 +48,87 @@ void BuildFlatIndex(const Path& folder, const Path& database) {
   writer.commit();
 }
 
-void BuildFlatIndex(const Index& index, const Path& database) {
+void BuildFlatIndex(const std::vector<Terms>& documents, const Path& database) {
   Xapian::WritableDatabase writer(database, Xapian::DB_CREATE_OR_OVERWRITE);
-  index.ForEachLive([&](DocRef ref) {
-    const Segment& segment = index.segment(ref);
-    if (segment.is_module(ref.doc)) return;
+  for (const Terms& terms : documents) {
     Xapian::Document document;
-    for (const uint32_t number : segment.keys_of(ref.doc)) {
-      const std::string key(segment.keys()[number]);
-      if (key.size() < 200 && (key[0] == kWordKey || key[0] == kToolKey)) document.add_term(key);
-    }
+    for (const std::string& term : terms) document.add_term(term);
     writer.add_document(document);
-  });
+  }
   writer.commit();
 }
 
-void BuildRankedFlatIndex(const Index& index, const Path& database) {
-  std::map<DocRef, Xapian::Document> documents;
+constexpr size_t kLongestTerm = 200;
+
+std::vector<Terms> DocumentsForSearch(const Index& index) {
+  std::vector<Terms> documents;
+  index.ForEachLive([&](DocRef ref) {
+    const Segment& segment = index.segment(ref);
+    if (segment.is_module(ref.doc)) return;
+    Terms& terms = documents.emplace_back();
+    for (const uint32_t number : segment.KeysOf(ref.doc)) {
+      const std::string_view key = segment.keys()[number];
+      if (key.size() < kLongestTerm && (key[0] == kWordKey || key[0] == kToolKey))
+        terms.emplace_back(key);
+    }
+  });
+  return documents;
+}
+
+std::vector<Terms> DocumentsForFind(const Index& index) {
+  std::map<DocRef, Terms> by_ref;
   for (uint32_t position = 0; position < index.segments().size(); ++position) {
     const Segment& segment = *index.segments()[position];
     for (uint32_t key = 0; key < segment.keys().size(); ++key) {
       const std::string_view word = segment.keys()[key];
-      if (word[0] != kWordKey || word.size() > 200) continue;
+      if (word[0] != kWordKey || word.size() > kLongestTerm) continue;
       for (const Mention& mention : segment.mentions(key)) {
-        if (index.IsLive({position, mention.doc}))
-          documents[{position, mention.doc}].add_term(std::string(word.substr(1)),
-                                                      1 + mention.weight / 1024);
+        if (!index.IsLive({position, mention.doc})) continue;
+        Terms& terms = by_ref[{position, mention.doc}];
+        terms.insert(terms.end(), 1 + mention.weight / 1024, std::string(word.substr(1)));
       }
     }
   }
-  Xapian::WritableDatabase writer(database, Xapian::DB_CREATE_OR_OVERWRITE);
-  for (const auto& [ref, document] : documents) writer.add_document(document);
-  writer.commit();
+  std::vector<Terms> documents;
+  for (auto& [ref, terms] : by_ref) documents.push_back(std::move(terms));
+  return documents;
+}
+
+Terms TermsForSearch(const std::string& query) {
+  Terms terms;
+  for (const QueryTerm& term : Must(PlanQuery(ParseQuery(query))))
+    terms.push_back(term.lookups.back().key);
+  return terms;
+}
+
+Terms TermsForFind(const std::string& query) {
+  Terms stems;
+  for (const std::string& word :
+       Terms(absl::StrSplit(AsciiLower(query), absl::ByAnyChar(" ,/-"), absl::SkipEmpty()))) {
+    if (!IsFiller(word)) stems.push_back(Stem(word));
+  }
+  return stems;
 }
 
 struct FlatSearch::State {
-  explicit State(const Path& path) : database(path.string()), enquire(database) {}
+  State(const Path& path, Mode mode)
+      : database(path.string()),
+        enquire(database),
+        join(mode == Mode::kOr ? Xapian::Query::OP_OR : Xapian::Query::OP_AND) {
+    if (mode == Mode::kBoolean) enquire.set_weighting_scheme(Xapian::BoolWeight());
+  }
   Xapian::Database database;
   Xapian::Enquire enquire;
-  Xapian::Stem stem{"english"};
+  Xapian::Query::op join;
 };
 
-FlatSearch::FlatSearch(const Path& database) : state_(std::make_unique<State>(database)) {}
+FlatSearch::FlatSearch(const Path& database, Mode mode)
+    : state_(std::make_unique<State>(database, mode)) {}
 
 FlatSearch::~FlatSearch() = default;
 
-size_t FlatSearch::Search(const std::vector<std::string>& words) {
-  state_->enquire.set_query(Xapian::Query(Xapian::Query::OP_AND, words.begin(), words.end()));
-  return state_->enquire.get_mset(0, 10).size();
-}
-
-size_t FlatSearch::Find(const std::string& text) {
-  std::vector<std::string> stems;
-  for (const std::string& word : std::vector<std::string>(
-           absl::StrSplit(AsciiLower(text), absl::ByAnyChar(" ,/-"), absl::SkipEmpty()))) {
-    if (!IsFiller(word)) stems.push_back(state_->stem(word));
-  }
-  state_->enquire.set_query(Xapian::Query(Xapian::Query::OP_OR, stems.begin(), stems.end()));
+size_t FlatSearch::Search(const Terms& words) {
+  state_->enquire.set_query(Xapian::Query(state_->join, words.begin(), words.end()));
   return state_->enquire.get_mset(0, 10).size();
 }
 

@@ -14,21 +14,29 @@ namespace wfsearch::bench {
 // Reads the `.bag` files of `folder`, with wfsearch's own reader, into a committed database.
 void BuildFlatIndex(const Path& folder, const Path& database);
 
-// The same from an index, with the keys of each workflow as its words.
-void BuildFlatIndex(const Index& index, const Path& database);
+// A query or a document. In a document, a word may come several times.
+using Terms = std::vector<std::string>;
 
-// The same with the words that `find` reads, each as often as its weight says.
-void BuildRankedFlatIndex(const Index& index, const Path& database);
+void BuildFlatIndex(const std::vector<Terms>& documents, const Path& database);
+
+// For each workflow: the words and tools that `search` knows it by,
+std::vector<Terms> DocumentsForSearch(const Index& index);
+// or the words that `find` reads, each as often as its weight says.
+std::vector<Terms> DocumentsForFind(const Index& index);
+Terms TermsForSearch(const std::string& query);
+// The stems of its words, less the filler.
+Terms TermsForFind(const std::string& query);
+
+// The top 10: by BM25, or for kBoolean the first that have every term.
+enum class Mode : uint8_t { kAnd, kOr, kBoolean };
 
 class FlatSearch {
  public:
-  explicit FlatSearch(const Path& database);
+  explicit FlatSearch(const Path& database, Mode mode = Mode::kAnd);
   ~FlatSearch();
 
-  // The top 10 by BM25 for an AND query. Returns how many there are.
-  size_t Search(const std::vector<std::string>& words);
-  // The same for an OR query of the stems of `text`, less its filler.
-  size_t Find(const std::string& text);
+  // Returns how many hits there are.
+  size_t Search(const Terms& words);
 
  private:
   struct State;

@@ -1,6 +1,7 @@
 // See docs/performance.md and docs/paper.md. `./run bench` calls this.
 
 #include "tests/bench/paper.h"
+#include "tests/bench/registry.h"
 #include "tests/bench/special_cases.h"
 #include "tests/bench/table.h"
 
@@ -12,18 +13,14 @@ int main(int argc, char** argv) {
     PrintTable({words.begin() + 2, words.end()}, words[1]);
   } else if (command == "paper" && words.size() == 3) {
     RunPaperExperiments(Workload(words[1]), words[2]);
-  } else if (command == "real" && words.size() == 2) {
-    MeasureRealWorkflows(words[1]);
-  } else if (command == "find" && words.size() == 3) {
-    MeasureFind(words[1], words[2]);
-  } else if (command == "http" && words.size() == 3) {
-    MeasureHttp(words[1], words[2]);
+  } else if (command == "real" && (words.size() == 3 || words.size() == 4)) {
+    PrintRegistryTable(words[1], words[2], words.back());
   } else if (command == "exclusive" && words.size() == 1) {
     MeasureExclusiveWorkflows();
   } else {
     fmt::print(stderr,
-               "usage: wfsearch-bench table CSV REPOSITORY... | paper REPOSITORY OUT | real FOLDER "
-               "| find DATA QUERIES | http FOLDER QUERIES | exclusive\n");
+               "usage: wfsearch-bench table CSV REPOSITORY... | paper REPOSITORY OUT | "
+               "real FOLDER QUERIES [QUERIES] | exclusive\n");
     return 2;
   }
 }

@@ -9,10 +9,10 @@
 
 namespace wfsearch::bench {
 
-Workload::Workload(Path folder, std::string_view extension) : folder_(std::move(folder)) {
+Workload::Workload(Path folder) : folder_(std::move(folder)) {
   const auto indexer = Must(Indexer::Open({data_.path()}));
   ImportRequest request{"default", "bench"};
-  for (const Path& file : FilesOf(folder_, extension))
+  for (const Path& file : FilesOf(folder_, ".bag"))
     request.files.push_back({file.lexically_relative(folder_), Must(ReadFile(file))});
   for (const FileResult& result : Must(indexer->Import(std::move(request))).files)
     Must(result.error);

@@ -20,7 +20,7 @@ struct Line {
 
 class Workload {
  public:
-  explicit Workload(Path folder, std::string_view extension = ".bag");
+  explicit Workload(Path folder);
   // For a folder that is already indexed.
   Workload(Path folder, SnapshotHolder::Pointer snapshot)
       : folder_(std::move(folder)), snapshot_(std::move(snapshot)) {}

@@ -1,6 +1,7 @@
 """What one user of a platform can learn of another's workflows."""
 
 import random
+import shutil
 
 import grpc
 
@@ -107,6 +108,14 @@ class Privacy(ApiCase):
         before = [answer(*request) for request in requests]
         self.assertGreater(sum(bool(getattr(one, "hits", ())) for one in before), 40)
         add("shut", PRIVATE, 40, words, ["", "@base0.bag", "@base2.bag", "@open1.bag"])
+        for request, expected in zip(requests, before):
+            self.assertEqual(answer(*request), expected, request)
+        # Built again, the index has the hidden and the visible in the same lists.
+        self.indexer.stop()
+        shutil.rmtree(self.indexer.data / "index")
+        self.indexer.start()
+        harness.eventually(lambda: self.reader.GetSearcherStatus(
+            spb.GetSearcherStatusRequest()).segment_count == 1)
         for request, expected in zip(requests, before):
             self.assertEqual(answer(*request), expected, request)
 

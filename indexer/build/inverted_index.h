@@ -1,0 +1,92 @@
+// The inverted index of a segment, built key by key.
+
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "common/base/bytes.h"
+#include "indexer/build/compiled.h"
+#include "indexer/build/sharing.h"
+
+namespace wfsearch {
+
+// An array that grows without being copied, which would need twice its memory.
+template <typename Item>
+class Pieces {
+ public:
+  size_t size() const { return size_; }
+
+  // The items stay together, and where they are.
+  const Item* Append(std::span<const Item> items) {
+    constexpr size_t kLargest = 1 << 20;
+    if (pieces_.empty() || pieces_.back().capacity() - pieces_.back().size() < items.size())
+      pieces_.emplace_back().reserve(std::max(items.size(), std::min(size_ + 64, kLargest)));
+    size_ += items.size();
+    return &*pieces_.back().insert(pieces_.back().end(), items.begin(), items.end());
+  }
+
+  std::vector<std::string_view> Bytes() const {
+    std::vector<std::string_view> bytes;
+    for (const std::vector<Item>& piece : pieces_) bytes.push_back(BytesOf(piece));
+    return bytes;
+  }
+
+ private:
+  std::vector<std::vector<Item>> pieces_;
+  size_t size_ = 0;
+};
+
+class InvertedIndex {
+ public:
+  // One doc of a key's list, with the number of its posting among that doc's own.
+  struct Entry {
+    uint32_t doc;
+    uint32_t posting;
+    friend auto operator<=>(Entry, Entry) = default;
+  };
+
+  // `docs` are in the segment's order, and must outlive it.
+  explicit InvertedIndex(std::span<const CompiledGrammar> docs);
+
+  // Keys must ascend, and so must the docs of each list.
+  void Add(std::string_view key, std::span<const Entry> entries, std::span<const Mention> mentions);
+
+  // A section is given in pieces, so that the docs' blocks are not copied together first.
+  using Sections = std::array<std::vector<std::string_view>, Segment::kParts>;
+  // Call once. Fills in its own sections, which refer to it, and where each doc starts in them.
+  Status Finish(Sections& sections, std::span<Segment::Doc> docs);
+
+ private:
+  uint32_t AddList(std::span<const Entry> entries);
+  uint32_t AddMentions(std::span<const Mention> mentions);
+  uint32_t AddBuckets(std::span<const uint32_t> docs);
+
+  std::span<const CompiledGrammar> docs_;
+  std::vector<uint32_t> first_posting_;  // By doc, with a sentinel.
+  Segment::KeyTable::Builder names_;
+  std::vector<uint32_t> slots_;
+  std::vector<Segment::Key> keys_;
+  std::vector<Segment::List> lists_ = {{0, 0, Segment::List::kNoBuckets, 0}};
+  std::vector<PostingList::Bucket> buckets_;
+  Pieces<uint32_t> entries_;
+  Pieces<Mention> mentions_;
+  std::vector<const uint32_t*> list_starts_ = {nullptr};
+  std::vector<const Mention*> mention_starts_ = {nullptr};
+  std::vector<uint32_t> mention_first_ = {0, 0};
+  Sharing shared_lists_;
+  Sharing shared_mentions_;
+  std::vector<ByteWriter> doc_keys_;
+  std::vector<uint32_t> last_keys_;  // By doc.
+
+  // Of the list in hand.
+  std::vector<uint32_t> fresh_;
+  std::vector<Posting> postings_;
+  std::vector<uint32_t> counting_;  // 0, 1, 2, ...
+};
+
+// Adds the keys of docs that were just compiled.
+void Invert(std::span<const CompiledGrammar> docs, InvertedIndex& index);
+
+}  // namespace wfsearch
