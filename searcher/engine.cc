@@ -159,7 +159,13 @@ StatusOr<SearchResult> Search(const Index& index, const Query& query, const Sear
   if (visibility.filters() && ranked.size() == options.k) result.counts.candidates = ranked.size();
   if (options.near_misses > 0 || !options.count_labels.empty()) {
     result.counts.candidates = 0;
-    std::vector<Candidate> candidates = MatchCandidates(bound, visibility, budget, result.counts);
+    std::optional<std::vector<DocRef>> known;
+    if (ranked.size() < options.k && !options.after) {
+      std::ranges::transform(ranked, std::back_inserter(known.emplace()), &Ranked::ref);
+      std::ranges::sort(*known);
+    }
+    std::vector<Candidate> candidates =
+        MatchCandidates(bound, visibility, budget, result.counts, known);
     std::vector<DocRef> matches;
     for (const Candidate& candidate : candidates) {
       if (candidate.matches) matches.push_back(candidate.ref);

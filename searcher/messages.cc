@@ -168,10 +168,10 @@ Status Answer(const Index& index, const v1::SearchRequest& request, Budget& budg
               v1::SearchResponse& response) {
   ASSIGN_OR_RETURN(const Query query, ReadQuery(request, request.scope()));
   ASSIGN_OR_RETURN(SearchOptions options, ReadOptions(request));
-  const std::string identity =
-      Identity(request, query, options.ranking == Ranking::kBest ? 'b' : 'p');
-  ASSIGN_OR_RETURN(const std::string position, ReadPageToken(identity, request.page_token()));
-  if (!position.empty()) {
+  const char order = options.ranking == Ranking::kBest ? 'b' : 'p';
+  if (!request.page_token().empty()) {
+    ASSIGN_OR_RETURN(const std::string position,
+                     ReadPageToken(Identity(request, query, order), request.page_token()));
     ByteReader in(position);
     options.after = Cursor{static_cast<Cost>(in.Number()), in.Number32(), std::string(in.Text())};
   }
@@ -192,7 +192,7 @@ Status Answer(const Index& index, const v1::SearchRequest& request, Budget& budg
     out.Number(last.cost);
     out.Number(last.relevance);
     out.Text(index.id(last.ref));
-    response.set_next_page_token(MakePageToken(identity, out.Take()));
+    response.set_next_page_token(MakePageToken(Identity(request, query, order), out.Take()));
   }
   DescribeExtras(index, result, response);
   return OkStatus();

@@ -48,7 +48,7 @@ Segment::Segment(std::unique_ptr<MappedFile> file, std::string name)
       ids_(block_, kIdEnds),
       keys_(block_, kKeyEnds),
       docs_(Get<Doc>(kDocs).data()),
-      is_module_(Get<uint8_t>(kIsModule).data()),
+      traits_(Get<Traits>(kTraits).data()),
       skeletons_(Get<char>(kSkeletons).data()),
       outlines_(Get<char>(kOutlines).data()) {}
 

@@ -40,9 +40,14 @@ class Segment {
     uint32_t first_key_byte;
     uint32_t level = 0;        // Its place in the reuse order, as in its Outline.
     uint32_t label_count = 0;  // Its facets follow its labels.
-    uint16_t role = 0;         // As in its Outline.
-    uint16_t has_link = 0;
-    uint64_t family = 0;  // Equal for the versions of one workflow.
+    uint64_t family = 0;       // Equal for the versions of one workflow.
+  };
+
+  // Apart from Doc, since this is read for every candidate.
+  struct Traits {
+    uint8_t is_module : 1;
+    uint8_t has_link : 1;
+    uint8_t role : 6;  // As in its Outline.
   };
 
   using KeyTable = StringTable<uint32_t, uint64_t>;
@@ -76,7 +81,7 @@ class Segment {
 
   enum Part : uint8_t {
     kDocs,
-    kIsModule,
+    kTraits,
     kIdEnds,
     kIdBytes,
     kTitleEnds,
@@ -129,10 +134,10 @@ class Segment {
   StringTable<uint64_t> labels() const { return {block_, kLabelEnds}; }
   const KeyTable& keys() const { return keys_; }
 
-  bool is_module(uint32_t doc) const { return is_module_[doc] != 0; }
+  bool is_module(uint32_t doc) const { return traits_[doc].is_module != 0; }
   uint32_t level(uint32_t doc) const { return docs_[doc].level; }
-  About::Role role(uint32_t doc) const { return static_cast<About::Role>(docs_[doc].role); }
-  bool has_link(uint32_t doc) const { return docs_[doc].has_link != 0; }
+  About::Role role(uint32_t doc) const { return static_cast<About::Role>(traits_[doc].role); }
+  bool has_link(uint32_t doc) const { return traits_[doc].has_link != 0; }
   uint64_t family(uint32_t doc) const { return docs_[doc].family; }
   std::string_view skeleton_bytes(uint32_t doc) const {
     return {skeletons_ + docs_[doc].skeleton, skeletons_ + docs_[doc + 1].skeleton};
@@ -196,7 +201,7 @@ class Segment {
   StringTable<uint64_t> ids_;
   KeyTable keys_;
   const Doc* docs_;
-  const uint8_t* is_module_;
+  const Traits* traits_;
   const char* skeletons_;
   const char* outlines_;
 };

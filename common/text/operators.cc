@@ -133,7 +133,9 @@ class OperatorReader {
 
 bool IsPlain(const Term& term) {
   return KindOfWord(term.typed) == Kind::kTerm &&
-         term.typed.find_first_of(", \t\r\n") == std::string::npos && term.typed_after_or.empty() &&
+         std::ranges::none_of(term.typed,
+                              [](char c) { return c == ',' || absl::ascii_isspace(c); }) &&
+         term.typed_after_or.empty() &&
          std::ranges::all_of(term.alternatives, [](const Alternative& word) {
            return word.form != Alternative::kWord || PiecesOf(word.text).empty();
          });

@@ -1,9 +1,11 @@
 #include "common/text/query.h"
 
+#include <absl/strings/ascii.h>
 #include <absl/strings/str_join.h>
 
 #include <algorithm>
 #include <array>
+#include <bitset>
 
 #include "common/text/unicode.h"
 
@@ -37,9 +39,11 @@ size_t SkipQuoted(std::string_view text, size_t at) {
 std::vector<std::string_view> SplitOutsideQuotes(std::string_view text,
                                                  std::string_view separators) {
   std::vector<std::string_view> pieces;
+  std::bitset<256> is_separator;
+  for (const unsigned char c : separators) is_separator[c] = true;
   size_t start = 0;
   for (size_t at = 0; at <= text.size(); ++at) {
-    if (at == text.size() || separators.find(text[at]) != std::string_view::npos) {
+    if (at == text.size() || is_separator[static_cast<unsigned char>(text[at])]) {
       if (at > start) pieces.push_back(text.substr(start, at - start));
       start = at + 1;
     } else {
@@ -88,6 +92,10 @@ std::string Term::ToString() const {
 
 Term ParseTerm(std::string_view typed) {
   Term term{.typed = std::string(typed)};
+  if (std::ranges::none_of(typed, [](char c) { return c == '|' || absl::ascii_isspace(c); })) {
+    term.alternatives.push_back(ParseAlternative(typed));
+    return term;
+  }
   std::vector<std::string_view> pieces = SplitOutsideQuotes(typed, "|");
   const std::vector<std::string_view> words = SplitOutsideQuotes(typed, kSpaces);
   const bool several =
@@ -118,6 +126,7 @@ Alternative ParsePrefix(std::string_view typed) {
 std::vector<Term> ParseQuery(std::string_view typed) {
   std::vector<Term> terms;
   const std::vector<std::string_view> words = SplitOutsideQuotes(typed, kSpaces);
+  terms.reserve(words.size());
   for (size_t i = 0; i < words.size(); ++i) {
     if (words[i] == "OR" && !terms.empty() && i + 1 < words.size()) {
       for (Alternative& other : ParseTerm(words[++i]).alternatives)

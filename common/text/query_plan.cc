@@ -1,6 +1,7 @@
 // Turns terms into look-ups. A plan is a conjunction of choices, so a compound that may be held
 // whole or in pieces becomes (whole or first piece) and (whole or second piece).
 
+#include <absl/strings/ascii.h>
 #include <absl/strings/str_split.h>
 
 #include <algorithm>
@@ -85,9 +86,15 @@ std::vector<std::vector<Alternative>> RequiredWords(const Term& term) {
 
 class Planner {
  public:
+  explicit Planner(size_t terms) { plan_.reserve(terms); }
+
   Status Add(const Term& term) {
-    const std::vector<Lookup> literals = LiteralLookups(term);
+    std::vector<Lookup> literals = LiteralLookups(term);
     const size_t negation = term.negated ? ++negations_ : 0;
+    // Most terms are one word, and need none of the copies below.
+    if (!term.splits && std::ranges::none_of(term.alternatives.front().text, absl::ascii_isspace))
+      return Add({term.ToString(), term.alternatives.front(), std::move(literals), negation},
+                 term.alternatives, {});
     for (const std::vector<Alternative>& words : RequiredWords(term)) {
       QueryTerm planned{term.negated ? term.ToString() : Term{words}.ToString(), words.front(),
                         literals, negation};
@@ -158,6 +165,7 @@ class Planner {
 
 std::vector<Lookup> LiteralLookups(const Term& term) {
   std::vector<Lookup> lookups;
+  lookups.reserve(1 + term.alternatives.size());
   if (!term.typed.empty()) lookups.push_back({kLiteralKey + Fold(term.typed)});
   for (const Alternative& alternative : term.alternatives) {
     if (alternative.field || alternative.form == Alternative::kToolName) continue;
@@ -187,7 +195,7 @@ Status CheckSize(const std::vector<Term>& terms) {
 
 StatusOr<std::vector<QueryTerm>> PlanQuery(const std::vector<Term>& terms) {
   RETURN_IF_ERROR(CheckSize(terms));
-  Planner planner;
+  Planner planner(terms.size());
   for (const Term& term : terms) RETURN_IF_ERROR(planner.Add(term));
   return planner.Finish();
 }

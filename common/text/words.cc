@@ -3,6 +3,7 @@
 #include <absl/strings/ascii.h>
 #include <libstemmer.h>
 
+#include <algorithm>
 #include <charconv>
 #include <map>
 #include <memory>
@@ -114,6 +115,12 @@ std::vector<Chunk> SplitChunks(std::string_view text) {
 
 std::string Letters(std::string_view text) {
   std::string letters;
+  if (std::ranges::all_of(text, absl::ascii_isascii)) {
+    for (const char c : text) {
+      if (absl::ascii_isalnum(c)) letters += absl::ascii_tolower(c);
+    }
+    return letters;
+  }
   for (const char32_t c : Decompose(text)) {
     if (KindOf(c) >= kDigit) AppendPlain(c, letters);
   }
@@ -142,6 +149,7 @@ std::string Stem(std::string_view word) {
 
 std::string DecodeEntities(std::string_view text) {
   constexpr size_t kLongestEntity = 12;
+  if (text.find('&') == std::string_view::npos) return std::string(text);
   std::string result;
   for (size_t at = 0; at < text.size(); ++at) {
     const size_t end =

@@ -80,22 +80,22 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
   Dictionary imported;
   Dictionary labelled;
   std::vector<Segment::Doc> entries;
-  std::vector<uint8_t> is_module;
+  std::vector<Segment::Traits> traits;
   std::vector<uint32_t> reuses;
   std::vector<uint32_t> doc_labels;
   Segment::Doc entry{};
   PageSweeper sweeper(contents.files);
   for (const CompiledGrammar& doc : docs) {
     sweeper.Note(doc.outline.size());
-    entry.level = Outline(doc.outline.data()).summary().level;
-    entry.role = Outline(doc.outline.data()).summary().role;
-    entry.has_link = !Outline(doc.outline.data()).link().empty();
+    const Outline outline(doc.outline.data());
+    entry.level = outline.summary().level;
     entry.family = FamilyOf(doc);
     entry.label_count = static_cast<uint32_t>(doc.labels.size());
     entries.push_back(entry);
     ids.Add(doc.id);
-    titles.Add(Outline(doc.outline.data()).title());
-    is_module.push_back(doc.is_module ? 1 : 0);
+    titles.Add(outline.title());
+    traits.push_back(
+        {doc.is_module, !outline.link().empty(), static_cast<uint8_t>(outline.summary().role)});
     for (const std::string& id : doc.reuses) {
       const auto place = std::ranges::lower_bound(docs, id, {}, &CompiledGrammar::id);
       const bool local = place != docs.end() && place->id == id;
@@ -129,7 +129,7 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
   set_strings(Segment::kDeletedEnds, deleted);
   set_strings(Segment::kLabelEnds, labels);
   sections[Segment::kDocs] = {BytesOf(entries)};
-  sections[Segment::kIsModule] = {BytesOf(is_module)};
+  sections[Segment::kTraits] = {BytesOf(traits)};
   sections[Segment::kReuses] = {BytesOf(reuses)};
   sections[Segment::kDocLabels] = {BytesOf(doc_labels)};
   return WriteSections(sections, directory, contents.files);

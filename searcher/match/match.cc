@@ -39,7 +39,8 @@ std::optional<Estimate> EstimateOf(const BoundQuery& query, DocRef ref, Ranking 
 }
 
 std::vector<Candidate> MatchCandidates(const BoundQuery& query, const Visibility& visibility,
-                                       Budget& budget, WorkCounts& counts) {
+                                       Budget& budget, WorkCounts& counts,
+                                       const std::optional<std::vector<DocRef>>& known) {
   const Index& index = query.index();
   std::vector<Candidate> candidates;
   for (uint32_t segment = 0; segment < index.segments().size(); ++segment) {
@@ -61,6 +62,11 @@ std::vector<Candidate> MatchCandidates(const BoundQuery& query, const Visibility
     }
   }
   counts.candidates += candidates.size();
+  if (known) {
+    for (Candidate& candidate : candidates)
+      candidate.matches = std::ranges::binary_search(*known, candidate.ref);
+    return candidates;
+  }
 
   std::ranges::stable_sort(
       candidates, {}, [&](const Candidate& c) { return index.segment(c.ref).level(c.ref.doc); });

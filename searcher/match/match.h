@@ -47,7 +47,9 @@ struct Candidate {
   const BoundQuery* reading;
 };
 
+// Nothing is solved if the matches are `known`, in order.
 std::vector<Candidate> MatchCandidates(const BoundQuery& query, const Visibility& visibility,
-                                       Budget& budget, WorkCounts& counts);
+                                       Budget& budget, WorkCounts& counts,
+                                       const std::optional<std::vector<DocRef>>& known = {});
 
 }  // namespace wfsearch

@@ -1,7 +1,8 @@
 #include "searcher/match/set_solver.h"
 
 #include <algorithm>
-#include <ranges>
+
+#include "searcher/match/needs.h"
 
 namespace wfsearch {
 namespace {
@@ -11,13 +12,17 @@ constexpr uint32_t kNoRule = UINT32_MAX;
 
 // Adds `entry` unless another dominates it, and removes those it dominates.
 template <typename Entry>
-bool Insert(std::vector<Entry>& entries, Entry entry) {
+[[gnu::always_inline]] inline bool Insert(std::vector<Entry>& entries, Entry entry) {
+  bool dominates = false;
   for (const Entry& other : entries) {
     if (other.cost <= entry.cost && Covers(other.terms, entry.terms)) return false;
+    dominates |= entry.cost <= other.cost && Covers(entry.terms, other.terms);
   }
-  std::erase_if(entries, [&](const Entry& other) {
-    return entry.cost <= other.cost && Covers(entry.terms, other.terms);
-  });
+  if (dominates) {
+    std::erase_if(entries, [&](const Entry& other) {
+      return entry.cost <= other.cost && Covers(entry.terms, other.terms);
+    });
+  }
   entries.push_back(entry);
   return true;
 }
@@ -42,10 +47,7 @@ struct SetSolver::Scratch {
   std::vector<uint64_t> dirty;  // Rules to apply.
   std::vector<Mask> direct;     // By rule: the terms in its own body.
   std::vector<Mask> slot_terms;
-  // Only with many terms. By node: what its trees can hold, and what they must.
-  std::vector<Mask> below;
-  std::vector<Mask> needs;
-  std::vector<Mask> later;  // By child of the rule in hand: what the children after it can hold.
+  TermNeeds needs;              // Only with many terms.
   std::vector<uint32_t> slots;  // Those with terms.
   std::vector<Range> tables;    // By node, into `entries`.
   std::vector<Entry> entries;
@@ -58,7 +60,7 @@ SetSolver::SetSolver(const BoundQuery& query, Mask wanted, Mode mode, Budget& bu
     : query_(query),
       wanted_(wanted),
       mode_(mode),
-      many_terms_(std::popcount(wanted) > 8),
+      many_terms_(TermNeeds::IsWorthIt(wanted)),
       budget_(budget),
       scratch_([]() -> Scratch& {
         thread_local Scratch scratch;
@@ -126,52 +128,11 @@ bool SetSolver::Seed(const Skeleton& skeleton, Task task) {
                                       });
   });
   budget_.Spend(steps);
-  if (many_terms_) FindNeeds(skeleton, task.required);
+  if (many_terms_) s.needs.Find(skeleton, s.direct, s.slot_terms, task.required, budget_);
   bool ready = true;
   for (const uint32_t slot : s.slots)
     ready &= SeedSlot(skeleton, task.ref, slot, s.slot_terms[slot]);
   return ready;
-}
-
-void SetSolver::FindNeeds(const Skeleton& skeleton, Mask required) {
-  Scratch& s = scratch_;
-  s.below = s.slot_terms;
-  s.below.resize(skeleton.node_count());
-  s.needs.assign(skeleton.node_count(), required);
-  const auto rules_of_class = [&](uint32_t first) {
-    return std::views::iota(skeleton.node(first).first_rule,
-                            skeleton.node(skeleton.node(first).class_end).first_rule);
-  };
-  std::vector<uint32_t> classes;
-  for (auto first = static_cast<uint32_t>(s.slot_terms.size()); first < skeleton.node_count();
-       first = skeleton.node(first).class_end) {
-    Mask terms = 0;
-    for (const uint32_t rule : rules_of_class(classes.emplace_back(first))) {
-      terms |= s.direct[rule];
-      for (const uint32_t child : skeleton.children(rule)) terms |= s.below[child];
-    }
-    std::fill(s.below.begin() + first, s.below.begin() + skeleton.node(first).class_end, terms);
-  }
-  for (const uint32_t first : std::views::reverse(classes)) {
-    const bool recursive = std::ranges::any_of(rules_of_class(first), [&](uint32_t rule) {
-      return !skeleton.children(rule).empty() && skeleton.children(rule).back() >= first;
-    });
-    // Another round of a recursion could supply anything.
-    if (recursive)
-      std::fill(s.needs.begin() + first, s.needs.begin() + skeleton.node(first).class_end, 0);
-    for (const uint32_t rule : rules_of_class(first)) {
-      Mask once = 0;
-      Mask twice = 0;
-      for (const uint32_t child : skeleton.children(rule)) {
-        twice |= once & s.below[child];
-        once |= s.below[child];
-      }
-      const Mask missing = s.needs[first] & ~s.direct[rule] & ~twice;
-      for (const uint32_t child : skeleton.children(rule))
-        s.needs[child] &= missing & s.below[child];
-      budget_.Spend(4 + 4 * skeleton.children(rule).size());
-    }
-  }
 }
 
 bool SetSolver::SeedSlot(const Skeleton& skeleton, DocRef ref, uint32_t slot, Mask terms) {
@@ -190,7 +151,7 @@ bool SetSolver::SeedSlot(const Skeleton& skeleton, DocRef ref, uint32_t slot, Ma
     sets.assign(1, {cost, terms});
   } else {
     const Task task = {reused, bound_ == kMaxCost ? kMaxCost : bound_ - distance,
-                       many_terms_ ? scratch_.needs[slot] : 0};
+                       many_terms_ ? scratch_.needs.Of(slot) : 0};
     const auto known = shared_.find(reused.bits());
     if (known == shared_.end() || !known->second.Serves(task)) {
       scratch_.tasks.push_back(task);
@@ -230,8 +191,8 @@ void SetSolver::Propagate(const Skeleton& skeleton) {
   for (uint32_t rule = s.NextDirty(0); rule != kNoRule && bound_ >= 0 && budget_.ok();) {
     const uint32_t node = skeleton.rule(rule).head;
     const uint32_t end = skeleton.rules_end(node);
-    const std::span<const Entry> known = s.SetsOf(node);
-    s.head.assign(known.begin(), known.end());
+    s.head.clear();
+    for (const Entry& known : s.SetsOf(node)) s.head.push_back(known);
     bool changed = false;
     for (; rule < end; rule = s.NextDirty(rule)) {
       s.dirty[rule / 64] &= ~(uint64_t{1} << (rule % 64));
@@ -239,9 +200,11 @@ void SetSolver::Propagate(const Skeleton& skeleton) {
     }
     if (changed) Settle(skeleton, node);
     // At the end of a class, go round again if recursion has marked a rule behind us.
+    if (lowest_dirty_ >= end) lowest_dirty_ = kNoRule;
     rule = s.NextDirty(end);
-    if (rule >= skeleton.node(skeleton.node(node).class_end).first_rule) {
-      rule = s.NextDirty(std::min(end, std::exchange(lowest_dirty_, kNoRule)));
+    if (lowest_dirty_ != kNoRule &&
+        rule >= skeleton.node(skeleton.node(node).class_end).first_rule) {
+      rule = s.NextDirty(std::exchange(lowest_dirty_, kNoRule));
     }
   }
 }
@@ -260,13 +223,29 @@ bool SetSolver::ApplyRule(const Skeleton& skeleton, uint32_t rule) {
   if (mode_ == Mode::kChanges && skeleton.is_further_round(rule)) own.cost -= kHalving;
   if (!is_open(own)) return false;
 
-  s.product.assign(1, own);
   const std::span<const uint32_t> children = skeleton.children(rule);
   size_t steps = 4 + children.size();
-  if (many_terms_) {
-    s.later.assign(children.size(), 0);
-    for (size_t i = children.size(); i-- > 1;) s.later[i - 1] = s.later[i] | s.below[children[i]];
+  // Most rules of a real pipeline just pass on the sets of one child.
+  size_t holders = 0;
+  uint32_t holder = 0;
+  for (const uint32_t child : children) {
+    const bool holds = s.tables[child].size != 0;
+    holders += holds ? 1 : 0;
+    holder = holds ? child : holder;
   }
+  if (holders <= 1 && !many_terms_) {
+    bool changed = own.terms != 0 && Insert(s.head, own);
+    for (const Entry& below : holders == 0 ? std::span<const Entry>() : s.SetsOf(holder)) {
+      const Entry both = {Add(own.cost, below.cost), own.terms | below.terms};
+      changed |= is_open(both) && Insert(s.head, both);
+      steps += 1 + s.head.size() / 2;
+    }
+    budget_.Spend(steps);
+    return changed;
+  }
+
+  s.product.assign(1, own);
+  const std::span<const Mask> due = many_terms_ ? s.needs.DueIn(skeleton, rule) : std::span<Mask>();
   for (size_t i = 0; i < children.size(); ++i) {
     const std::span<const Entry> sets = s.SetsOf(children[i]);
     if (sets.empty()) continue;
@@ -278,10 +257,8 @@ bool SetSolver::ApplyRule(const Skeleton& skeleton, uint32_t rule) {
       }
       if (!budget_.Spend(sets.size() * (1 + s.product.size() / 2))) return false;
     }
-    if (many_terms_) {
-      const Mask due = s.needs[skeleton.rule(rule).head] & ~s.later[i];
-      std::erase_if(s.product, [&](const Entry& entry) { return !Covers(entry.terms, due); });
-    }
+    if (many_terms_)
+      std::erase_if(s.product, [&](const Entry& entry) { return !Covers(entry.terms, due[i]); });
   }
   bool changed = false;
   for (const Entry& entry : s.product) {

@@ -9,8 +9,7 @@
 // With S -> A A, A -> 'x' [1/2] | 'y' [1/4] | [1/4], A holds {x} at score 1 and {y} at 1/2, and
 // S holds {x, y} at 1/2.
 //
-// With many terms, sets are also dropped when they lack a term that nothing else in the tree could
-// supply. Thirty optional steps with a term each then give one set, not 2^30.
+// With many terms, sets are also dropped when they lack one that the node needs (needs.h).
 //
 // A reused grammar is solved once per query, and its sets are shared by all that reuse it. The
 // worst case is O(size * 4^terms); the problem is NP-complete in the number of terms.
@@ -67,7 +66,6 @@ class SetSolver {
 
   Cost Weigh(Cost cost) const { return mode_ == Mode::kMatch ? 0 : cost; }
   bool Seed(const Skeleton& skeleton, Task task);
-  void FindNeeds(const Skeleton& skeleton, Mask required);
   bool SeedSlot(const Skeleton& skeleton, DocRef ref, uint32_t slot, Mask terms);
   void Propagate(const Skeleton& skeleton);
   bool ApplyRule(const Skeleton& skeleton, uint32_t rule);

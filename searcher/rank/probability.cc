@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "common/grammar/equations.h"
+#include "searcher/match/needs.h"
 
 namespace wfsearch {
 namespace {
@@ -25,31 +26,40 @@ class ChanceSolver {
     bool underflow = false;
   };
 
-  ChanceSolver(const BoundQuery& query, Budget& budget) : query_(query), budget_(budget) {}
+  ChanceSolver(const BoundQuery& query, Budget& budget)
+      : query_(query), budget_(budget), many_terms_(TermNeeds::IsWorthIt(query.all())) {}
   size_t grammars_solved() const { return results_.size(); }
 
-  const Result& Solve(DocRef root) {
-    for (std::vector<DocRef> tasks = {root}; !tasks.empty() && budget_.ok();) {
-      const DocRef ref = tasks.back();
-      if (!results_.contains(ref.bits())) {
-        const Skeleton skeleton = query_.index().segment(ref).skeleton(ref.doc);
-        if (!Seed(skeleton, ref, tasks)) continue;
+  const Result& Solve(DocRef ref) {
+    const Task root = {ref, many_terms_ ? query_.all() : 0};
+    for (std::vector<Task> tasks = {root}; !tasks.empty() && budget_.ok();) {
+      const Task task = tasks.back();
+      if (!results_.contains(task.key())) {
+        const Skeleton skeleton = query_.index().segment(task.ref).skeleton(task.ref.doc);
+        if (!Seed(skeleton, task, tasks)) continue;
         Propagate(skeleton);
-        results_[ref.bits()] = std::move(result_);
+        results_[task.key()] = std::move(result_);
       }
       tasks.pop_back();
     }
-    return results_[root.bits()];
+    return results_[root.key()];
   }
 
  private:
+  struct Task {
+    std::pair<uint64_t, Mask> key() const { return {ref.bits(), required}; }
+    DocRef ref;
+    Mask required;  // A set that lacks one of these counts as empty.
+  };
+
   static constexpr bool kIsDouble = std::is_same_v<Number, double>;
   static constexpr size_t kSlowness = kIsDouble ? 1 : 20;
   using System = Equations<Number>;
   using Agenda = std::map<Mask, std::vector<Number>>;  // The constants of each set still to solve.
 
   // False if reused grammars must be solved first; they are then on `tasks`.
-  bool Seed(const Skeleton& skeleton, DocRef ref, std::vector<DocRef>& tasks) {
+  bool Seed(const Skeleton& skeleton, Task task, std::vector<Task>& tasks) {
+    const DocRef ref = task.ref;
     result_ = {};
     direct_.assign(skeleton.rule_count(), 0);
     active_.assign(skeleton.node_count(), false);
@@ -57,11 +67,17 @@ class ChanceSolver {
     for (uint32_t node = 0; node < skeleton.node_count(); ++node) tables_[node].clear();
     budget_.Spend(skeleton.rule_count() + 100);
     query_.MarkOccurrences(ref, skeleton, query_.with_negated(), direct_, active_);
+    if (many_terms_) {
+      std::vector<Mask> slot_terms;
+      for (uint32_t slot = 0; skeleton.is_slot(slot); ++slot)
+        slot_terms.push_back(active_[slot] ? query_.HeldBy(query_.index().Reused(ref, slot)) : 0);
+      needs_.Find(skeleton, direct_, slot_terms, task.required, budget_);
+    }
     const size_t waiting = tasks.size();
     for (uint32_t slot = 0; skeleton.is_slot(slot); ++slot) {
       if (!active_[slot]) continue;
-      const DocRef reused = query_.index().Reused(ref, slot);
-      if (const auto known = results_.find(reused.bits()); known == results_.end()) {
+      const Task reused = {query_.index().Reused(ref, slot), many_terms_ ? needs_.Of(slot) : 0};
+      if (const auto known = results_.find(reused.key()); known == results_.end()) {
         tasks.push_back(reused);
       } else {
         tables_[slot] = known->second.table;
@@ -92,7 +108,7 @@ class ChanceSolver {
 
   void Propagate(const Skeleton& skeleton) {
     // Rather than add the sure terms everywhere, leave them out until the end.
-    const Mask sure = SureTerms(skeleton);
+    const Mask sure = sure_ = SureTerms(skeleton);
     for (Mask& terms : direct_) terms &= ~sure;
     for (uint32_t first = 0; first < skeleton.node_count() && budget_.ok();
          first = skeleton.node(first).class_end) {
@@ -181,16 +197,33 @@ class ChanceSolver {
   // Of the rule's keywords and its children below `end`.
   const Table& BodyTable(const Skeleton& skeleton, uint32_t rule, uint32_t end, Number chance) {
     body_.assign(1, {direct_[rule], chance});
-    for (const uint32_t child : skeleton.children(rule)) {
+    const std::span<const uint32_t> children = skeleton.children(rule);
+    const std::span<const Mask> due =
+        many_terms_ ? needs_.DueIn(skeleton, rule) : std::span<Mask>();
+    for (size_t i = 0; i < children.size(); ++i) {
+      const uint32_t child = children[i];
       if (child >= end || tables_[child].empty()) continue;
+      const Mask needed = many_terms_ ? due[i] & ~sure_ : 0;
+      if (body_.size() == 1 && body_[0].terms == 0 && needed == 0) {
+        const Number factor = body_[0].chance;
+        body_ = tables_[child];
+        for (Entry& entry : body_) {
+          entry.chance = factor * entry.chance;
+          result_.underflow |= !(entry.chance > kSmallestSafe);
+        }
+        budget_.Spend(body_.size() * kSlowness);
+        continue;
+      }
       // Charged first, and dearly enough that the budget bounds memory too.
       if (const size_t pairs = body_.size() * tables_[child].size();
           !budget_.Spend(pairs * (pairs > 100'000 ? 30 * kSlowness : 1)))
         break;
       pairs_.clear();
       for (const Entry& left : body_) {
-        for (const Entry& right : tables_[child])
-          pairs_.push_back({left.terms | right.terms, left.chance * right.chance});
+        for (const Entry& right : tables_[child]) {
+          const Mask both = left.terms | right.terms;
+          pairs_.push_back({Covers(both, needed) ? both : 0, left.chance * right.chance});
+        }
       }
       Combine(pairs_);
       body_.swap(pairs_);
@@ -292,10 +325,13 @@ class ChanceSolver {
 
   const BoundQuery& query_;
   Budget& budget_;
-  absl::flat_hash_map<uint64_t, Result> results_;
+  bool many_terms_;
+  absl::flat_hash_map<std::pair<uint64_t, Mask>, Result> results_;
 
   // Of the grammar in hand.
   Result result_;
+  TermNeeds needs_;
+  Mask sure_ = 0;
   std::vector<Mask> direct_;
   std::vector<uint8_t> active_;
   std::vector<Table> tables_;

@@ -7,7 +7,8 @@
 // solved one at a time, each after its subsets, by Equations. With S -> A A and A -> 'x' | 'y', A
 // has {x}: 1/2 and {y}: 1/2, so S has {x}: 1/4, {y}: 1/4 and {x, y}: 1/2.
 //
-// O(size * 4^terms) at worst, but tables are sparse, and nodes with no term below are skipped.
+// O(size * 4^terms) at worst, but tables are sparse, and nodes with no term below are skipped. With
+// many terms, the sets that lack one which their node needs (needs.h) all count as the empty set.
 
 #pragma once
 

@@ -134,14 +134,19 @@ class ThresholdSearch {
           CouldEnter({threshold, candidate.relevance, candidate.doc}) ? threshold : threshold - 1;
     }
     const DocRef ref = {segment_, candidate.doc};
+    const int64_t spent = budget_.spent();
     if (const Cost cost = solver_.Solve(*candidate.reading, ref, candidate.cost, bound);
         cost != kNever) {
       INVARIANT(cost >= candidate.cost);
       hits_.Offer({cost, candidate.relevance, ref});
     } else if (bound < kMaxCost && !hits_.is_full()) {
       constexpr Cost kWidening = 4 * kHalving;
+      // A bound that let the solver see much of the grammar saves nothing.
+      const bool is_narrow =
+          bound < 3 * kWidening &&
+          budget_.spent() - spent < query_.index().segment(ref).skeleton(ref.doc).rule_count();
       Postpone({{bound + 1, candidate.relevance, candidate.doc},
-                bound < 3 * kWidening ? bound + kWidening : kMaxCost,
+                is_narrow ? bound + kWidening : kMaxCost,
                 candidate.reading});
     }
   }

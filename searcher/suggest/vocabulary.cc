@@ -1,88 +1,23 @@
 #include "searcher/suggest/vocabulary.h"
 
-#include <absl/strings/ascii.h>
-
 #include <algorithm>
 #include <map>
-#include <numeric>
 #include <optional>
 
 #include "common/text/keys.h"
 #include "common/text/unicode.h"
 #include "common/text/words.h"
+#include "searcher/suggest/edit_counter.h"
 
 namespace wfsearch {
 namespace {
 
-// Counts insertions, deletions, changes and swaps of neighbours, from one word to many. Those come
-// in sorted order, and the work for a start that two of them share is done once.
-class EditCounter {
- public:
-  EditCounter(std::u32string typed, size_t most)
-      : typed_(std::move(typed)),
-        most_(most),
-        rows_((typed_.size() + most + 2) * (typed_.size() + 1)) {
-    std::iota(Row(0), Row(1), 0);
-  }
-
-  // Nothing if there are more than `most`.
-  std::optional<size_t> To(std::string_view word) {
-    std::u32string other;
-    if (std::ranges::all_of(word, absl::ascii_isascii)) {
-      other.assign(word.begin(), word.end());
-    } else {
-      other = CodePoints(word);
-    }
-    size_t depth = std::ranges::mismatch(known_, other).in1 - known_.begin();
-    known_.resize(depth);
-    hopeless_ = 0;
-    while (depth < other.size()) {
-      known_ += other[depth++];
-      if (Fill(depth) <= most_) continue;
-      known_.pop_back();
-      // Code points and bytes differ in number, and then nothing is skipped.
-      hopeless_ = other.size() == word.size() ? depth : 0;
-      return std::nullopt;
-    }
-    const size_t edits = Row(depth)[typed_.size()];
-    return edits <= most_ ? std::optional(edits) : std::nullopt;
-  }
-
-  // If not 0, no word that starts with so many bytes of the last one is close enough.
-  size_t hopeless() const { return hopeless_; }
-
- private:
-  uint8_t* Row(size_t depth) { return rows_.data() + depth * (typed_.size() + 1); }
-
-  // Gives the least of the row.
-  size_t Fill(size_t i) {
-    uint8_t* row = Row(i);
-    const uint8_t* last = Row(i - 1);
-    row[0] = static_cast<uint8_t>(i);
-    for (size_t j = 1; j <= typed_.size(); ++j) {
-      int edits = std::min(
-          {last[j] + 1, row[j - 1] + 1, last[j - 1] + (known_[i - 1] == typed_[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && known_[i - 1] == typed_[j - 2] && known_[i - 2] == typed_[j - 1])
-        edits = std::min(edits, Row(i - 2)[j - 2] + 1);
-      row[j] = static_cast<uint8_t>(edits);
-    }
-    return *std::min_element(row, row + typed_.size() + 1);
-  }
-
-  std::u32string typed_;
-  size_t most_;
-  std::vector<uint8_t> rows_;  // One for each start of `known_`.
-  std::u32string known_;
-  size_t hopeless_ = 0;
-};
-
-// The first key after `key` that does not start with `start`, as that one does.
-uint32_t SkipPast(const Segment::KeyTable& keys, uint32_t key, std::string_view start) {
+// The last key from `key` on that comes before `limit`, as that one does.
+uint32_t LastBefore(const Segment::KeyTable& keys, uint32_t key, std::string_view limit) {
   uint32_t step = 1;
-  for (; step < keys.size() - key && keys[key + step].starts_with(start); step *= 2) key += step;
-  while ((step /= 2) > 0)
-    key += step < keys.size() - key && keys[key + step].starts_with(start) ? step : 0;
-  return key + 1;
+  for (; step < keys.size() - key && keys[key + step] < limit; step *= 4) key += step;
+  while ((step /= 2) > 0) key += step < keys.size() - key && keys[key + step] < limit ? step : 0;
+  return key;
 }
 
 // Gathers words from all segments, each with the visible docs that hold it.
@@ -109,6 +44,7 @@ class Tally {
 
   // Without a `counter`, every word is wanted.
   void Scan(const std::string& prefix, EditCounter* counter = nullptr) {
+    std::string limit;
     for (uint32_t position = 0; position < index_.segments().size(); ++position) {
       const Segment& segment = *index_.segments()[position];
       const Segment::KeyTable& keys = segment.keys();
@@ -123,8 +59,8 @@ class Tally {
         }
         const std::optional<size_t> edits = counter != nullptr ? counter->To(word) : 0;
         if (edits && is_offered) Add(word, *edits, position, key);
-        if (!edits && counter->hopeless() > 0)
-          key = SkipPast(keys, key, keys[key].substr(0, 1 + counter->hopeless())) - 1;
+        if (!edits && !counter->next().empty())
+          key = LastBefore(keys, key, limit.assign(1, prefix.front()).append(counter->next()));
       }
     }
   }

@@ -1,4 +1,5 @@
 #include "common/base/bytes.h"
+#include "indexer/build/merge.h"
 #include "searcher/match/users.h"
 #include "tests/support/test_index.h"
 
@@ -104,6 +105,21 @@ TEST(Indexer, RebuildsALostIndexFromTheCatalog) {
   test.Reopen();
   EXPECT_THAT(test.Match("x y"), ElementsAre("top"));
   EXPECT_EQ(Generation(test), 1);
+}
+
+TEST(Indexer, MergingGivesTheBytesOfOneWrite) {
+  TestIndex test;
+  for (const char* folder : {"workflows", "words", "readers/wdl", "readers/galaxy"})
+    test.Import(ReadFolder(CasePath(folder)),
+                {.source = folder, .prefix = std::string(folder) + "/"});
+  test.Put({Reusing("top", "x", {"part"}), Reusing("part", "old"), Reusing("gone", "lost")});
+  Must(test.indexer().Write("default", {{Reusing("part", "new")}}, {{"gone"}}));
+  const TempDir folder;
+  const std::optional<std::string> merged = Must(WriteMerged(test.index(), 0, folder.path()));
+  std::filesystem::remove_all(test.folder() / "index");
+  test.Reopen();
+  ASSERT_EQ(test.index().segments().size(), 1);
+  EXPECT_EQ(test.index().segments()[0]->name(), merged);
 }
 
 // "top" calls "part", which is copied into it, and which calls "tool".
