@@ -1,6 +1,7 @@
 wfsearch_library(wfsearch_drawing
   SOURCES
-    draw.cc draw_highlights.cc find_report.cc highlights.cc output.cc picture.cc search_report.cc
+    draw.cc draw_highlights.cc find_report.cc highlights.cc json_writer.cc output.cc picture.cc
+    search_report.cc
   USES wfsearch_common wfsearch::api
   PRECOMPILE <google/protobuf/map_field_inl.h>)
 
@@ -19,7 +20,7 @@ add_custom_command(OUTPUT page_files.cc
   DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 
 wfsearch_library(wfsearch_web
-  SOURCES host.cc web/gateway.cc web/json_writer.cc web/routes.cc page_files.cc
+  SOURCES host.cc web/gateway.cc web/routes.cc page_files.cc
   USES wfsearch_drawing wfsearch_indexer_service wfsearch_searcher_service
   PRECOMPILE ${WFSEARCH_GRPC_HEADERS})
 

@@ -5,6 +5,7 @@
 
 #include "cli/output.h"
 #include "common/base/limits.h"
+#include "common/rpc/threads.h"
 #include "indexer/service.h"
 #include "searcher/service.h"
 
@@ -27,6 +28,7 @@ class InProcessHost : public Host {
     }
     grpc::ServerBuilder builder;
     builder.SetMaxReceiveMessageSize(limits::kMessageBytes);
+    KeepThreads(builder);
     server_ = builder.RegisterService(service_.get()).BuildAndStart();
   }
 

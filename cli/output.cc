@@ -10,6 +10,7 @@
 #include <iostream>
 #include <numbers>
 
+#include "cli/json_writer.h"
 #include "common/text/unicode.h"
 
 namespace wfsearch::cli {
@@ -47,8 +48,11 @@ void PrintJson(const google::protobuf::Message& message) {
   google::protobuf::util::JsonPrintOptions options;
   options.always_print_primitive_fields = true;
   std::string json;
-  if (!google::protobuf::util::MessageToJsonString(message, &json, options).ok())
+  if (message.GetDescriptor()->file()->name() == "wfsearch/v1/searcher.proto") {
+    AppendJson(message, json);
+  } else if (!google::protobuf::util::MessageToJsonString(message, &json, options).ok()) {
     std::cout.setstate(std::ios::failbit);
+  }
   // Flushed, for a program that reads each answer before it writes the next query.
   std::cout << json << '\n' << std::flush;
 }

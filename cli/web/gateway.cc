@@ -11,7 +11,7 @@
 #include <algorithm>
 
 #include "cli/filters.h"
-#include "cli/web/json_writer.h"
+#include "cli/json_writer.h"
 #include "common/grammar/setting_value.h"
 #include "common/rpc/status.h"
 #include "common/text/unicode.h"

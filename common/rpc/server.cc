@@ -12,6 +12,7 @@
 #include "common/base/repeat.h"
 #include "common/rpc/health_descriptor.h"
 #include "common/rpc/metrics.h"
+#include "common/rpc/threads.h"
 #include "common/rpc/tls.h"
 
 namespace wfsearch {
@@ -79,8 +80,7 @@ StatusOr<std::vector<std::unique_ptr<grpc::Server>>> StartAll(
                              keepalive_ms / 4);
   // A client looks a name up again only when a connection ends, and so finds new searchers.
   builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS, 300'000);
-  // With fewer idle threads than this, gRPC starts and ends one for nearly every call.
-  builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 16);
+  KeepThreads(builder);
   for (grpc::Service* service : services) builder.RegisterService(service);
   ASSIGN_OR_RETURN(servers.emplace_back(),
                    Start(builder, "listening", options.listen, credentials));

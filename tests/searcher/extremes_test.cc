@@ -84,6 +84,20 @@ TEST(Extremes, AScoreThatRoundingDecidesIsCalledApproximate) {
   EXPECT_NEAR(ScoreOf(rank.cost) / std::sqrt(2e-30), 1, 1e-3);
 }
 
+TEST(Extremes, ThirtyOptionalTermsHaveAProbability) {
+  std::string start = "%grammar top\nS -> 'top' @steps\n%grammar steps\nS ->";
+  std::string choices;
+  std::string query;
+  for (int i = 0; i < 30; ++i) {
+    start += fmt::format(" C{}", i);
+    choices += fmt::format("\nC{0} -> 'w{0}' [0.25] | [0.75]", i);
+    query += fmt::format("w{} ", i);
+  }
+  TestIndex test(Texts{{"g.bag", start + choices}});
+  for (const char* id : {"steps", "top"})
+    EXPECT_NEAR(std::log2(test.Score(id, query, Ranking::kProbability)), -60, 1e-6);
+}
+
 TEST(Extremes, AnInterruptionStopsEveryKindOfWork) {
   std::string rule = "S -> S S";
   std::string query;

@@ -104,6 +104,40 @@ TEST(Reference, ProbabilitiesAgree) {
   for (size_t count = 1; count <= 8; ++count) EXPECT_GT(compared[count], 2) << count;
 }
 
+// Past eight terms, sets that lack a needed one are merged.
+TEST(Reference, ProbabilitiesOfManyTermsAgree) {
+  int compared = 0;
+  for (int seed = 0; seed < Rounds(12); ++seed) {
+    RandomGrammars random(seed, {.variables = 3, .body = 3, .words = 9});
+    reference::Repository repository;
+    TestIndex test;
+    Ids ids;
+    GrammarBuilder top;
+    top.grammar().id = "top";
+    top.VariableNamed("top");
+    Rule all{.probability = 0.5};
+    // Parts with few of the words each, so that some word has only one supplier.
+    for (int part = 0; part < 7; ++part) {
+      const Grammar grammar = random.Make(fmt::format("g{}", part), ids);
+      repository.Add(grammar);
+      test.Put({grammar});
+      all.body.push_back(top.ReuseOf(ids.emplace_back(grammar.id)));
+    }
+    Rule fewer = all;
+    fewer.body.front() = top.KeywordOf(Field::kLiteral, "w0");
+    top.grammar().rules = {all, fewer};
+    repository.Add(top.grammar());
+    test.Put({top.grammar()});
+    const Ids words = random.Terms(9);
+    const std::optional<double> wanted =
+        reference::Probability(repository.Flatten(repository.Position("top")), words);
+    if (!wanted) continue;
+    ASSERT_NEAR(test.Score("top", Joined(words), Ranking::kProbability) / *wanted, 1, 1e-7) << seed;
+    ++compared;
+  }
+  EXPECT_GT(compared, 2);
+}
+
 TEST(Reference, PagesAddUpToOneLargeRequest) {
   for (int seed = 0; seed < Rounds(4); ++seed) {
     World world(seed, {.variables = 4, .body = 3, .words = 4}, 40);

@@ -1,5 +1,6 @@
 // Protobuf's JSON mapping with default values printed, as `--json` has it. The library's own
-// printer takes longer than a search does. This one knows only the types of field that the API has.
+// printer takes longer than a search does. This one knows only the types of field that the Searcher
+// has.
 
 #pragma once
 

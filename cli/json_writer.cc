@@ -1,4 +1,4 @@
-#include "cli/web/json_writer.h"
+#include "cli/json_writer.h"
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_cat.h>
