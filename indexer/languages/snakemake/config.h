@@ -60,7 +60,6 @@ class Config {
   explicit Config(Settings& settings);
 
   Ref Whole();
-  bool has_files() const { return !layers_.empty(); }
 
   // `config[name]`, or `config.get(name, fallback)`.
   static Ref Get(Ref parent, const std::string& name, Ref fallback = nullptr);
