@@ -107,35 +107,40 @@ TEST(Reference, ProbabilitiesAgree) {
 // Past eight terms, sets that lack a needed one are merged.
 TEST(Reference, ProbabilitiesOfManyTermsAgree) {
   int compared = 0;
-  for (int seed = 0; seed < Rounds(12); ++seed) {
-    RandomGrammars random(seed, {.variables = 3, .body = 3, .words = 9});
+  for (int seed = 0; seed < Rounds(20); ++seed) {
+    RandomGrammars random(seed, {.variables = 2, .body = 3, .words = 2});
     reference::Repository repository;
     TestIndex test;
     Ids ids;
+    Ids words;
     GrammarBuilder top;
     top.grammar().id = "top";
     top.VariableNamed("top");
     Rule all{.probability = 0.5};
-    // Parts with few of the words each, so that some word has only one supplier.
-    for (int part = 0; part < 7; ++part) {
-      const Grammar grammar = random.Make(fmt::format("g{}", part), ids);
+    // Most words have only one supplier.
+    for (int part = 0; words.size() < 9; ++part) {
+      Grammar grammar = random.Make(fmt::format("g{}", part), part % 4 == 3 ? ids : Ids());
+      for (Keyword& keyword : grammar.keywords) keyword.text += fmt::format("of{}", part * 3 / 4);
       repository.Add(grammar);
       test.Put({grammar});
+      for (const Keyword& keyword : grammar.keywords) {
+        words.push_back(keyword.text);
+        if (words.size() > 9 || std::ranges::count(words, keyword.text) > 1) words.pop_back();
+      }
       all.body.push_back(top.ReuseOf(ids.emplace_back(grammar.id)));
     }
     Rule fewer = all;
-    fewer.body.front() = top.KeywordOf(Field::kLiteral, "w0");
+    fewer.body.front() = top.KeywordOf(Field::kLiteral, words.front());
     top.grammar().rules = {all, fewer};
     repository.Add(top.grammar());
     test.Put({top.grammar()});
-    const Ids words = random.Terms(9);
     const std::optional<double> wanted =
         reference::Probability(repository.Flatten(repository.Position("top")), words);
     if (!wanted) continue;
     ASSERT_NEAR(test.Score("top", Joined(words), Ranking::kProbability) / *wanted, 1, 1e-7) << seed;
     ++compared;
   }
-  EXPECT_GT(compared, 2);
+  EXPECT_GT(compared, 4);
 }
 
 TEST(Reference, PagesAddUpToOneLargeRequest) {
