@@ -1,5 +1,6 @@
 """The API as another language sees it."""
 
+import contextlib
 import time
 
 import grpc
@@ -75,6 +76,28 @@ class Api(ApiCase):
                 send(iter([first.SerializeToString(), large]))
         self.assertEqual(self.put(grammar("last", "x")), 2)
         self.assertEqual(self.found("x"), ["last", "old.bag"])
+
+    def test_a_put_that_passed_its_deadline_never_lands_on_a_newer_one(self):
+        words = [f"word{number}" for number in range(10_000 if harness.SANITIZED else 200_000)]
+        names = [f"within{seconds}" for seconds in (0.05, 0.1, 0.2, 0.4)]
+        for name in names:
+            large = ipb.PutGrammarsRequest(grammars=[grammar(name, *words)])
+            with contextlib.suppress(grpc.RpcError):
+                self.writer.PutGrammars(large, timeout=float(name.removeprefix("within")))
+            self.put(grammar(name, "newer"))
+        # A stop waits for the calls in hand.
+        self.indexer.stop()
+        self.assertEqual(harness.ids(harness.ask("match", "newer", "--data", self.indexer.data)),
+                         sorted(names))
+
+    def test_a_config_that_is_saved_before_its_workflow_counts(self):
+        script = "process ALIGN { script: 'x' }\nworkflow { if (params.align) { ALIGN() } }"
+        self.send("lab", [("nextflow.config", "params.align = false", {})])
+        self.send("lab", [("main.nf", script, {})])
+        stored = self.writer.ListFiles(ipb.ListFilesRequest(source="lab")).files
+        self.assertEqual([file.path for file in stored], ["main.nf", "nextflow.config"])
+        [hit] = self.search("tool=ALIGN", min_generation=self.generation).hits
+        self.assertEqual(hit.score, 0.5)
 
     def test_every_kind_of_page_fits_what_clients_accept(self):
         labels = {f"key{number}": "v" * 250 for number in range(20)}

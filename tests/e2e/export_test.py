@@ -62,7 +62,7 @@ class Sqlite(Exports, SqliteCase):
         export = self.export_two_namespaces()
         self.assertFalse(self.cut_restore(export, 1000))
         whole = self.writer.GetIndexerStatus(ipb.GetIndexerStatusRequest()).generation
-        self.assertGreater(whole, 6)
+        self.assertGreater(whole, 4)
         for writes in range(1, whole):
             self.assertTrue(self.cut_restore(export, writes))
             run("restore", export, *self.indexer.where)

@@ -65,6 +65,16 @@ class Privacy(ApiCase):
             [hit] = self.search("x", min_generation=self.generation).hits
             self.assertEqual((hit.id, hit.labels["see"]), ("p/a.bag", "few"))
 
+    def test_a_hidden_word_takes_the_work_of_an_unknown_one(self):
+        self.start_both()
+        self.send("lab", [("open.bag", "S -> 'common'", PUBLIC),
+                          ("shut.bag", "S -> 'secret'", PRIVATE)])
+        hidden, unknown = (self.search(f"common {word}", filter=FILTER,
+                                       min_generation=self.generation).stats
+                           for word in ("secret", "absent"))
+        hidden.engine_micros = unknown.engine_micros = 0
+        self.assertEqual(hidden, unknown)
+
     def test_hidden_workflows_change_no_filtered_response(self):
         self.start_both()
         dice = random.Random(15)
