@@ -146,16 +146,21 @@ class ByKey {
 
 }  // namespace
 
-void Invert(std::span<const CompiledGrammar> docs, InvertedIndex& index) {
+void Invert(std::span<CompiledGrammar> docs, InvertedIndex& index) {
+  constexpr size_t kAtOnce = 256;
   std::vector<Mentions> mentions(docs.size());
-  ParallelFor(docs.size(), [&](size_t doc) { mentions[doc] = MentionsOf(docs[doc]); });
   Dictionary dictionary;
   std::vector<std::vector<uint32_t>> keys_of(docs.size());
   for (size_t doc = 0; doc < docs.size(); ++doc) {
+    if (doc % kAtOnce == 0) {
+      ParallelFor(std::min(kAtOnce, docs.size() - doc),
+                  [&](size_t i) { mentions[doc + i] = MentionsOf(docs[doc + i]); });
+    }
     keys_of[doc].reserve(docs[doc].keys.size() + mentions[doc].more_keys.size());
-    for (const auto* keys : {&docs[doc].keys, &std::as_const(mentions[doc].more_keys)}) {
-      for (uint32_t key = 0; key < keys->size(); ++key)
-        keys_of[doc].push_back(dictionary.Add((*keys)[key]));
+    for (auto* held : {&docs[doc].keys, &mentions[doc].more_keys}) {
+      const auto keys = std::move(*held);
+      for (uint32_t key = 0; key < keys.size(); ++key)
+        keys_of[doc].push_back(dictionary.Add(keys[key]));
     }
   }
   const std::vector<uint32_t> places = dictionary.Sort();
@@ -167,10 +172,10 @@ void Invert(std::span<const CompiledGrammar> docs, InvertedIndex& index) {
       }
     }
   });
-  for (Mentions& of_doc : mentions) of_doc.by_key = decltype(of_doc.by_key)();
+  mentions.clear();
   const ByKey<InvertedIndex::Entry> entries_of(places.size(), [&](const auto& add) {
     for (uint32_t doc = 0; doc < docs.size(); ++doc) {
-      for (uint32_t key = 0; key < docs[doc].keys.size(); ++key)
+      for (uint32_t key = 0; key < docs[doc].numbers.size(); ++key)
         add(places[keys_of[doc][key]], {doc, docs[doc].numbers[key]});
     }
   });

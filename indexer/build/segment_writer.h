@@ -18,7 +18,7 @@ struct SegmentContents {
 };
 
 // It gets the docs sorted by id.
-using AddKeys = absl::FunctionRef<void(std::span<const CompiledGrammar>, InvertedIndex&)>;
+using AddKeys = absl::FunctionRef<void(std::span<CompiledGrammar>, InvertedIndex&)>;
 
 // Writes the docs as a segment in `directory`, and returns its name. Equal contents give equal
 // bytes, in whatever order they come.

@@ -126,30 +126,49 @@ void ReadLinkedFiles(const SourceTree::Store& store, std::span<const StoredFile*
   }
 }
 
+using Batch = std::vector<const StoredFile*>;
+
+// A batch is in memory whole, and what two batches both refer to is read twice. So they are cut
+// only between top folders, which are repositories if there are many, and between Nextflow, which
+// calls no other language, and the rest. A `.bag` file refers to no other.
+std::vector<Batch> CutIntoBatches(std::span<const StoredFile* const> files) {
+  // Some readers search all of the source, once for each batch.
+  const size_t enough = std::max<size_t>(250, files.size() / 32);
+  const auto top_of = [](const StoredFile* file) {
+    return std::string_view(file->path).substr(0, file->path.find('/') + 1);
+  };
+  std::vector<Batch> batches;
+  std::array<Batch, 2> open;
+  for (const StoredFile* file : files) {
+    if (!IsLinked(file->path)) {
+      batches.push_back({file});
+      continue;
+    }
+    Batch& batch = open[Extension(file->path) == ".nf" ? 0 : 1];
+    if (batch.size() >= enough && top_of(batch.back()) != top_of(file))
+      batches.push_back(std::exchange(batch, {}));
+    batch.push_back(file);
+  }
+  std::ranges::copy_if(open, std::back_inserter(batches),
+                       [](const Batch& batch) { return !batch.empty(); });
+  return batches;
+}
+
 }  // namespace
 
 Readings ReadFiles(const SourceTree::Store& store, std::span<const StoredFile* const> wanted,
                    const StoredSource& source) {
-  // Nextflow scripts call no other language, so they are read beside the rest.
-  std::array<std::vector<const StoredFile*>, 2> linked;
-  std::array<Readings, 2> of_linked;
-  Readings readings;
-  std::vector<const StoredFile*> alone;
-  for (const StoredFile* file : wanted) {
-    const size_t batch = Extension(file->path) == ".nf" ? 0 : 1;
-    (IsLinked(file->path) ? of_linked[batch] : readings)[file->path];
-    (IsLinked(file->path) ? linked[batch] : alone).push_back(file);
-  }
-  ParallelFor(linked.size() + alone.size(), [&](size_t i) {
-    if (i >= linked.size()) {
-      const StoredFile& file = *alone[i - linked.size()];
-      Reading& reading = readings.at(file.path);
-      reading.status = ReadBagFile(store, file, source, reading);
-    } else if (!linked[i].empty()) {
-      ReadLinkedFiles(store, linked[i], source, of_linked[i]);
-    }
+  const std::vector<Batch> batches = CutIntoBatches(wanted);
+  std::vector<Readings> of_batches(batches.size());
+  ParallelFor(batches.size(), [&](size_t i) {
+    for (const StoredFile* file : batches[i]) of_batches[i][file->path];
+    const StoredFile& first = *batches[i].front();
+    if (IsLinked(first.path)) return ReadLinkedFiles(store, batches[i], source, of_batches[i]);
+    Reading& reading = of_batches[i].at(first.path);
+    reading.status = ReadBagFile(store, first, source, reading);
   });
-  for (Readings& batch : of_linked) readings.merge(batch);
+  Readings readings;
+  for (Readings& batch : of_batches) readings.merge(batch);
   return readings;
 }
 
