@@ -155,11 +155,15 @@ Status Gateway::Send(const pb::MethodDescriptor& method, const pb::Message& requ
     bool is_done = false;
     queue.Next(&tag, &is_done);
     if (status.error_code() != grpc::UNAVAILABLE) return FromGrpc(status);
+    if (tried < peers.size()) continue;
+    if (peers.Renew()) {
+      const std::lock_guard lock(mutex_);
+      backend_ = std::make_shared<const Backend>(Backend{nullptr, peers});
+    }
     // gRPC's own words name addresses that the public need not know.
-    if (tried == peers.size())
-      return status.error_message().starts_with("this searcher")
-                 ? FromGrpc(status)
-                 : Error(Code::kUnavailable, "the searcher cannot be reached");
+    return status.error_message().starts_with("this searcher")
+               ? FromGrpc(status)
+               : Error(Code::kUnavailable, "the searcher cannot be reached");
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 
+#include "common/base/bytes.h"
 #include "common/base/files.h"
 #include "common/text/unicode.h"
 
@@ -25,6 +26,13 @@ StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const ClientOpti
     ASSIGN_OR_RETURN(tls.pem_private_key, ReadFile(options.key));
   }
   return grpc::SslCredentials(tls);
+}
+
+uint64_t HashOfCertificates(const ClientOptions& options) {
+  std::string all;
+  for (const std::string& file : {options.ca, options.cert, options.key})
+    all += file.empty() ? "" : ReadFile(file).value_or("");
+  return Hash(all);
 }
 
 StatusOr<std::string> ReadToken(const std::string& file) {
@@ -57,11 +65,12 @@ grpc::ChannelArguments ArgumentsFor(const std::string& address) {
 }  // namespace
 
 StatusOr<Peers> Peers::Dial(const std::string& addresses, const ClientOptions& options) {
-  ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
   Peers peers;
+  peers.options_ = options;
+  peers.certificates_ = HashOfCertificates(options);
+  ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
   if (!options.token_file.empty()) {
     RETURN_IF_ERROR(ReadToken(options.token_file).status());
-    peers.token_file_ = options.token_file;
   }
   for (const absl::string_view piece : absl::StrSplit(addresses, ',')) {
     const std::string address(piece);
@@ -72,10 +81,21 @@ StatusOr<Peers> Peers::Dial(const std::string& addresses, const ClientOptions& o
   return peers;
 }
 
+bool Peers::Renew() {
+  if (options_.ca.empty() && options_.cert.empty()) return false;
+  const uint64_t now = HashOfCertificates(options_);
+  if (std::exchange(certificates_, now) == now) return false;
+  const auto credentials = Credentials(options_);
+  if (!credentials.ok()) return false;
+  for (auto& [address, channel] : peers_)
+    channel = grpc::CreateCustomChannel(address, *credentials, ArgumentsFor(address));
+  return true;
+}
+
 void Peers::Prepare(grpc::ClientContext& context) const {
-  if (token_file_.empty()) return;
+  if (options_.token_file.empty()) return;
   // Read each time, so that it can be rotated. Without it, the server says what is missing.
-  if (const StatusOr<std::string> token = ReadToken(token_file_); token.ok())
+  if (const StatusOr<std::string> token = ReadToken(options_.token_file); token.ok())
     context.AddMetadata("authorization", "Bearer " + *token);
 }
 

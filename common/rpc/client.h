@@ -36,6 +36,10 @@ class Peers {
   const std::shared_ptr<grpc::Channel>& channel() const { return peers_[current_].channel; }
   void TryNext() { current_ = (current_ + 1) % peers_.size(); }
 
+  // Dials them again if the certificate files have changed, and says whether it did. Call it after
+  // a failure.
+  bool Renew();
+
   // Adds what every call must carry.
   void Prepare(grpc::ClientContext& context) const;
 
@@ -48,7 +52,8 @@ class Peers {
 
   std::vector<Peer> peers_;
   size_t current_ = 0;
-  std::string token_file_;
+  ClientOptions options_;
+  uint64_t certificates_ = 0;  // The hash of those files, as they were.
 };
 
 }  // namespace wfsearch

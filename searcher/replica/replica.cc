@@ -33,6 +33,7 @@ Status Replica::Start() {
       SetGauge("wfsearch_following", "1 if an indexer is in reach", 0);
       indexers_.TryNext();
     }
+    indexers_.Renew();
     const std::lock_guard lock(mutex_);
     if (!snapshots_.Get()) snapshots_.Publish(cached_);
     return status;

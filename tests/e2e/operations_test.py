@@ -90,6 +90,19 @@ class Operations(harness.Case):
         self.certificate("peer", new)
         self.assertEqual([indexer.is_ready("--ca", one[0]) for one in (old, new)], [False, True])
 
+    def test_a_searcher_takes_up_its_renewed_client_certificate(self):
+        old, new = self.certificate("old"), self.certificate("new")
+        cert, key = self.certificate("peer", old)
+        trust = ["--ca", old[0]]
+        indexer = self.service("indexer", "--tls-cert", cert, "--tls-key", key,
+                               "--tls-client-ca", new[0])
+        mine = self.certificate("mine", old)
+        searcher = self.service("searcher", *indexer.where, *trust,
+                                "--cert", mine[0], "--key", mine[1])
+        eventually(lambda: "not following" in searcher.log.read_text())
+        self.certificate("mine", new)
+        eventually(searcher.is_ready)
+
     @unittest.skipUnless(has_ipv6(), "loopback has no IPv6 address")
     def test_metrics_over_ipv6_say_how_far_a_searcher_is_behind(self):
         self.indexer = self.service("indexer")
