@@ -34,6 +34,7 @@ class BestHits {
     heap_.reserve(std::min<size_t>(k, 128));
   }
 
+  size_t size() const { return heap_.size(); }
   bool is_full() const { return heap_.size() == k_; }
   // Only if it is full.
   Cost threshold() const { return heap_.front().cost; }

@@ -127,28 +127,28 @@ class ThresholdSearch {
   // A small bound keeps the solver in a small part of the grammar. The terms' own costs added up
   // are enough unless the terms compete, and then the candidate goes back in line.
   void ScoreBest(const Pending& candidate) {
-    Cost bound = candidate.guess;
+    constexpr Cost kWidening = 4 * kHalving;
+    const DocRef ref = {segment_, candidate.doc};
+    Cost bound = misses_ > hits_.size() ? kMaxCost : candidate.guess;
     if (hits_.is_full()) {
       const Cost threshold = hits_.threshold();
       bound =
           CouldEnter({threshold, candidate.relevance, candidate.doc}) ? threshold : threshold - 1;
     }
-    const DocRef ref = {segment_, candidate.doc};
     const int64_t spent = budget_.spent();
-    if (const Cost cost = solver_.Solve(*candidate.reading, ref, candidate.cost, bound);
-        cost != kNever) {
-      INVARIANT(cost >= candidate.cost);
-      hits_.Offer({cost, candidate.relevance, ref});
-    } else if (bound < kMaxCost && !hits_.is_full()) {
-      constexpr Cost kWidening = 4 * kHalving;
+    Cost cost = solver_.Solve(*candidate.reading, ref, candidate.cost, bound);
+    if (cost == kNever && bound < kMaxCost && !hits_.is_full()) {
       // A bound that let the solver see much of the grammar saves nothing.
-      const bool is_narrow =
-          bound < 3 * kWidening &&
-          budget_.spent() - spent < query_.index().segment(ref).skeleton(ref.doc).rule_count();
-      Postpone({{bound + 1, candidate.relevance, candidate.doc},
-                is_narrow ? bound + kWidening : kMaxCost,
-                candidate.reading});
+      if (budget_.spent() - spent < query_.index().segment(ref).skeleton(ref.doc).rule_count()) {
+        return Postpone({{bound + 1, candidate.relevance, candidate.doc},
+                         bound < 3 * kWidening ? bound + kWidening : kMaxCost,
+                         candidate.reading});
+      }
+      cost = solver_.Solve(*candidate.reading, ref, bound + 1);
     }
+    INVARIANT(cost >= candidate.cost);
+    if (cost != kNever) return hits_.Offer({cost, candidate.relevance, ref});
+    misses_ += hits_.is_full() ? 0 : 1;
   }
 
   const BoundQuery& query_;
@@ -162,6 +162,8 @@ class ThresholdSearch {
   uint32_t segment_ = 0;
   std::vector<Pending> pending_;  // A heap, best on top.
   BestHits hits_;
+  // Candidates that proved not to match at all. While they are the most, guessing is of no use.
+  size_t misses_ = 0;
 };
 
 }  // namespace
