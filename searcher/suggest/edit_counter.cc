@@ -25,7 +25,7 @@ std::optional<size_t> EditCounter::To(std::string_view word) {
   const bool is_ascii = std::ranges::all_of(start, absl::ascii_isascii);
   if (!is_ascii) other_ = CodePoints(word);
   const size_t size = is_ascii ? start.size() : other_.size();
-  const auto at = [&](size_t i) {
+  const auto at = [&](size_t i) -> char32_t {
     return is_ascii ? static_cast<unsigned char>(word[i]) : other_[i];
   };
   size_t depth = 0;
