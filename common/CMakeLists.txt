@@ -12,8 +12,8 @@ wfsearch_library(wfsearch_common
 
 wfsearch_library(wfsearch_rpc
   SOURCES
-    rpc/client.cc rpc/gate.cc rpc/grammar_message.cc rpc/http_server.cc rpc/metrics.cc
-    rpc/paging.cc rpc/server.cc rpc/tls.cc rpc/tokens.cc
+    rpc/client.cc rpc/client_stream.cc rpc/gate.cc rpc/grammar_message.cc rpc/http_server.cc
+    rpc/metrics.cc rpc/paging.cc rpc/server.cc rpc/tls.cc rpc/tokens.cc
   USES wfsearch_common wfsearch::api CLI11::CLI11 gRPC::grpc++_reflection PkgConfig::HTTPLIB
        PkgConfig::RE2 ${PROMETHEUS_CORE}
   PRECOMPILE ${WFSEARCH_GRPC_HEADERS})

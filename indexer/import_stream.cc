@@ -1,35 +1,13 @@
 #include "indexer/import_stream.h"
 
-#include <grpcpp/impl/codegen/proto_utils.h>
-
 #include "indexer/origin_message.h"
 #include "wfsearch/v1/indexer.pb.h"
 
 namespace wfsearch {
-namespace {
 
-// False at a clean end.
-StatusOr<bool> ReadNext(const Gate::Call& call, ImportReader& reader,
-                        v1::ImportFilesRequest& message) {
-  grpc::ByteBuffer bytes;
-  if (reader.Read(&bytes)) {
-    if (grpc::SerializationTraits<v1::ImportFilesRequest>::Deserialize(&bytes, &message).ok())
-      return true;
-    return Invalid("a message of the import cannot be read; are all its paths and labels UTF-8?");
-  }
-  // gRPC cancels a call whose message is too large, but says so only after the read has failed. A
-  // second read waits behind that.
-  if (reader.Read(&bytes)) return Invalid("a message of the import cannot be read");
-  RETURN_IF_ERROR(call.Interrupted());
-  return false;
-}
-
-}  // namespace
-
-StatusOr<ImportRequest> ReadImport(const Gate::Call& call, Reservation& held,
-                                   ImportReader& reader) {
+StatusOr<ImportRequest> ReadImport(const Gate::Call& call, Reservation& held, ClientStream stream) {
   v1::ImportFilesRequest message;
-  ASSIGN_OR_RETURN(bool has_message, ReadNext(call, reader, message));
+  ASSIGN_OR_RETURN(bool has_message, stream.Read(message));
   if (!has_message || !message.has_header()) {
     return Invalid(
         "an import starts with a message that has a header and is within the limit of {} MiB",
@@ -64,7 +42,7 @@ StatusOr<ImportRequest> ReadImport(const Gate::Call& call, Reservation& held,
                    "the import is past the limit of {} MiB or {} files; send it in parts",
                    limits::kImportBytes / limits::kMiB, limits::kImportFiles);
     }
-    ASSIGN_OR_RETURN(has_message, ReadNext(call, reader, message));
+    ASSIGN_OR_RETURN(has_message, stream.Read(message));
   }
   return request;
 }

@@ -2,11 +2,10 @@
 
 #pragma once
 
-#include <grpcpp/support/sync_stream.h>
-
 #include <atomic>
 
 #include "common/base/limits.h"
+#include "common/rpc/client_stream.h"
 #include "common/rpc/gate.h"
 #include "indexer/sources/importer.h"
 
@@ -33,10 +32,7 @@ class Reservation {
   size_t bytes_ = 0;
 };
 
-// Of bytes, since gRPC's own parsing gives a message that it cannot read as the stream's end.
-using ImportReader = grpc::ServerReader<grpc::ByteBuffer>;
-
 // Fails unless the stream ends cleanly.
-StatusOr<ImportRequest> ReadImport(const Gate::Call& call, Reservation& held, ImportReader& reader);
+StatusOr<ImportRequest> ReadImport(const Gate::Call& call, Reservation& held, ClientStream stream);
 
 }  // namespace wfsearch

@@ -59,11 +59,10 @@ class IndexerService final : public v1::Indexer::Service {
  public:
   IndexerService(Indexer& indexer, Gate& gate)
       : indexer_(indexer), catalog_(indexer.catalog()), gate_(gate) {
-    using Handler = grpc::internal::ClientStreamingHandler<IndexerService, grpc::ByteBuffer,
-                                                           v1::ImportFilesResponse>;
     const auto* service = v1::Source::descriptor()->file()->FindServiceByName("Indexer");
     MarkMethodStreamed(service->FindMethodByName("ImportFiles")->index(),
-                       new Handler(&IndexerService::Import, this));
+                       new ClientStreamHandler<v1::ImportFilesResponse>(
+                           std::bind_front(&IndexerService::Import, this)));
   }
 
   grpc::Status PutGrammars(Context* context, const v1::PutGrammarsRequest* request,
@@ -133,10 +132,10 @@ class IndexerService final : public v1::Indexer::Service {
         });
   }
 
-  grpc::Status Import(Context* context, ImportReader* reader, v1::ImportFilesResponse* response) {
+  grpc::Status Import(Context* context, ClientStream stream, v1::ImportFilesResponse* response) {
     return gate_.Run(context, "ImportFiles", Right::kWrite, [&](const Call& call) -> Status {
       Reservation held(import_bytes_);
-      ASSIGN_OR_RETURN(ImportRequest request, ReadImport(call, held, *reader));
+      ASSIGN_OR_RETURN(ImportRequest request, ReadImport(call, held, stream));
       request.from_earlier_version = context->client_metadata().contains(kEarlierVersionKey);
       ASSIGN_OR_RETURN(const Indexer::Written written,
                        indexer_.Import(std::move(request), WantedBy(context)));
