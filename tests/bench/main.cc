@@ -9,8 +9,8 @@ int main(int argc, char** argv) {
   using namespace wfsearch::bench;  // NOLINT(google-build-using-namespace)
   const std::vector<std::string> words(argv + 1, argv + argc);
   const std::string command = words.empty() ? "" : words[0];
-  if (command == "table" && words.size() >= 3) {
-    PrintTable({words.begin() + 2, words.end()}, words[1]);
+  if (command == "table" && words.size() >= 2) {
+    PrintTable({words.begin() + 1, words.end()});
   } else if (command == "paper" && words.size() == 3) {
     RunPaperExperiments(Workload(words[1]), words[2]);
   } else if (command == "real" && (words.size() == 3 || words.size() == 4)) {
@@ -19,7 +19,7 @@ int main(int argc, char** argv) {
     MeasureExclusiveWorkflows();
   } else {
     fmt::print(stderr,
-               "usage: wfsearch-bench table CSV REPOSITORY... | paper REPOSITORY OUT | "
+               "usage: wfsearch-bench table REPOSITORY... | paper REPOSITORY OUT | "
                "real FOLDER QUERIES [QUERIES] | exclusive\n");
     return 2;
   }

@@ -54,7 +54,6 @@ class Column {
 
   size_t grammars = 0;
   std::vector<std::pair<std::string, std::string>> cells;
-  std::string csv;
 
  private:
   void Add(const char* measure, const std::string& value) {
@@ -70,11 +69,8 @@ class Column {
         {"queries4.txt", "4 terms"},
         {"queries8.txt", "8 terms"},
         {"mixed.txt", "`mixed.txt`"}};
-    csv = std::to_string(grammars);
     for (const auto& [file, measure] : sets) {
-      const Race race(workload, flat, workload.Queries(file));
-      Add(measure, race.Text());
-      csv += fmt::format(",{:.1f},{:.1f}", race.ours.median(), race.theirs.median());
+      Add(measure, Race(workload, flat, workload.Queries(file)).Text());
     }
 
     std::vector<Line> queries = workload.Queries("queries3.txt");
@@ -165,9 +161,8 @@ class Column {
 
 }  // namespace
 
-void PrintTable(const std::vector<Path>& repositories, const Path& csv) {
+void PrintTable(const std::vector<Path>& repositories) {
   std::vector<std::string> rows = {"| Grammars |", "| --- |"};
-  std::string latencies;
   for (const Path& folder : repositories) {
     const Column column(folder);
     rows[0] += fmt::format(" {} |", column.grammars);
@@ -176,10 +171,8 @@ void PrintTable(const std::vector<Path>& repositories, const Path& csv) {
       if (rows.size() == i + 2) rows.push_back("| " + column.cells[i].first + " |");
       rows[i + 2] += " " + column.cells[i].second + " |";
     }
-    latencies += column.csv + "\n";
   }
   for (const std::string& row : rows) fmt::print("{}\n", row);
-  Must(WriteFile(csv, latencies));
 }
 
 }  // namespace wfsearch::bench
