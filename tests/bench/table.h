@@ -6,6 +6,7 @@
 
 namespace wfsearch::bench {
 
+// The synthetic table of docs/performance.md, with a column for each repository.
 void PrintTable(const std::vector<Path>& repositories);
 
 }  // namespace wfsearch::bench
