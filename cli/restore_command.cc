@@ -113,13 +113,8 @@ class Restoration {
 
   Status ClearLeftovers() {
     RETURN_IF_ERROR(Delete(leftovers_));
-    for (const auto& [source, files] : contents_.sources) {
-      auto request = In<v1::DeleteSourceRequest>(space_);
-      request.set_name(source.name());
-      if (Status status = connection_.Call(&Stub::DeleteSource, request).status();
-          !status.ok() && !absl::IsNotFound(status))
-        return status;
-    }
+    for (const auto& [source, files] : contents_.sources)
+      RETURN_IF_ERROR(DeleteSourceIfAny(connection_, space_, source.name()));
     return OkStatus();
   }
 

@@ -11,6 +11,13 @@ constexpr const char* kFinished = "finished";
 
 }  // namespace
 
+Status DeleteSourceIfAny(Connection& connection, const std::string& space, std::string_view name) {
+  auto request = In<v1::DeleteSourceRequest>(space);
+  request.set_name(std::string(name));
+  const Status status = connection.Call(&Stub::DeleteSource, request).status();
+  return absl::IsNotFound(status) ? OkStatus() : status;
+}
+
 Status RestoreMarks::Read(const std::string& space) {
   auto request = In<v1::GetSourceRequest>(space);
   request.set_name(std::string(kSource));
@@ -30,7 +37,8 @@ Status RestoreMarks::Begin() {
 Status RestoreMarks::Finish() {
   if (had_.empty()) return OkStatus();
   RETURN_IF_ERROR(Write(had_.rbegin()->first, kFinished));
-  for (const auto& [space, had] : had_) RETURN_IF_ERROR(Remove(space));
+  for (const auto& [space, had] : had_)
+    RETURN_IF_ERROR(DeleteSourceIfAny(connection_, space, kSource));
   return OkStatus();
 }
 
@@ -48,13 +56,6 @@ Status RestoreMarks::Write(const std::string& space, const char* state) {
     writer->WritesDone();
     return writer->Finish();
   });
-}
-
-Status RestoreMarks::Remove(const std::string& space) {
-  auto request = In<v1::DeleteSourceRequest>(space);
-  request.set_name(std::string(kSource));
-  const Status status = connection_.Call(&Stub::DeleteSource, request).status();
-  return absl::IsNotFound(status) ? OkStatus() : status;
 }
 
 }  // namespace wfsearch::cli

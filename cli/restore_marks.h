@@ -10,6 +10,8 @@
 
 namespace wfsearch::cli {
 
+Status DeleteSourceIfAny(Connection& connection, const std::string& space, std::string_view name);
+
 class RestoreMarks {
  public:
   static constexpr std::string_view kSource = "wfsearch-unfinished-restore";
@@ -28,7 +30,6 @@ class RestoreMarks {
 
  private:
   Status Write(const std::string& space, const char* state);
-  Status Remove(const std::string& space);
 
   Connection& connection_;
   std::string hash_;

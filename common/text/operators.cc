@@ -3,7 +3,6 @@
 #include <absl/strings/ascii.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "common/text/compounds.h"
 #include "common/text/unicode.h"

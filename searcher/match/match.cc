@@ -27,10 +27,7 @@ std::optional<Estimate> EstimateOf(const BoundQuery& query, DocRef ref, Ranking 
     if (posting == nullptr) return std::nullopt;
     // Bounds on chances are loose, and a narrower term's need not be the tighter one.
     estimate.least =
-        std::max(estimate.least, ranking == Ranking::kBest
-                                     ? posting->cost
-                                     : std::max(posting->least_probability_cost(),
-                                                postings[term]->least_probability_cost()));
+        std::max({estimate.least, posting->LeastCost(ranking), postings[term]->LeastCost(ranking)});
     estimate.sum = Add(estimate.sum, posting->cost);
     on_best_tree &= posting->on_best_tree != 0;
   }

@@ -108,8 +108,8 @@ class ChanceSolver {
 
   void Propagate(const Skeleton& skeleton) {
     // Rather than add the sure terms everywhere, leave them out until the end.
-    const Mask sure = sure_ = SureTerms(skeleton);
-    for (Mask& terms : direct_) terms &= ~sure;
+    sure_ = SureTerms(skeleton);
+    for (Mask& terms : direct_) terms &= ~sure_;
     for (uint32_t first = 0; first < skeleton.node_count() && budget_.ok();
          first = skeleton.node(first).class_end) {
       const uint32_t end = skeleton.node(first).class_end;
@@ -127,7 +127,7 @@ class ChanceSolver {
         continue;
       }
       Table& table = tables_[first];
-      for (Entry& entry : table) entry.terms &= ~sure;
+      for (Entry& entry : table) entry.terms &= ~sure_;
       for (uint32_t rule = skeleton.node(first).first_rule; rule < skeleton.rules_end(first);
            ++rule) {
         const Table& body = BodyTable(skeleton, rule, first, ChanceOf(skeleton, rule));
@@ -137,7 +137,7 @@ class ChanceSolver {
     }
     result_.table = tables_[skeleton.start()];
     if (result_.table.empty()) result_.table.push_back({0, 1});
-    for (Entry& entry : result_.table) entry.terms |= sure;
+    for (Entry& entry : result_.table) entry.terms |= sure_;
   }
 
   Number ChanceOf(const Skeleton& skeleton, uint32_t rule) {
