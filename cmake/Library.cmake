@@ -32,8 +32,8 @@ target_compile_options(wfsearch_settings INTERFACE
   -ffp-contract=off
   $<$<BOOL:${WFSEARCH_WERROR}>:-Werror>)
 
-# For the programs that index, which otherwise spend a quarter of their time in malloc. Sanitizers
-# bring their own.
+# Indexing otherwise spends a quarter of its time in malloc, and a search a tenth. Sanitizers bring
+# their own.
 add_library(wfsearch_allocator INTERFACE)
 if(NOT WFSEARCH_SANITIZE)
   find_library(MIMALLOC mimalloc REQUIRED)

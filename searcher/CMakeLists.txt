@@ -16,7 +16,7 @@ wfsearch_library(wfsearch_searcher_service
   PRECOMPILE ${WFSEARCH_GRPC_HEADERS})
 
 add_executable(wfsearch-searcher main.cc)
-target_link_libraries(wfsearch-searcher PRIVATE wfsearch_searcher_service)
+target_link_libraries(wfsearch-searcher PRIVATE wfsearch_allocator wfsearch_searcher_service)
 
 if(WFSEARCH_SANITIZE MATCHES address)
   target_compile_options(wfsearch_engine PRIVATE -O1)

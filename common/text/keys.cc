@@ -82,8 +82,7 @@ class KeyCollector {
   }
 
   void Spelt(std::string_view word, bool whole) {
-    keys_.push_back(kSpellingKey + std::string(word) + '\0' +
-                    static_cast<char>((whole ? 'A' : 'a') + static_cast<int>(field_)));
+    keys_.push_back(SpellingKey({word, field_, whole}));
   }
 
  private:
@@ -102,6 +101,11 @@ bool IsFunctionWord(std::string_view word) {
 
 std::string WordKey(std::optional<Field> field, std::string_view stem) {
   return (field ? static_cast<char>('0' + static_cast<int>(*field)) : kWordKey) + std::string(stem);
+}
+
+std::string SpellingKey(const Spelling& spelling) {
+  return kSpellingKey + std::string(spelling.word) + '\0' +
+         static_cast<char>((spelling.whole ? 'A' : 'a') + static_cast<int>(spelling.field));
 }
 
 Spelling ReadSpelling(std::string_view key) {

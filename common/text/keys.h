@@ -46,6 +46,7 @@ struct Spelling {
   Field field;
   bool whole;
 };
+std::string SpellingKey(const Spelling& spelling);
 Spelling ReadSpelling(std::string_view key);
 
 }  // namespace wfsearch

@@ -71,7 +71,14 @@ std::u32string Decompose(std::string_view text) {
 
 CharacterKind KindOf(char32_t code_point) {
   const auto c = static_cast<UChar32>(code_point);
-  if (c >= 'a' && c <= 'z') return CharacterKind::kLower;
+  if (c < 0x80) {
+    const auto ascii = static_cast<unsigned char>(c);
+    return absl::ascii_islower(ascii)   ? CharacterKind::kLower
+           : absl::ascii_isupper(ascii) ? CharacterKind::kUpper
+           : absl::ascii_isdigit(ascii) ? CharacterKind::kDigit
+           : absl::ascii_isspace(ascii) ? CharacterKind::kSpace
+                                        : CharacterKind::kSeparator;
+  }
   if (u_isUWhiteSpace(c)) return CharacterKind::kSpace;
   if (u_isdigit(c)) return CharacterKind::kDigit;
   if (u_isupper(c)) return CharacterKind::kUpper;

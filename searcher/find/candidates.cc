@@ -11,6 +11,25 @@ namespace {
 // For words that stand together as they do in the query.
 constexpr double kPhraseBonus = 1.1;
 
+// Gives the new `count` of `all`. It computes where it could branch, since nothing predicts which
+// workflows have been met.
+template <bool kIsFirstForm>
+uint32_t AddMentions(std::span<const Mention> mentions, uint32_t segment, Mask word, uint32_t scale,
+                     uint32_t* numbers, Found* all, uint32_t count) {
+  for (const Mention mention : mentions) {
+    const auto is_new = static_cast<uint32_t>(numbers[mention.doc] == 0);
+    count += is_new;
+    Found& found = all[(numbers[mention.doc] |= -is_new & count) - 1];
+    const uint32_t known = kIsFirstForm || (found.held & word) == 0 ? 0 : found.last;
+    found.ref = {segment, mention.doc};
+    found.last = std::max(known, scale * mention.weight);
+    found.points += found.last - known;
+    found.held |= word;
+    found.named |= word * mention.in_name;
+  }
+  return count;
+}
+
 }  // namespace
 
 Candidates::Candidates(const Index& index, const Visibility& visibility, Words& words,
@@ -40,35 +59,31 @@ Candidates::Candidates(const Index& index, const Visibility& visibility, Words& 
   }
 }
 
-// A word counts once, in the best of its forms. The inner loop multiplies where it could branch,
-// since nothing predicts which workflows have been met.
+// A word counts once, in the best of its forms.
 void Candidates::Score(const Words& words) {
   size_t most = 0;
   for (const Form& form : words.forms()) most += form.docs;
   found_.resize(std::min(most, index_.workflows()));
   uint32_t count = 0;
+  std::vector<Mention> visible;
   for (size_t word = 0; word < words.words().size(); ++word) {
+    bool is_first = true;
     for (const Form& form : words.forms()) {
       if ((form.words & Bit(word)) == 0 || !budget_.Spend(4 * form.docs)) continue;
       const double unit = words.words()[word].rarity * form.strength *
                           (std::has_single_bit(form.words) ? 1 : kPhraseBonus);
-      const auto scale = static_cast<uint32_t>(unit * kRarityUnits);
+      const auto add = std::exchange(is_first, false) ? AddMentions<true> : AddMentions<false>;
       for (uint32_t segment = 0; segment < form.mentions.size(); ++segment) {
-        const bool allows_all = visibility_.AllowsAllIn(segment);
-        uint32_t* const numbers = numbers_.data() + starts_[segment];
-        Found* const all = found_.data();
-        for (const Mention mention : form.mentions[segment]) {
-          if (!allows_all && !visibility_.Allows({segment, mention.doc})) continue;
-          const auto is_new = static_cast<uint32_t>(numbers[mention.doc] == 0);
-          count += is_new;
-          Found& found = all[(numbers[mention.doc] += is_new * count) - 1];
-          const uint32_t known = found.last * (found.held >> word & 1);
-          found.ref = {segment, mention.doc};
-          found.last = std::max(known, scale * mention.weight);
-          found.points += found.last - known;
-          found.held |= Bit(word);
-          found.named |= Mask{mention.in_name} << word;
+        std::span<const Mention> mentions = form.mentions[segment];
+        if (!visibility_.AllowsAllIn(segment)) {
+          visible.clear();
+          std::ranges::copy_if(mentions, std::back_inserter(visible), [&](const Mention& mention) {
+            return visibility_.Allows({segment, mention.doc});
+          });
+          mentions = visible;
         }
+        count = add(mentions, segment, Bit(word), static_cast<uint32_t>(unit * kRarityUnits),
+                    numbers_.data() + starts_[segment], found_.data(), count);
       }
     }
   }

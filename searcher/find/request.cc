@@ -32,6 +32,9 @@ std::vector<std::string_view> TokensOf(std::string_view typed) {
 }
 
 std::vector<TypedWord> WordsOf(std::string_view text) {
+  // Most tokens are one word in small letters.
+  if (!text.empty() && std::ranges::all_of(text, absl::ascii_islower))
+    return {{.text = std::string(text), .letters = std::string(text), .follows = true}};
   std::vector<TypedWord> words;
   for (const Chunk& chunk : SplitChunks(text)) {
     TypedWord word;

@@ -119,7 +119,7 @@ RunSearch::Outcome RunSearch::Choose(const Ancestors& doc, uint32_t node, Mask t
       const Segment& segment = query_.index().segment(doc.ref());
       const std::string_view name = segment.is_module(doc.ref().doc)
                                         ? segment.titles()[doc.ref().doc]
-                                        : StepOf(query_, doc.ref(), rule, term, {}).tool;
+                                        : StepOf(query_, doc.ref(), rule, term, terms_[term], {}).tool;
       arm.burden += burden::OfStep(name, terms_[term]);
       budget_.Spend(20 + name.size());
     });
@@ -288,7 +288,7 @@ Run RunSearch::Collect(uint32_t trace) {
       const uint32_t node = skeleton.rule(here.rule).head;
       EnterStep(outline, node, at.step);
       ForEachTerm(here.terms, [&](uint32_t term) {
-        run.steps.push_back(StepOf(query_, ref, here.rule, term, at.step));
+        run.steps.push_back(StepOf(query_, ref, here.rule, term, terms_[term], at.step));
       });
       if (here.asks && Is(outline.settings(here.rule)[0], Kind::kScope)) {
         at.scope.append(outline.string(outline.settings(here.rule)[0].name)).push_back('.');

@@ -9,8 +9,9 @@ namespace wfsearch {
 // Makes `step` that of `node`, if it is a step with a name.
 void EnterStep(const Outline& outline, uint32_t node, RunPlan::Step& step);
 
-// For a term that occurs in the rule's own body. `around` is the step that the rule lies in.
+// For a term that occurs in the rule's own body: the step there that `asked` most likely means.
+// `around` is the step that the rule lies in.
 RunPlan::Step StepOf(const BoundQuery& query, DocRef ref, uint32_t rule, uint32_t term,
-                     RunPlan::Step around);
+                     const QueryTerm& asked, RunPlan::Step around);
 
 }  // namespace wfsearch

@@ -12,15 +12,13 @@
 #include "common/text/keys.h"
 #include "common/text/words.h"
 #include "searcher/suggest/vocabulary.h"
+#include "searcher/find/tool_words.h"
 
 namespace wfsearch {
 namespace {
 
 constexpr size_t kLongestRun = 5;
 constexpr size_t kMostLongForms = 4;
-// A word is a tool's if so many of the workflows that have it have it in a tool's name. Half as
-// many will do if it is some tool's whole name.
-constexpr double kToolShare = 0.7;
 constexpr double kDoubtful = 0.5;
 
 // British and American.
@@ -77,16 +75,11 @@ Form Words::FormOf(std::span<const std::string> keys) {
       all = both;
     }
     budget_.Spend(20 + 2 * all.size());
-    const bool allows_all = visibility_.AllowsAllIn(position);
-    size_t docs = 0;
-    size_t tool_users = 0;
-    for (const Mention& mention : all) {
-      if (!allows_all && !visibility_.Allows({position, mention.doc})) continue;
-      ++docs;
-      tool_users += mention.in_tool;
-    }
-    form.docs += docs;
-    form.tool_users += tool_users;
+    form.docs += visibility_.AllowsAllIn(position)
+                     ? all.size()
+                     : std::ranges::count_if(all, [&](const Mention& mention) {
+                         return visibility_.Allows({position, mention.doc});
+                       });
     form.mentions.push_back(all);
   }
   return form;
@@ -203,45 +196,6 @@ void Words::AddRuns(std::span<const TypedWord> typed, std::span<const Mask> bits
   }
 }
 
-bool Words::NamesTool(const std::string& letters, Mask words) const {
-  const auto form = std::ranges::find_if(
-      forms_, [&](const Form& one) { return one.words == words && one.letters == letters; });
-  if (form == forms_.end()) return false;
-  const double share = static_cast<double>(form->tool_users) / static_cast<double>(form->docs);
-  if (share >= kToolShare || share < kToolShare / 2) return share >= kToolShare;
-  for (uint32_t position = 0; position < index_.segments().size(); ++position) {
-    const Segment& segment = *index_.segments()[position];
-    const uint32_t key = segment.FindKey(kToolKey + letters);
-    if (key < segment.keys().size() &&
-        std::ranges::any_of(
-            segment.postings(key).docs,
-            [&](uint32_t doc) { return budget_.Spend(5) && visibility_.Allows({position, doc}); }))
-      return true;
-  }
-  return false;
-}
-
-void Words::AddTools(std::span<const TypedWord> typed, std::span<const Mask> bits) {
-  for (size_t i = 0; i < typed.size(); ++i) {
-    if (bits[i] == 0 || typed[i].letters.empty()) continue;
-    const bool is_pair =
-        i + 1 < typed.size() && bits[i + 1] != 0 &&
-        NamesTool(typed[i].letters + typed[i + 1].letters, bits[i] | bits[i + 1]) &&
-        !(NamesTool(typed[i].letters, bits[i]) && NamesTool(typed[i + 1].letters, bits[i + 1]));
-    const std::string letters = typed[i].letters + (is_pair ? typed[i + 1].letters : "");
-    const std::string text = typed[i].text + (is_pair ? " " + typed[i + 1].text : "");
-    // Any other word counts only as a tool's whole name.
-    const bool is_part = !typed[i].is_tool_name && (is_pair || NamesTool(letters, bits[i]));
-    QueryTerm tool{
-        .text = text,
-        .word = {text},
-        .lookups = {{is_part ? WordKey(Field::kTool, Stem(letters)) : kToolKey + letters}}};
-    if (std::ranges::count(tools_, tool.lookups, &QueryTerm::lookups) == 0)
-      tools_.push_back(std::move(tool));
-    i += is_pair ? 1 : 0;
-  }
-}
-
 void Words::Weigh() {
   size_t visible = index_.workflows();
   if (visibility_.filters()) {
@@ -286,7 +240,7 @@ void Words::LookUp(std::vector<TypedWord> typed) {
       if (bits[i] != 0) AddRuns(typed, bits, i);
     }
     if (may_mend && Mend(typed, bits)) continue;
-    AddTools(typed, bits);
+    tools_ = ToolWords(index_, visibility_, forms_, budget_).AskedFor(typed, bits);
     return Weigh();
   }
 }

@@ -22,7 +22,6 @@ namespace wfsearch {
 struct Form {
   absl::InlinedVector<std::span<const Mention>, 4> mentions;  // By segment.
   size_t docs = 0;                                            // Those that are visible.
-  size_t tool_users = 0;                                      // Of those.
   std::string letters;                                        // As a text would have it.
   double strength = 1;  // Less for a form that may mean something else.
   Mask words = 0;       // That it stands for.
@@ -62,14 +61,12 @@ class Words {
  private:
   Form FormOf(const std::string& letters);
   void Add(Form form, Mask words);
-  bool NamesTool(const std::string& letters, Mask words) const;
   void AddLongForms(std::string_view short_form, Mask words);
   void AddShortForm(const std::string& short_form, Mask words);
   bool Mend(std::vector<TypedWord>& typed, std::span<const Mask> bits);
   std::vector<std::string> Abbreviations(const std::string& prefix);
   void AddOwnForms(const TypedWord& word, Mask bit);
   void AddRuns(std::span<const TypedWord> typed, std::span<const Mask> bits, size_t first);
-  void AddTools(std::span<const TypedWord> typed, std::span<const Mask> bits);
   void Weigh();
 
   const Index& index_;

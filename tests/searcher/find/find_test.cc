@@ -153,6 +153,28 @@ TEST_F(Finding, ToolsThatRunTogetherComeFirst) {
   EXPECT_THAT(result_.hits[2].plan.conflict, testing::HasSubstr("mink needs"));
 }
 
+TEST_F(Finding, APartOfAToolsNameWillDoUnlessItIsAWordOfEnglish) {
+  Put({{.id = "a", .title = "x", .tools = {"otter_peaks", "mink2_run", "vole_run"}},
+       {.id = "b", .title = "x", .about = {.summary = "With mink2 and vole"}}});
+  const auto steps = [&](const std::string& query) {
+    Ask(query);
+    const auto hit = std::ranges::find(result_.hits, index_->Find("a"), &FindHit::ref);
+    return hit->plan.steps.size();
+  };
+  EXPECT_EQ(steps("otter"), 1);
+  EXPECT_EQ(steps("peaks"), 1);
+  EXPECT_EQ(steps("mink2"), 1);
+  EXPECT_EQ(steps("vole"), 0);
+  Put({{.id = "c", .title = "x", .about = {.summary = "Finds a peak"}, .tools = {"peaks"}}});
+  EXPECT_EQ(steps("peaks"), 0);
+  EXPECT_EQ(Ask("peaks").hits[0].plan.steps.size(), 1);
+}
+
+TEST_F(Finding, TheStepShownIsTheToolsMainOne) {
+  Put({{.id = "a", .title = "x", .tools = {"otter_index", "otter_align", "otter_summary"}}});
+  EXPECT_EQ(Ask("otter").hits[0].plan.steps[0].tool, "otter_align");
+}
+
 TEST_F(Finding, ASnippetShowsWhyAndCountsInCodePoints) {
   Put({{.id = "a",
         .title = "Heron",
