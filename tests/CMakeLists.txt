@@ -54,6 +54,7 @@ wfsearch_fuzzer(http http wfsearch_test_support wfsearch_web)
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
 add_executable(wfsearch-bench EXCLUDE_FROM_ALL ${benchmarks})
 target_link_libraries(wfsearch-bench PRIVATE
-  wfsearch_indexing wfsearch_engine wfsearch_reference wfsearch_rpc ${XAPIAN_LIBRARIES})
+  wfsearch_allocator wfsearch_indexing wfsearch_engine wfsearch_reference wfsearch_rpc
+  ${XAPIAN_LIBRARIES})
 wfsearch_precompile(wfsearch-bench)
 add_dependencies(wfsearch-bench wfsearch wfsearch-indexer wfsearch-searcher)

@@ -11,8 +11,8 @@
 #include "common/text/abbreviations.h"
 #include "common/text/keys.h"
 #include "common/text/words.h"
-#include "searcher/suggest/vocabulary.h"
 #include "searcher/find/tool_words.h"
+#include "searcher/suggest/vocabulary.h"
 
 namespace wfsearch {
 namespace {
@@ -37,9 +37,9 @@ std::vector<std::string> OtherSpellings(const std::string& word) {
   std::vector<std::string> others;
   for (const auto& [british, american] : kPairs) {
     for (const auto& [from, to] : {std::pair(british, american), std::pair(american, british)}) {
-      const size_t at = word.rfind(from);
-      if (at != std::string::npos && word.size() - from.size() + british.size() > kShortest)
-        others.push_back(std::string(word).replace(at, from.size(), to));
+      if (word.size() + british.size() > kShortest + from.size() &&
+          word.find(from) != std::string::npos)
+        others.push_back(std::string(word).replace(word.rfind(from), from.size(), to));
     }
   }
   return others;
