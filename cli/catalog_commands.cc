@@ -1,5 +1,6 @@
 // The commands that look at, or remove, what is stored.
 
+#include <absl/strings/match.h>
 #include <absl/strings/str_join.h>
 
 #include <algorithm>
@@ -70,6 +71,24 @@ Status WithCloseIds(Connection& connection, const Options& options,
     return close.NotFound();
   }
   return status;
+}
+
+// The name that `index` makes for a folder ends in a hash, which nobody would guess.
+Status WithCloseSources(Connection& connection, const Options& options, const Status& status) {
+  constexpr size_t kMost = 5;
+  if (!absl::IsNotFound(status)) return status;
+  const auto all =
+      connection.AllPages(&IndexerStub::ListSources, In<v1::ListSourcesRequest>(options.space));
+  if (!all.ok()) return status;
+  const Path given = (Path(options.source) / "").parent_path().filename();
+  std::vector<std::string> close;
+  for (const v1::Source& source : all->sources()) {
+    if (close.size() < kMost && absl::StrContains(source.name(), given.string()))
+      close.push_back("'" + source.name() + "'");
+  }
+  return Error(status.code(), "{}; {}", Message(status),
+               close.empty() ? "wfsearch list shows the source of each workflow"
+                             : "did you mean " + absl::StrJoin(close, " or ") + "?");
 }
 
 // One source may reuse another, so those that cannot go yet are tried again while that helps.
@@ -175,7 +194,9 @@ Status RunDelete(const Options& options) {
     request.set_namespace_(options.space);
     request.set_name(options.source);
     request.set_etag(options.etag);
-    return PrintDeleted(options, connection.Call(&IndexerStub::DeleteSource, request));
+    return WithCloseSources(
+        connection, options,
+        PrintDeleted(options, connection.Call(&IndexerStub::DeleteSource, request)));
   }
   v1::PutGrammarsRequest request;
   request.set_namespace_(options.space);

@@ -36,6 +36,14 @@ class Connection {
       grpc::ClientContext context;
       peers_.Prepare(context);
       Status status = FromGrpc(call(peers_.channel(), context));
+      // gRPC gives no words for a method that the server lacks.
+      if (absl::IsUnimplemented(status) && status.message().empty()) {
+        return Error(status.code(),
+                     "{} does not offer this: it is another kind of service, or an older version",
+                     peers_.address());
+      }
+      if (!status.ok() && status.message().empty())
+        return Error(status.code(), "{} answered {}", peers_.address(), status.ToString());
       if (!absl::IsUnavailable(status) || host_) return status;
       if (tried == peers_.size())
         return Error(status.code(), "{} is unavailable: {}", peers_.address(), Message(status));

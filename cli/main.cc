@@ -32,6 +32,11 @@ class CommandLine {
     AddServe();
     AddReading();
     AddGenerate();
+    for (CLI::App* command : app_.get_subcommands({})) {
+      for (CLI::Option* option : command->get_options()) {
+        if (option->get_default_str() == "[]") option->default_str("");
+      }
+    }
   }
 
   int Run(int argc, char** argv) {
@@ -49,6 +54,13 @@ class CommandLine {
       if (after_dashes || excludes || word.starts_with('[') || word == "++" || just_dashes)
         word.insert(0, 1, kVerbatim);
       marked.push_back(word.data());
+    }
+    if (argc > 1 && !words[1].starts_with('-') &&
+        app_.get_subcommands([&](CLI::App* command) { return command->check_name(words[1]); })
+            .empty() &&
+        std::ranges::all_of(words[1], absl::ascii_isalpha)) {
+      PrintProblem("error", fmt::format("'{}' is not a command; see wfsearch --help", words[1]));
+      return 2;
     }
     if (const std::optional<int> exit_status =
             ParseFlags(app_, static_cast<int>(marked.size()), marked.data()))
@@ -228,7 +240,8 @@ class CommandLine {
                                           : "give either words or --batch FILE";
                              });
     find.add_option("WORD", options_.arguments,
-                    "Anything; -word leaves hits out. With none, lists the pipelines")
+                    "Anything. \"A phrase\" and tool=NAME are required, and -word leaves hits out. "
+                    "With none, lists the pipelines")
         ->transform(text_);
     AddAbbreviations(find);
     AddBatch(find);
@@ -322,7 +335,7 @@ class CommandLine {
   void AddReading() {
     Command("export", "Write all namespaces, or one, to standard output", kIndexer, RunExport);
     Command("restore", "Read an export into empty namespaces", kIndexer, RunRestore)
-        .add_option("FILE", options_.id, "The export")
+        .add_option("FILE", options_.id, "The export; - for standard input")
         ->required()
         ->transform(Unmark);
     AddScope(

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <iostream>
 #include <map>
 #include <set>
 
@@ -38,7 +39,9 @@ struct Contents {
 
 // Reads it all before anything is written, so that a damaged export changes nothing.
 StatusOr<std::map<std::string, Contents>> ReadExport(const std::string& path, uint64_t& hash) {
-  std::ifstream in(path);
+  std::ifstream file;
+  if (path != "-") file.open(path);
+  std::istream& in = path == "-" ? std::cin : file;
   if (!in) return Invalid("cannot read {}", path);
   std::map<std::string, Contents> spaces;
   google::protobuf::util::JsonParseOptions tolerant;

@@ -51,10 +51,14 @@ class Client:
         self._metadata = (("authorization", f"Bearer {token}"),)
         self._namespace = namespace
 
-    def save(self, source: str, path: str, content: bytes, labels: Mapping[str, str]) -> int:
-        """Adds or replaces a file. Returns the generation from which searches see it."""
+    def save(self, source: str, path: str, content: bytes, labels: Mapping[str, str],
+             prefix: str | None = None) -> int:
+        """Adds or replaces a file. Returns the generation from which searches see it.
+
+        A prefix goes before the ids of the source, which lets two sources have the same path.
+        """
         request = indexer_pb2.ImportFilesRequest(
-            header={"namespace": self._namespace, "source": source},
+            header={"namespace": self._namespace, "source": source, "prefix": prefix},
             files=[{"path": path, "content": content, "labels": labels}])
         response = self._indexer.ImportFiles(iter([request]), metadata=self._metadata, timeout=60)
         for result in response.results:

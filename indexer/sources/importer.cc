@@ -204,9 +204,9 @@ class Importer {
                           Error(Code::kAlreadyExists, "{}:{}: the id '{}' belongs to {}",
                                 grammar.file, grammar.line, grammar.id, origin));
     } else if (old->etag != grammar.etag && effect.warning.empty()) {
-      effect.warning =
-          fmt::format("{}:{}: the id '{}' is taken over from {}; a prefix keeps two sources apart",
-                      grammar.file, grammar.line, grammar.id, origin);
+      effect.warning = fmt::format(
+          "{}:{}: the id '{}' is taken over from {}; a prefix (--prefix) keeps two sources apart",
+          grammar.file, grammar.line, grammar.id, origin);
     }
     return true;
   }

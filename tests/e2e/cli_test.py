@@ -49,6 +49,23 @@ class Cli(harness.Case):
         self.assertIn("1 file indexed, 0 unchanged, 0 skipped, 1 refused", done.stdout)
         self.assertIn("no grammar", run("explain", "y", "x", *self.local, expect=1).stderr)
 
+    def test_a_slip_gets_a_hint(self):
+        self.assertIn("'fnd' is not a command", run("fnd", "x", expect=2).stderr)
+        folder = self.write("herd/a.bag", "S -> 'x'").parent
+        run("index", folder, *self.local)
+        self.assertRegex(run("delete", "--source", folder, *self.local, expect=1).stderr,
+                         "did you mean 'herd-[0-9a-f]+'")
+        self.start_both()
+        for arguments in (["find", "x", "--searcher", self.indexer.address],
+                          ["index", folder, "--indexer", self.searcher.address]):
+            self.assertIn("another kind of service", run(*arguments, expect=1).stderr)
+
+    def test_an_export_can_be_piped(self):
+        run("index", self.write("a.bag", "S -> 'x'"), *self.local)
+        copy = ["--data", self.folder / "copy"]
+        run("restore", "-", *copy, input=run("export", *self.local).stdout)
+        self.assertEqual(harness.ids(ask("match", "x", *copy)), ["a.bag"])
+
     def test_files_in_separate_folders_may_reuse_each_other(self):
         user = self.write("a/user.bag", "S -> 'x' @part")
         part = self.write("b/part.bag", "%grammar part\nS -> '[a,b]' '++' '---'")

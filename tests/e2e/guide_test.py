@@ -77,7 +77,7 @@ class Guide(harness.Case):
         command = block("sh", "curl").replace("http://127.0.0.1:7410/", server.url)
         answer = subprocess.check_output(["bash", "-ec", command], timeout=120,
                                          env={**os.environ, "TOKEN": READER, "no_proxy": "*"})
-        self.assertEqual(harness.ids(json.loads(answer)), ["variant-calling.ga"])
+        self.assertEqual(harness.ids(json.loads(answer)), ["project-7/variant-calling.ga"])
 
     def test_every_searcher_shows_a_write_to_its_writer(self):
         self.start_searchers(2)
