@@ -1,5 +1,6 @@
 #include "cli/find_report.h"
 
+#include <absl/strings/match.h>
 #include <absl/strings/str_join.h>
 #include <absl/strings/str_split.h>
 #include <fmt/core.h>
@@ -9,6 +10,7 @@
 #include "cli/output.h"
 #include "cli/search_report.h"
 #include "common/text/unicode.h"
+#include "common/text/words.h"
 
 namespace wfsearch::cli {
 namespace {
@@ -49,7 +51,10 @@ std::string RunOf(const v1::FindHit& hit) {
   if (!hit.conflict().empty()) return "never in one run: " + Styled(hit.conflict());
   std::vector<std::string> steps;
   for (const v1::FindHit::Step& step : hit.steps()) {
-    const std::string name = Styled(step.step().empty() ? step.tool() : step.step());
+    const std::string& label = step.step().empty() ? step.tool() : step.step();
+    const std::string name = Styled(absl::StrContains(Letters(label), Letters(step.word()))
+                                        ? label
+                                        : fmt::format("{} ({})", step.word(), label));
     if (std::ranges::count(steps, name) == 0) steps.push_back(name);
   }
   std::vector<std::string> needs;
@@ -81,6 +86,8 @@ std::string NotesOf(const v1::FindHit& hit) {
   }
   if (!hit.missing_words().empty())
     notes.push_back("lacks " + absl::StrJoin(hit.missing_words(), ", "));
+  if (!hit.stepless_words().empty())
+    notes.push_back("no step found for " + absl::StrJoin(hit.stepless_words(), ", "));
   if (!hit.entries().empty()) notes.push_back("part of " + Names(hit.entries()));
   if (!hit.parts().empty() && hit.steps().empty()) notes.push_back("see " + Names(hit.parts()));
   std::vector<std::string> versions;

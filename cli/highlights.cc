@@ -54,9 +54,9 @@ std::vector<Visit> Walk(const v1::Tree& tree) {
 }
 
 size_t RankOf(v1::Field field) {
-  static constexpr std::array kOrder = {v1::FIELD_TOOL,       v1::FIELD_SHOWN_NAME, v1::FIELD_TITLE,
-                                        v1::FIELD_LABEL,      v1::FIELD_TAG,        v1::FIELD_IMAGE,
-                                        v1::FIELD_DESCRIPTION};
+  static constexpr std::array kOrder = {
+      v1::FIELD_TOOL,  v1::FIELD_SHOWN_NAME, v1::FIELD_OPTIONAL_TOOL, v1::FIELD_TITLE,
+      v1::FIELD_LABEL, v1::FIELD_TAG,        v1::FIELD_IMAGE,         v1::FIELD_DESCRIPTION};
   return std::ranges::find(kOrder, field) - kOrder.begin();
 }
 

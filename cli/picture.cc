@@ -107,8 +107,9 @@ class Chooser {
 }  // namespace
 
 const char* FieldName(v1::Field field) {
-  static constexpr std::array<const char*, 9> kNames = {
-      "", "title", "tag", "tool", "label", "description", "path", "image", "shown name"};
+  static constexpr std::array<const char*, 10> kNames = {
+      "",     "title", "tag",        "tool",         "label", "description",
+      "path", "image", "shown name", "optional tool"};
   return static_cast<size_t>(field) < kNames.size() ? kNames.at(field) : "";
 }
 

@@ -57,6 +57,7 @@ void Describe(const Index& index, const FindHit& hit, const FindResult& result,
     span.set_end(static_cast<int32_t>(end));
   }
   ForEachTerm(hit.missing, [&](uint32_t word) { message.add_missing_words(result.words[word]); });
+  ForEachTerm(hit.stepless, [&](uint32_t word) { message.add_stepless_words(result.words[word]); });
   Describe(hit.plan, result, outline.link(), message);
   for (const DocRef ref : hit.parts) Summarize(index, ref, *message.add_parts());
   for (const DocRef ref : hit.versions) Summarize(index, ref, *message.add_versions());

@@ -85,7 +85,7 @@ bool IndexesFit(const Grammar& grammar) {
                           0};
   bool fit =
       grammar.start < grammar.variables.size() && grammar.about.role <= About::Role::kFixture;
-  for (const Keyword& keyword : grammar.keywords) fit &= keyword.field <= Field::kShownName;
+  for (const Keyword& keyword : grammar.keywords) fit &= keyword.field <= Field::kOptionalTool;
   for (const Rule& rule : grammar.rules) {
     fit &= rule.head < grammar.variables.size();
     for (const Symbol symbol : rule.body) fit &= symbol.index() < sizes[symbol.kind()];

@@ -19,7 +19,8 @@ enum class Field : uint8_t {
   kDescription = 5,
   kPath = 6,
   kImage = 7,
-  kShownName = 8,  // What an editor calls a tool: found by `tool:`, but not by `tool=`.
+  kShownName = 8,     // What an editor calls a tool: found by `tool:`, but not by `tool=`.
+  kOptionalTool = 9,  // A program that a step runs only under a condition in its own script.
 };
 
 struct Keyword {

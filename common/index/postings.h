@@ -84,7 +84,7 @@ struct Mention {
   uint32_t doc;
   uint16_t weight : 14;  // In parts of kMostWeight.
   uint16_t in_name : 1;  // The key is in the workflow's title, or in its file's name.
-  uint16_t in_tool : 1;  // It is in the name of a tool.
+  uint16_t in_tool : 1;  // It has a key of kind kRunsKey too.
   uint16_t place;        // Of its first sentence, in the summary and the prose as one text.
 };
 

@@ -20,7 +20,7 @@ namespace wfsearch {
 
 class Segment {
  public:
-  static constexpr uint32_t kFormat = 3;
+  static constexpr uint32_t kFormat = 4;
   static constexpr std::string_view kMagic = "wfsindex";
 
   // A file is a Header, a block of sections with 64-bit offsets, and the hash of all that.

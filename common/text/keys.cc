@@ -20,13 +20,17 @@ bool IsAddress(const Keyword& keyword) {
 
 class KeyCollector {
  public:
-  KeyCollector(Field field, std::vector<std::string>& keys) : field_(field), keys_(keys) {}
+  KeyCollector(Field field, std::vector<std::string>& keys)
+      : runs_(field == Field::kTool || field == Field::kShownName),
+        field_(runs_ || field == Field::kOptionalTool ? Field::kTool : field),
+        keys_(keys) {}
 
   void Word(std::string_view word) {
     const std::string stem = Stem(word);
     keys_.push_back(WordKey(std::nullopt, stem));
     if (field_ <= Field::kTool || field_ == Field::kDescription)
       keys_.push_back(WordKey(field_, stem));
+    if (runs_) keys_.push_back(kRunsKey + stem);
   }
 
   void Runs(const Chunk& chunk) {
@@ -86,6 +90,7 @@ class KeyCollector {
   }
 
  private:
+  bool runs_;
   Field field_;
   std::vector<std::string>& keys_;
 };
@@ -124,8 +129,7 @@ KeywordKeys KeysOf(const Keyword& keyword) {
     for (const Chunk& chunk : chunks) key += chunk.letters;
     return {.keys = {key}, .words = 1};
   }
-  KeyCollector collect(keyword.field == Field::kShownName ? Field::kTool : keyword.field,
-                       result.keys);
+  KeyCollector collect(keyword.field, result.keys);
   std::string all_letters;
   for (size_t i = 0; i < chunks.size(); ++i) {
     const Chunk& chunk = chunks[i];
@@ -145,12 +149,13 @@ KeywordKeys KeysOf(const Keyword& keyword) {
     collect.Word(all_letters);
     if (chunks.size() > 1) collect.Spelt(all_letters, false);
   }
-  if (!all_letters.empty() && keyword.field == Field::kTool)
-    result.keys.push_back(kToolKey + all_letters);
-  if (keyword.field == Field::kTitle || keyword.field == Field::kPath ||
-      keyword.field == Field::kTool) {
+  const bool is_tool = keyword.field == Field::kTool || keyword.field == Field::kOptionalTool;
+  if (!all_letters.empty() && is_tool) result.keys.push_back(kToolKey + all_letters);
+  // An alias, such as METASPADES for SPADES, often says best what a step runs.
+  if (keyword.field == Field::kLabel && chunks.size() == 1 && result.words == 1)
+    result.keys.push_back(kRunsKey + Stem(all_letters));
+  if (is_tool || keyword.field == Field::kTitle || keyword.field == Field::kPath)
     result.keys.emplace_back(kAnythingKey);
-  }
   std::ranges::sort(result.keys);
   result.keys.erase(std::ranges::unique(result.keys).begin(), result.keys.end());
   return result;

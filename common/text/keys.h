@@ -4,6 +4,9 @@
 //   k + text             a literal keyword, case folded
 //   w + stem             a word of any field
 //   1..7 + stem          a word of that Field, for those a query can name
+//   r + stem             for `find`: a word of a tool that its step is sure to run, or a step's
+//                        whole label
+//   v + stem             for `find`: a word of a value that a setting may have
 //   = + letters          a tool's whole name
 //   s + word, 0, field   a word as spelt, for prefixes; the field is 'A' + Field for a whole
 //                        word, which may be offered to users, and 'a' + Field for a piece of one
@@ -23,6 +26,8 @@ namespace wfsearch {
 
 inline constexpr char kLiteralKey = 'k';
 inline constexpr char kWordKey = 'w';
+inline constexpr char kRunsKey = 'r';
+inline constexpr char kValueKey = 'v';
 inline constexpr char kToolKey = '=';
 inline constexpr char kSpellingKey = 's';
 inline constexpr std::string_view kAnythingKey = "*";

@@ -1,6 +1,7 @@
 #include "indexer/build/mentions.h"
 
 #include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
 #include <re2/re2.h>
 
 #include <algorithm>
@@ -95,6 +96,13 @@ class Tally {
     }
   }
 
+  void AddValue(std::string_view value) {
+    for (const std::string& key : KeysOf({Field::kLabel, std::string(value)}).keys) {
+      if (key[0] == kWordKey && key.size() <= kLongestKey)
+        entries_.try_emplace(kValueKey + key.substr(1));
+    }
+  }
+
   absl::flat_hash_map<std::string, Entry>& entries() { return entries_; }
 
  private:
@@ -127,8 +135,38 @@ Tally OwnText(const CompiledGrammar& doc) {
     if (terminal.field == static_cast<uint32_t>(Field::kDescription))
       tally.AddAbbreviations(outline.text(terminal));
   }
+  absl::flat_hash_set<uint32_t> values;
+  for (uint32_t rule = 0; rule < Skeleton(doc.skeleton.data()).rule_count(); ++rule) {
+    for (const auto& [kind, name, value] : outline.settings(rule)) {
+      if ((kind == static_cast<uint32_t>(Setting::Kind::kValue) ||
+           kind == static_cast<uint32_t>(Setting::Kind::kAdd)) &&
+          values.insert(value).second)
+        tally.AddValue(outline.string(value));
+    }
+  }
   return tally;
 }
+
+// Goes through a doc's keys of one kind, in step with its words, which are in the same order.
+class WordCursor {
+ public:
+  WordCursor(const CompiledGrammar& doc, char kind) : keys_(doc.keys), kind_(kind) {
+    while (next_ < keys_.size() && keys_[next_][0] < kind) ++next_;
+  }
+
+  bool Has(std::string_view key) {
+    for (; key[0] == kWordKey && keys_[next_][0] == kind_; ++next_) {
+      if (const int order = keys_[next_].substr(1).compare(key.substr(1)); order >= 0)
+        return order == 0;
+    }
+    return false;
+  }
+
+ private:
+  const StringTable<uint32_t>::Builder& keys_;
+  char kind_;
+  uint32_t next_ = 0;
+};
 
 // Of a word in the workflow's steps, and in all that it reuses.
 double BodyFrequency(uint16_t relevance, bool in_tool) {
@@ -157,21 +195,15 @@ Mentions MentionsOf(const CompiledGrammar& doc) {
   Tally tally = OwnText(doc);
   const double factor = IsRetired(doc.id) ? kRetiredFactor : 1;
   Mentions mentions;
-  // Words of tools come before all words, and in the same order.
-  const char of_tool = WordKey(Field::kTool, "")[0];
-  uint32_t tool = 0;
-  while (tool < doc.keys.size() && doc.keys[tool][0] < of_tool) ++tool;
+  WordCursor of_tools(doc, WordKey(Field::kTool, "")[0]);
+  WordCursor of_runs(doc, kRunsKey);
   for (uint32_t index = 0; index < doc.keys.size(); ++index) {
     const std::string_view key = doc.keys[index];
     if (key[0] != kWordKey && key[0] != kLiteralKey) continue;
-    int order = 1;
-    while (key[0] == kWordKey && doc.keys[tool][0] == of_tool &&
-           (order = doc.keys[tool].substr(1).compare(key.substr(1))) < 0)
-      ++tool;
     const auto own = tally.entries().extract(absl::string_view(key.data(), key.size()));
     Tally::Entry entry = own.empty() ? Tally::Entry() : own.mapped();
-    entry.frequency += BodyFrequency(doc.PostingOf(index).relevance, order == 0);
-    mentions.by_key.emplace_back(index, Weighed(entry, order == 0, factor));
+    entry.frequency += BodyFrequency(doc.PostingOf(index).relevance, of_tools.Has(key));
+    mentions.by_key.emplace_back(index, Weighed(entry, of_runs.Has(key), factor));
   }
   for (const auto& [key, entry] : tally.entries())
     mentions.by_key.emplace_back(doc.keys.size() + mentions.more_keys.Add(key),

@@ -21,7 +21,7 @@ struct Mentions {
   std::vector<std::pair<uint32_t, Mention>> by_key;
 };
 
-// None for a module. Spellings and abbreviations have no weight.
+// None for a module. Spellings, abbreviations and values have no weight.
 Mentions MentionsOf(const CompiledGrammar& doc);
 
 // Equal for workflows whose ids and titles differ only in version numbers.

@@ -72,6 +72,7 @@ class Relevance {
         return kTag;
       case Field::kTool:
       case Field::kShownName:
+      case Field::kOptionalTool:
         return kTool;
       case Field::kDescription:
         return kProse;

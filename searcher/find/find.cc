@@ -50,10 +50,11 @@ class Finder {
         budget_(budget),
         candidates_(index, visibility, words, demands, budget),
         folding_(index, visibility, words, candidates_, budget),
-        tools_(index, words.tools(), Ranking::kBest, budget),
-        planner_(tools_, words.tools(), budget),
+        tools_(index, words.tools().terms, Ranking::kBest, budget),
+        planner_(tools_, words.tools().terms, budget),
         snippets_(index, words),
-        optional_(words.optional()) {}
+        optional_(words.optional()),
+        tool_words_(words.tools().words) {}
 
   void FillPage(const FindOptions& options, FindResult& result) {
     const std::span<const Found> all = candidates_.all();
@@ -201,6 +202,8 @@ class Finder {
     hit.score = scored.score;
     hit.role = scored.role;
     hit.missing = optional_ & ~found.held;
+    ForEachTerm(tools_.all() & ~scored.tools,
+                [&](uint32_t term) { hit.stepless |= tool_words_[term] & found.held; });
     hit.snippet = snippets_.Of(
         found, std::popcount(found.held & ~found.named) <= std::popcount(scored.tools));
     if (scored.tools != 0) hit.plan = planner_.Plan(found.ref, scored.tools, scored.changes);
@@ -227,6 +230,7 @@ class Finder {
   RunPlanner planner_;
   Snippets snippets_;
   Mask optional_;
+  std::span<const Mask> tool_words_;
 };
 
 }  // namespace
@@ -246,7 +250,7 @@ StatusOr<FindResult> Find(const Index& index, std::string_view query, const Find
     result.words.push_back(word.text);
     if (word.rarity == 0 && !word.is_required) result.unknown_words.push_back(word.text);
   }
-  for (const QueryTerm& tool : words.tools()) result.tools.push_back(tool.text);
+  for (const QueryTerm& tool : words.tools().terms) result.tools.push_back(tool.text);
   if (!options.count_labels.empty()) {
     const std::vector<DocRef> hits = finder.AllHits(result.counts);
     result.total = hits.size();

@@ -37,7 +37,8 @@ struct FindHit {
   DocRef ref;
   double score = 0;
   About::Role role = About::Role::kEntry;
-  Mask missing = 0;  // Of FindResult::words.
+  Mask missing = 0;   // Of FindResult::words.
+  Mask stepless = 0;  // Those that it has, and that name a tool which no step has.
   Snippet snippet;
   RunPlan plan;  // Its terms are FindResult::tools.
   std::vector<DocRef> parts;

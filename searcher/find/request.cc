@@ -139,7 +139,10 @@ StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
     const bool may_be_term = !is_quoted && token.find_first_of(":=*") != std::string_view::npos;
     const Term term = may_be_term ? ParseTerm(token) : Term();
     if (!IsTerm(term) && !is_quoted && !demand.is_excluded) {
+      const size_t first = query.words.size();
       AddPlain(token, follows, query.words);
+      query.words[first].is_unwanted = follows && first > 0 && first + 1 == query.words.size() &&
+                                       query.words[first - 1].letters == "without";
       follows = !token.ends_with(',');
       continue;
     }

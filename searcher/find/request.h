@@ -20,6 +20,7 @@ struct TypedWord {
   bool is_filler = false;
   bool follows = false;       // Only a space or a separator lies between it and the word before.
   bool is_required = false;   // So it is never corrected.
+  bool is_unwanted = false;   // It came after "without".
   bool is_tool_name = false;  // It came after `tool=`.
 };
 

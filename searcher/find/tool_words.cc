@@ -11,28 +11,43 @@
 namespace wfsearch {
 namespace {
 
-// Of the workflows that have a word, so many have it in a tool's name if it is a tool's. Half as
-// many will do if it is some tool's whole name, or is numbered as `dada2` is.
-constexpr double kToolShare = 0.7;
+// Of the workflows that have a word, so many have it in a tool's name if it is a tool's,
+constexpr double kSureShare = 0.7;
+// or so many, if something else speaks for it.
+constexpr double kLeastShare = 0.25;
 
 constexpr auto kEndings =
     std::to_array<std::string_view>({"ies", "ing", "ed", "es", "e", "s", "y", ""});
 
 }  // namespace
 
-bool ToolWords::AnyHolds(const std::string& key) const {
+template <typename Visit>
+void ToolWords::ForEachList(const std::string& key, const Visit& visit) const {
   for (uint32_t position = 0; position < index_.segments().size(); ++position) {
     const Segment& segment = *index_.segments()[position];
     const uint32_t number = segment.FindKey(key);
-    const auto allows = [&](uint32_t doc) {
-      return budget_.Spend(5) && visibility_.Allows({position, doc});
-    };
-    if (number < segment.keys().size() &&
-        (std::ranges::any_of(segment.mentions(number), allows, &Mention::doc) ||
-         std::ranges::any_of(segment.postings(number).docs, allows)))
-      return true;
+    if (number == segment.keys().size()) continue;
+    visit(segment.postings(number).docs, segment.mentions(number),
+          [&](uint32_t doc) { return budget_.Spend(5) && visibility_.Allows({position, doc}); });
   }
-  return false;
+}
+
+bool ToolWords::AnyHolds(const std::string& key) const {
+  bool holds = false;
+  ForEachList(key, [&](auto docs, auto mentions, const auto& allows) {
+    holds = holds || std::ranges::any_of(mentions, allows, &Mention::doc) ||
+            std::ranges::any_of(docs, allows);
+  });
+  return holds;
+}
+
+// As `--caller haplotypecaller` is.
+bool ToolWords::IsChosen(const std::string& letters, size_t users) const {
+  double choosers = 0;
+  ForEachList(kValueKey + Stem(letters), [&](auto /*docs*/, auto mentions, const auto& allows) {
+    choosers += static_cast<double>(std::ranges::count_if(mentions, allows, &Mention::doc));
+  });
+  return choosers >= kLeastShare * static_cast<double>(users);
 }
 
 // People write "peak" and "peaks", "sort" and "sorted", but a name in one way.
@@ -50,29 +65,30 @@ bool ToolWords::IsInflected(const std::string& letters) const {
   });
 }
 
-double ToolWords::ShareInTools(const Form& form) const {
+size_t ToolWords::CountUsers(const Form& form) const {
   size_t users = 0;
   for (uint32_t segment = 0; segment < form.mentions.size(); ++segment) {
     const bool allows_all = visibility_.AllowsAllIn(segment);
     for (const Mention& mention : form.mentions[segment])
       users += allows_all || visibility_.Allows({segment, mention.doc}) ? mention.in_tool : 0;
   }
-  return static_cast<double>(users) / static_cast<double>(form.docs);
+  return users;
 }
 
 bool ToolWords::NamesTool(const std::string& letters, Mask words) const {
   const auto form = std::ranges::find_if(
       forms_, [&](const Form& one) { return one.words == words && one.letters == letters; });
   if (form == forms_.end()) return false;
-  const double share = ShareInTools(*form);
-  if (share < kToolShare / 2) return false;
+  const size_t users = CountUsers(*form);
+  const double share = static_cast<double>(users) / static_cast<double>(form->docs);
+  if (share < kLeastShare) return false;
   if (absl::ascii_isdigit(letters.back())) return true;
-  return (share >= kToolShare || AnyHolds(kToolKey + letters)) && !IsInflected(letters);
+  return (share >= kSureShare || AnyHolds(kToolKey + letters) || IsChosen(letters, users)) &&
+         !IsInflected(letters);
 }
 
-std::vector<QueryTerm> ToolWords::AskedFor(std::span<const TypedWord> typed,
-                                           std::span<const Mask> bits) const {
-  std::vector<QueryTerm> tools;
+AskedTools ToolWords::AskedFor(std::span<const TypedWord> typed, std::span<const Mask> bits) const {
+  AskedTools tools;
   for (size_t i = 0; i < typed.size(); ++i) {
     if (bits[i] == 0 || typed[i].letters.empty()) continue;
     const bool is_pair =
@@ -82,12 +98,13 @@ std::vector<QueryTerm> ToolWords::AskedFor(std::span<const TypedWord> typed,
     const std::string letters = typed[i].letters + (is_pair ? typed[i + 1].letters : "");
     const std::string text = typed[i].text + (is_pair ? " " + typed[i + 1].text : "");
     const bool is_part = !typed[i].is_tool_name && (is_pair || NamesTool(letters, bits[i]));
-    QueryTerm tool{
-        .text = text,
-        .word = {text},
-        .lookups = {{is_part ? WordKey(Field::kTool, Stem(letters)) : kToolKey + letters}}};
-    if (std::ranges::count(tools, tool.lookups, &QueryTerm::lookups) == 0)
-      tools.push_back(std::move(tool));
+    QueryTerm tool{.text = text,
+                   .word = {text},
+                   .lookups = {{is_part ? kRunsKey + Stem(letters) : kToolKey + letters}}};
+    if (std::ranges::count(tools.terms, tool.lookups, &QueryTerm::lookups) == 0) {
+      tools.terms.push_back(std::move(tool));
+      tools.words.push_back(is_part ? bits[i] | (is_pair ? bits[i + 1] : 0) : 0);
+    }
     i += is_pair ? 1 : 0;
   }
   return tools;

@@ -17,15 +17,18 @@ class ToolWords {
             Budget& budget)
       : index_(index), visibility_(visibility), forms_(forms), budget_(budget) {}
 
-  // Each as one key. `bits` has, for each typed word, its bit in the forms' masks, or 0.
-  std::vector<QueryTerm> AskedFor(std::span<const TypedWord> typed,
-                                  std::span<const Mask> bits) const;
+  // `bits` has, for each typed word, its bit in the forms' masks, or 0.
+  AskedTools AskedFor(std::span<const TypedWord> typed, std::span<const Mask> bits) const;
+  // Whether a part of a name will do, for the form with these letters and words.
+  bool NamesTool(const std::string& letters, Mask words) const;
 
  private:
-  bool NamesTool(const std::string& letters, Mask words) const;
-  double ShareInTools(const Form& form) const;
+  size_t CountUsers(const Form& form) const;
+  bool IsChosen(const std::string& letters, size_t users) const;
   bool IsInflected(const std::string& letters) const;
   bool AnyHolds(const std::string& key) const;
+  template <typename Visit>
+  void ForEachList(const std::string& key, const Visit& visit) const;
 
   const Index& index_;
   const Visibility& visibility_;

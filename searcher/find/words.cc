@@ -219,7 +219,7 @@ void Words::Weigh() {
 void Words::LookUp(std::vector<TypedWord> typed) {
   words_.reserve(typed.size());
   forms_.reserve(4 * typed.size());
-  // A second round follows only if some word had to be mended.
+  // A second round follows only if some word had to be mended or dropped.
   for (bool may_mend = true;; may_mend = false) {
     words_.clear();
     forms_.clear();
@@ -239,8 +239,15 @@ void Words::LookUp(std::vector<TypedWord> typed) {
     for (size_t i = 0; i < typed.size(); ++i) {
       if (bits[i] != 0) AddRuns(typed, bits, i);
     }
-    if (may_mend && Mend(typed, bits)) continue;
-    tools_ = ToolWords(index_, visibility_, forms_, budget_).AskedFor(typed, bits);
+    const ToolWords tool_words(index_, visibility_, forms_, budget_);
+    bool changed = false;
+    for (size_t i = 0; may_mend && i < typed.size(); ++i) {
+      // Else the workflows that run it would come first.
+      if (typed[i].is_unwanted && tool_words.NamesTool(typed[i].letters, bits[i]))
+        changed = typed[i].is_filler = true;
+    }
+    if (may_mend && (Mend(typed, bits) || changed)) continue;
+    tools_ = tool_words.AskedFor(typed, bits);
     return Weigh();
   }
 }

@@ -38,6 +38,11 @@ struct Correction {
   std::string used;
 };
 
+struct AskedTools {
+  std::vector<QueryTerm> terms;  // Each is one key.
+  std::vector<Mask> words;       // By term: its words, if they are known to name a tool.
+};
+
 class Words {
  public:
   Words(const Index& index, const Visibility& visibility, const Glossary& glossary, Budget& budget)
@@ -55,8 +60,8 @@ class Words {
   double ShareOf(Mask words) const;
   const std::vector<Form>& forms() const { return forms_; }
   const std::vector<Correction>& corrections() const { return corrections_; }
-  // What the words may name as tools, each as one key.
-  const std::vector<QueryTerm>& tools() const { return tools_; }
+  // What the words may name as tools.
+  const AskedTools& tools() const { return tools_; }
 
  private:
   Form FormOf(const std::string& letters);
@@ -76,7 +81,7 @@ class Words {
   std::vector<Word> words_;
   std::vector<Form> forms_;
   std::vector<Correction> corrections_;
-  std::vector<QueryTerm> tools_;
+  AskedTools tools_;
   std::forward_list<std::vector<Mention>> intersections_;
 };
 

@@ -47,6 +47,10 @@ class Find(harness.Case):
                      "1. lab/mapping", "runs DEEPMAP with --mapper deepmap"):
             self.assertIn(part, text)
         self.assertNotIn("\x1b", text)
+        self.index(self.write("other/main.nf", """
+            process MAP { script: "deepmap x" }
+            workflow { MAP() }""").parent, "--prefix", "other/")
+        self.assertIn("runs deepmap (MAP) as shipped", run("find", "deepmap", *where).stdout)
         self.assertEqual(ids(ask("find", "reads", "-wombats", "-k1", *where)), [])
 
     def test_a_site_adds_abbreviations(self):

@@ -19,6 +19,7 @@ function card(hit, place) {
     summaries.length > 0 && [lead, joined(summaries.map((one) => linkTo(one, nameOf(one), place)), ', ')];
   const title = (one) => one.title || one.id;
   const notes = [
+    hit.steplessWords.length > 0 && `No step found for ${hit.steplessWords.join(', ')}`,
     hit.missingWords.length > 0 && ['Lacks ', joined(hit.missingWords.map((word) => element('s', {}, word)), ', ')],
     list('Part of ', hit.entries, title),
     hit.steps.length === 0 && list('See ', hit.parts, title),

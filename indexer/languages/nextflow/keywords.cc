@@ -36,9 +36,9 @@ void AddContainers(const Node& body, Keywords& keywords) {
 }
 
 void AddPrograms(const Definition& process, Keywords& keywords) {
-  for (const std::string& program : ProgramsOf(*process.body)) {
-    if (AsciiLower(program) != AsciiLower(process.name))
-      keywords.push_back({Field::kTool, program});
+  for (Keyword& program : ProgramsOf(*process.body)) {
+    if (AsciiLower(program.text) != AsciiLower(process.name))
+      keywords.push_back(std::move(program));
   }
 }
 

@@ -3,6 +3,8 @@
 #include <re2/re2.h>
 
 #include <map>
+#include <set>
+#include <string>
 
 #include "indexer/languages/shell/programs.h"
 
@@ -100,7 +102,7 @@ Nodes ScriptSection(const Node& body) {
 
 }  // namespace
 
-std::set<std::string> ProgramsOf(const Node& body) {
+std::vector<Keyword> ProgramsOf(const Node& body) {
   const Nodes statements = ScriptSection(body);
   Nodes results;
   AddResults(statements, true, results);
@@ -116,7 +118,19 @@ std::set<std::string> ProgramsOf(const Node& body) {
       scripts.insert(std::move(text));
     }
   }
-  return shell::ProgramsInAny(scripts);
+  std::vector<Keyword> programs;
+  for (const std::string& program : shell::ProgramsInAny(scripts))
+    programs.push_back({Field::kTool, program});
+  if (scripts.size() == 1) return programs;
+  for (const std::string& script : scripts) {
+    // Such as a call of `error`.
+    if (script == shell::kComputed) continue;
+    const std::set<std::string> own = shell::ProgramsIn(script);
+    for (Keyword& program : programs) {
+      if (!own.contains(program.text)) program.field = Field::kOptionalTool;
+    }
+  }
+  return programs;
 }
 
 }  // namespace wfsearch::nextflow

@@ -156,18 +156,52 @@ TEST_F(Finding, ToolsThatRunTogetherComeFirst) {
 TEST_F(Finding, APartOfAToolsNameWillDoUnlessItIsAWordOfEnglish) {
   Put({{.id = "a", .title = "x", .tools = {"otter_peaks", "mink2_run", "vole_run"}},
        {.id = "b", .title = "x", .about = {.summary = "With mink2 and vole"}}});
-  const auto steps = [&](const std::string& query) {
+  const auto hit = [&](const std::string& query, const std::string& id) {
     Ask(query);
-    const auto hit = std::ranges::find(result_.hits, index_->Find("a"), &FindHit::ref);
-    return hit->plan.steps.size();
+    return *std::ranges::find(result_.hits, index_->Find(id), &FindHit::ref);
   };
-  EXPECT_EQ(steps("otter"), 1);
-  EXPECT_EQ(steps("peaks"), 1);
-  EXPECT_EQ(steps("mink2"), 1);
-  EXPECT_EQ(steps("vole"), 0);
+  EXPECT_EQ(hit("otter", "a").plan.steps.size(), 1);
+  EXPECT_EQ(hit("peaks", "a").plan.steps.size(), 1);
+  EXPECT_EQ(hit("mink2", "a").plan.steps.size(), 1);
+  EXPECT_EQ(hit("vole", "a").plan.steps.size(), 0);
+  EXPECT_EQ(hit("vole mink2", "b").stepless, Bit(1));
+  EXPECT_EQ(hit("vole mink2", "a").stepless, 0);
   Put({{.id = "c", .title = "x", .about = {.summary = "Finds a peak"}, .tools = {"peaks"}}});
-  EXPECT_EQ(steps("peaks"), 0);
-  EXPECT_EQ(Ask("peaks").hits[0].plan.steps.size(), 1);
+  EXPECT_EQ(hit("peaks", "a").plan.steps.size(), 0);
+  EXPECT_EQ(hit("peaks", "c").plan.steps.size(), 1);
+}
+
+TEST_F(Finding, AToolAfterWithoutCountsForNothing) {
+  Put({{.id = "with", .title = "Census", .tools = {"otter"}}, {"bare", "Census"}, {"dry", "Rain"}});
+  EXPECT_THAT(Hits("census without otter"), ElementsAre("bare", "with"));
+  EXPECT_THAT(result_.words, ElementsAre("census"));
+  EXPECT_THAT(Ask("census without rain").words, ElementsAre("census", "rain"));
+}
+
+TEST_F(Finding, OnePipelineIsEnoughToTellItsTools) {
+  test_.Import({{"steps.nf", R"(
+      process KIT_OTTER { script: "kit one" }
+      process MINK { script: "mink" }
+      process PREPARE { script: params.both ? "mink; prepare" : "prepare" }
+      workflow CHECKS { PREPARE() }
+      workflow NOT_OTTER { PREPARE() })"},
+                {"main.nf", R"(
+      include { KIT_OTTER; MINK; PREPARE; MINK as STOAT } from './steps'
+      params.tool = 'mink'
+      workflow {
+        PREPARE()
+        if (params.tool == 'otter') KIT_OTTER()
+        if (params.tool == 'mink') MINK()
+        if (params.tool == 'other') STOAT()
+      })"}});
+  const auto plan = [&](const std::string& query) {
+    Ask(query);
+    return std::ranges::find(result_.hits, index_->Find("main.nf"), &FindHit::ref)->plan;
+  };
+  EXPECT_EQ(plan("otter").text, "--tool otter");
+  EXPECT_EQ(plan("stoat").text, "--tool other");
+  EXPECT_THAT(plan("otter mink").conflict, testing::HasSubstr("mink needs"));
+  EXPECT_THAT(test_.Match("tool=kit_otter tool=mink"), ElementsAre("main.nf"));
 }
 
 TEST_F(Finding, TheStepShownIsTheToolsMainOne) {
