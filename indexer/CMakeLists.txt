@@ -19,7 +19,7 @@ wfsearch_library(wfsearch_indexing
     build/segment_writer.cc build/setting_marks.cc build/update.cc
     catalog/catalog.cc catalog/postgres.cc catalog/schema.cc catalog/sqlite.cc
     sources/entries.cc sources/importer.cc sources/kept_parts.cc sources/source_files.cc
-    indexer.cc publisher.cc upgrader.cc
+    catch_up.cc indexer.cc publisher.cc upgrader.cc
   USES wfsearch_readers PostgreSQL::PostgreSQL SQLite::SQLite3)
 
 wfsearch_library(wfsearch_indexer_service

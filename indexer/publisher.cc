@@ -4,8 +4,8 @@
 #include <set>
 
 #include "common/base/log.h"
-#include "common/grammar/codec.h"
 #include "indexer/build/merge.h"
+#include "indexer/catch_up.h"
 
 namespace wfsearch {
 
@@ -63,28 +63,25 @@ Status Publisher::Rebuild(Catalog::State state) {
 
 StatusOr<SnapshotHolder::Pointer> Publisher::CatchUp(const SnapshotHolder::Pointer& snapshot,
                                                      const std::string& space) {
-  const Index& index = snapshot->In(space);
   const LoadGrammar load = LoaderFor(space);
-  ASSIGN_OR_RETURN(const std::vector<StoredGrammar> stored,
-                   catalog_.ListGrammars(space, "", INT64_MAX, false));
-  std::vector<StoredGrammar> puts;
-  for (const StoredGrammar& entry : stored) {
-    const std::optional<DocRef> ref = index.Find(entry.id);
-    if (ref && index.segment(*ref).outline(ref->doc).summary().etag == entry.etag) continue;
-    ASSIGN_OR_RETURN(puts.emplace_back(), load(entry.id));
-    ASSIGN_OR_RETURN(const Grammar grammar, DecodeGrammar(puts.back().bytes));
-    puts.back().reuses = grammar.reuses;
+  ASSIGN_OR_RETURN(CatchUpPlan plan, PlanCatchUp(catalog_, space, snapshot->In(space), load));
+  auto start = std::make_shared<Snapshot>(*snapshot);
+  if (plan.starts_anew) start->namespaces.erase(space);
+  SnapshotHolder::Pointer next = start;
+  for (std::vector<StoredGrammar>& write : plan.writes) {
+    std::vector<StoredGrammar> puts = std::move(write);
+    for (StoredGrammar& put : puts) {
+      ASSIGN_OR_RETURN(StoredGrammar whole, load(put.id));
+      put.bytes = std::move(whole.bytes);
+    }
+    ASSIGN_OR_RETURN(Update update,
+                     PlanUpdate(next->In(space), puts, plan.deletes, load, Growth::kUnlimited));
+    if (!update.faults.empty())
+      return Error(Code::kDataLoss, "the catalog is inconsistent: {}",
+                   Message(update.faults.front().status));
+    ASSIGN_OR_RETURN(next, WithSegment(*next, space, std::move(update.contents), next->generation));
   }
-  std::vector<std::string> deletes;
-  index.ForEachLive([&](DocRef ref) {
-    if (!std::ranges::binary_search(stored, index.id(ref), std::less<>(), &StoredGrammar::id))
-      deletes.emplace_back(index.id(ref));
-  });
-  ASSIGN_OR_RETURN(Update update, PlanUpdate(index, puts, deletes, load, Growth::kUnlimited));
-  if (!update.faults.empty())
-    return Error(Code::kDataLoss, "the catalog is inconsistent: {}",
-                 Message(update.faults.front().status));
-  return WithSegment(*snapshot, space, std::move(update.contents), snapshot->generation);
+  return next;
 }
 
 LoadGrammar Publisher::LoaderFor(const std::string& space) {

@@ -3,7 +3,7 @@ wfsearch_library(wfsearch_engine
   SOURCES
     match/ancestors.cc match/avoiding_solver.cc match/bound_query.cc match/match.cc
     match/needs.cc match/set_solver.cc match/users.cc match/visibility.cc
-    rank/probability.cc rank/top_k.cc
+    rank/probability.cc rank/sure_terms.cc rank/top_k.cc
     explain/enumerator.cc explain/explain.cc explain/forest.cc explain/paths.cc explain/region.cc
     explain/subsumption.cc explain/tree_store.cc
     suggest/edit_counter.cc suggest/near_miss.cc suggest/vocabulary.cc

@@ -16,6 +16,8 @@
 namespace wfsearch {
 namespace {
 
+constexpr size_t kBytesPerKey = 512;
+
 std::string Describe(const StoredGrammar& grammar) {
   if (grammar.file.empty()) return fmt::format("grammar '{}'", grammar.id);
   return fmt::format("{}:{}: grammar '{}'", grammar.file, grammar.line, grammar.id);
@@ -192,11 +194,16 @@ class Planner {
     absl::flat_hash_map<std::string_view, const CompiledGrammar*> compiled;
     std::deque<CompiledGrammar> unchanged;
     for (const auto& [id, number] : number_of_) compiled[id] = &docs[number];
+    std::vector<const MappedFile*> files;
+    for (const auto& segment : index_.segments()) files.push_back(&segment->file());
+    PageSweeper sweeper(files);
     for (const StoredGrammar* grammar : grammars_) {
       for (const std::string& id : grammar->reuses) {
         if (compiled.contains(id)) continue;
         const DocRef ref = index_.Find(id).value_or(DocRef());
         compiled[id] = &unchanged.emplace_back(CompiledGrammar::From(index_.segment(ref), ref.doc));
+        // Its keys' lists lie all over the segment.
+        sweeper.Note(unchanged.back().keys.size() * kBytesPerKey);
       }
     }
     const auto compile = [&](uint32_t number) -> Status {

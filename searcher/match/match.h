@@ -12,14 +12,13 @@
 
 namespace wfsearch {
 
-// Counts only docs that the request may see.
 struct WorkCounts {
   // The rest follows from the lengths of lists, and so would tell of docs that a filter hides.
   WorkCounts ToShow(const Visibility& visibility) const {
     return visibility.filters() ? WorkCounts{candidates} : *this;
   }
 
-  uint64_t candidates = 0;
+  uint64_t candidates = 0;  // Only those that the request may see.
   uint64_t sorted_accesses = 0;
   uint64_t random_accesses = 0;
   uint64_t grammars_scored = 0;

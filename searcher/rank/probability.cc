@@ -7,6 +7,7 @@
 
 #include "common/grammar/equations.h"
 #include "searcher/match/needs.h"
+#include "searcher/rank/sure_terms.h"
 
 namespace wfsearch {
 namespace {
@@ -26,8 +27,11 @@ class ChanceSolver {
     bool underflow = false;
   };
 
-  ChanceSolver(const BoundQuery& query, Budget& budget)
-      : query_(query), budget_(budget), many_terms_(TermNeeds::IsWorthIt(query.all())) {}
+  ChanceSolver(const BoundQuery& query, SureTerms& sure_terms, Budget& budget)
+      : query_(query),
+        sure_terms_(sure_terms),
+        budget_(budget),
+        many_terms_(TermNeeds::IsWorthIt(query.all())) {}
   size_t grammars_solved() const { return results_.size(); }
 
   const Result& Solve(DocRef ref) {
@@ -66,7 +70,9 @@ class ChanceSolver {
     tables_.resize(std::max<size_t>(tables_.size(), skeleton.node_count()));
     for (uint32_t node = 0; node < skeleton.node_count(); ++node) tables_[node].clear();
     budget_.Spend(skeleton.rule_count() + 100);
-    query_.MarkOccurrences(ref, skeleton, query_.with_negated(), direct_, active_);
+    sure_ = sure_terms_.Of(ref);
+    query_.MarkOccurrences(ref, skeleton, query_.with_negated() & (many_terms_ ? ~Mask{0} : ~sure_),
+                           direct_, active_);
     if (many_terms_) {
       std::vector<Mask> slot_terms;
       for (uint32_t slot = 0; skeleton.is_slot(slot); ++slot)
@@ -88,27 +94,9 @@ class ChanceSolver {
     return tasks.size() == waiting;
   }
 
-  // Terms that every run holds. Counting them as held everywhere leaves the start's table as it
-  // is, and merges the sets that differ only in them.
-  Mask SureTerms(const Skeleton& skeleton) {
-    std::vector<Mask> sure(skeleton.node_count(), ~Mask{0});
-    for (uint32_t node = 0; node < skeleton.node_count(); ++node) {
-      if (skeleton.is_slot(node) && tables_[node].empty()) sure[node] = 0;
-      for (const Entry& entry : tables_[node]) sure[node] &= entry.terms;
-      for (uint32_t rule = skeleton.node(node).first_rule; rule < skeleton.rules_end(node);
-           ++rule) {
-        Mask terms = direct_[rule];
-        for (const uint32_t child : skeleton.children(rule))
-          terms |= child < node ? sure[child] : 0;
-        sure[node] &= terms;
-      }
-    }
-    return sure.back();
-  }
-
+  // Counting the sure terms as held everywhere leaves the start's table as it is, and merges the
+  // sets that differ only in them. Rather than add them everywhere, leave them out until the end.
   void Propagate(const Skeleton& skeleton) {
-    // Rather than add the sure terms everywhere, leave them out until the end.
-    sure_ = SureTerms(skeleton);
     for (Mask& terms : direct_) terms &= ~sure_;
     for (uint32_t first = 0; first < skeleton.node_count() && budget_.ok();
          first = skeleton.node(first).class_end) {
@@ -317,13 +305,17 @@ class ChanceSolver {
     result_.least_pivot = std::min(result_.least_pivot, system.least_pivot());
   }
 
-  // The chances of all sets sum to 1, which gives the last one roughly.
+  // The chances of all sets sum to 1, which gives the last one roughly. Above 1, a step of Newton's
+  // method would be off by as much.
   static std::vector<Number> JustAbove(std::vector<Number> others) {
-    for (Number& chance : others) chance = (chance > 1 ? Number(0) : 1 - chance) + 1e-9;
+    constexpr double kMargin = 1e-9;
+    for (Number& chance : others)
+      chance = chance > kMargin ? (chance > 1 ? Number(0) : 1 - chance) + kMargin : Number(1);
     return others;
   }
 
   const BoundQuery& query_;
+  SureTerms& sure_terms_;
   Budget& budget_;
   bool many_terms_;
   absl::flat_hash_map<std::pair<uint64_t, Mask>, Result> results_;
@@ -358,17 +350,26 @@ Cost CostOfMatch(const Result& result, const BoundQuery& query) {
 }  // namespace
 
 struct ProbabilityScorer::Solvers {
+  Solvers(const BoundQuery& bound, Budget& budget)
+      : query(bound),
+        sure(bound, budget),
+        quick(bound, sure, budget),
+        careful(bound, sure, budget) {}
+
   const BoundQuery& query;
+  SureTerms sure;
   ChanceSolver<double> quick;
   ChanceSolver<Scaled> careful;
 };
 
 ProbabilityScorer::ProbabilityScorer(const BoundQuery& query, Budget& budget)
-    : solvers_(std::make_unique<Solvers>(Solvers{query, {query, budget}, {query, budget}})) {}
+    : solvers_(std::make_unique<Solvers>(query, budget)) {}
 
 ProbabilityScorer::~ProbabilityScorer() = default;
 
 ProbabilityScorer::Score ProbabilityScorer::Of(DocRef ref) {
+  if (!solvers_->query.MustAvoid(ref) && Covers(solvers_->sure.Of(ref), solvers_->query.all()))
+    return {0, false};
   if (const auto& quick = solvers_->quick.Solve(ref); !quick.underflow && quick.least_pivot > 1e-3)
     return {CostOfMatch(quick, solvers_->query), false};
   // Closer to singular than this, the rounding of the rules' own probabilities shows.

@@ -53,13 +53,17 @@ class ThresholdSearch {
       return;
     }
     pending_.clear();
+    size_t passed = 0;
     for (ListCursor cursor(lists, ranking_, k_);
-         !cursor.is_done() && budget_.Spend(2 * lists.size()); cursor.Advance()) {
+         !cursor.is_done() && budget_.Spend(2 * lists.size() * (cursor.position() + 1 - passed));
+         cursor.Advance()) {
       const Bound frontier = cursor.frontier();
       while (!pending_.empty() && frontier.IsAfter(pending_.front())) ScoreNext();
       if (!CouldEnter(frontier)) break;
+      passed = cursor.position() + 1;
       if (visibility_.Allows({segment_, cursor.doc()})) Consider(cursor.doc());
     }
+    counts_.sorted_accesses += passed;
     while (!pending_.empty() && budget_.ok()) ScoreNext();
   }
 
@@ -69,13 +73,13 @@ class ThresholdSearch {
     for (uint32_t doc = 0; doc < query_.index().segments()[segment_]->size() &&
                            CouldEnter({0, 0, doc}) && budget_.Spend(2 * query_.size());
          ++doc) {
+      ++counts_.sorted_accesses;
       if (visibility_.Allows({segment_, doc})) Consider(doc);
       while (!pending_.empty() && budget_.ok()) ScoreNext();
     }
   }
 
   void Consider(uint32_t doc) {
-    ++counts_.sorted_accesses;
     const std::optional<Estimate> estimate = EstimateOf(query_, {segment_, doc}, ranking_, counts_);
     if (!estimate) return;
     ++counts_.candidates;

@@ -107,6 +107,27 @@ TEST(Indexer, RebuildsALostIndexFromTheCatalog) {
   EXPECT_EQ(Generation(test), 1);
 }
 
+TEST(Indexer, RebuildsALargeIndexInSeveralWrites) {
+  // Each reuses the next, so the order of ids is the wrong one.
+  std::vector<Grammar> chain = {Reusing("a", "x", {"b"}), Reusing("b", "y", {"c"}),
+                                Reusing("c", "z")};
+  TestIndex test;
+  test.Put({Reusing("b", "old"), Reusing("a", "x", {"b"}), Reusing("gone", "old")});
+  const Path index = test.folder() / "index";
+  std::filesystem::copy(index, test.folder() / "stale");
+  for (Grammar& grammar : chain) grammar.rules[0].condition.assign(size_t{17} << 20, 'c');
+  test.Put(chain);
+  Must(test.indexer().Write("default", {}, {{"gone"}}));
+  for (const bool is_lost : {false, true}) {
+    std::filesystem::remove_all(index);
+    if (!is_lost) std::filesystem::copy(test.folder() / "stale", index);
+    test.Reopen();
+    EXPECT_EQ(test.index().segments().size(), 2);
+    EXPECT_THAT(test.Match("x y z"), ElementsAre("a"));
+    EXPECT_THAT(test.Match("old"), testing::IsEmpty());
+  }
+}
+
 TEST(Indexer, MergingGivesTheBytesOfOneWrite) {
   TestIndex test;
   for (const char* folder : {"workflows", "words", "readers/wdl", "readers/galaxy"})

@@ -96,7 +96,7 @@ TEST(Reference, ProbabilitiesAgree) {
         const Grammar flat = world.repository.Flatten(world.repository.Position(id));
         const std::optional<double> wanted = reference::Probability(flat, words);
         if (!wanted) continue;
-        ASSERT_NEAR(ScoreOf(cost) / *wanted, 1, 1e-7) << ToBagNotation(flat);
+        ASSERT_NEAR(ScoreOf(cost) / *wanted, 1, 2e-9) << ToBagNotation(flat);
         ++compared[count];
       }
     }
