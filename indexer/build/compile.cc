@@ -1,8 +1,9 @@
 #include "indexer/build/compile.h"
 
+#include <absl/container/flat_hash_map.h>
+
 #include <algorithm>
 #include <array>
-#include <map>
 
 #include "common/base/bytes.h"
 #include "common/text/unicode.h"
@@ -55,7 +56,7 @@ std::string WriteOutline(const Grammar& grammar, std::string_view source, const 
     has_steps |= !variable.step.empty() || !variable.file.empty();
   }
 
-  std::map<std::string_view, uint32_t> known = {{grammar.file, 1}};
+  absl::flat_hash_map<std::string_view, uint32_t> known = {{grammar.file, 1}};
   const auto shared = [&](std::string_view text) {
     const auto [place, added] = known.try_emplace(text);
     if (added) place->second = strings.Add(text);

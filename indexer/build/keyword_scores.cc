@@ -1,5 +1,7 @@
 #include "indexer/build/keyword_scores.h"
 
+#include <absl/container/flat_hash_map.h>
+
 #include <algorithm>
 #include <tuple>
 
@@ -52,6 +54,79 @@ Graph RulesOfTerminals(const Grammar& grammar, const Layout& layout) {
   return {grammar.keywords.size(), edges};
 }
 
+// Gives keys their costs and their lists of occurrences.
+class OccurrenceLists {
+ public:
+  OccurrenceLists(const Grammar& grammar, const Layout& layout, const Costs& costs,
+                  std::vector<Occurrence>& all)
+      : layout_(layout),
+        costs_(costs),
+        rules_of_(RulesOfTerminals(grammar, layout)),
+        all_(all),
+        last_met_(layout.rule_count) {}
+
+  // The words of one text have the same holders, and a step may be in thousands of rules.
+  Posting PostingOf(std::span<const Holder> holders) {
+    constexpr size_t kFewRules = 16;
+    if (holders[0].reused != nullptr || rules_of_[holders[0].index].size() <= kFewRules)
+      return Make(holders);
+    std::vector<std::tuple<uint32_t, Cost, bool>> likeness;
+    for (const auto& [key, index, reused, start] : holders)
+      likeness.emplace_back(index, reused != nullptr ? reused->cost : -1,
+                            reused != nullptr && reused->on_best_tree);
+    const auto [known, added] = known_.try_emplace(std::move(likeness));
+    if (added) known->second = Make(holders);
+    return known->second;
+  }
+
+ private:
+  Posting Make(std::span<const Holder> holders) {
+    Posting posting{.cost = kNever};
+    ++made_;
+    found_.clear();
+    const auto occurs = [&](uint32_t place, Cost cost, bool on_best_tree) {
+      found_.push_back(uint64_t{Occurrence::Coarse(cost)} << 32 | place);
+      posting.cost = std::min(posting.cost, cost);
+      if (on_best_tree) posting.on_best_tree = 1;
+    };
+    for (const auto& [key, index, reused, start] : holders) {
+      if (reused != nullptr) {
+        occurs(Occurrence::kSlot | index, Add(costs_.distance[index], reused->cost),
+               costs_.on_best_tree[index] && reused->on_best_tree);
+        continue;
+      }
+      for (const uint32_t rule : rules_of_[index]) {
+        if (std::exchange(last_met_[rule], made_) == made_) continue;
+        const uint32_t head = layout_.heads[rule];
+        occurs(rule, Add(costs_.distance[head], costs_.reduced[rule]),
+               costs_.on_best_tree[head] && costs_.best_rule[head] == rule);
+      }
+    }
+    std::ranges::sort(found_);
+    list_.clear();
+    for (const uint64_t packed : found_)
+      list_.push_back({static_cast<uint32_t>(packed >> 32), static_cast<uint32_t>(packed)});
+    list_.push_back({Occurrence::kEnd, 0});
+    const auto end = static_cast<uint32_t>(all_.size());
+    posting.occurrences = sharing_.FindOrNote(BytesOf(list_), end, [&](uint32_t first) {
+      return BytesOf(all_).substr(first * sizeof(Occurrence)).starts_with(BytesOf(list_));
+    });
+    if (posting.occurrences == end) all_.insert(all_.end(), list_.begin(), list_.end());
+    return posting;
+  }
+
+  const Layout& layout_;
+  const Costs& costs_;
+  Graph rules_of_;
+  std::vector<Occurrence>& all_;
+  uint32_t made_ = 0;
+  std::vector<uint32_t> last_met_;  // By rule: the last of those lists that has it.
+  Sharing sharing_;
+  absl::flat_hash_map<std::vector<std::tuple<uint32_t, Cost, bool>>, Posting> known_;
+  std::vector<uint64_t> found_;
+  std::vector<Occurrence> list_;
+};
+
 Relevance::Sizes SizesOf(const Grammar& grammar, const Layout& layout) {
   double own = 0;
   double copied = 0;
@@ -91,55 +166,27 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
   }
   SortByKey(holders);
 
-  const Graph rules_of = RulesOfTerminals(grammar, layout);
   const Relevance::Sizes sizes = SizesOf(grammar, layout);
   KeywordScores scores;
   scores.postings.reserve(holders.size() / 2);
-  Sharing lists;
-  std::vector<Occurrence> list;
+  OccurrenceLists lists(grammar, layout, costs, scores.occurrences);
   std::vector<Graph::Edge> terminals;
-  std::vector<uint64_t> found;
   for (auto holder = holders.begin(); holder != holders.end();) {
+    const auto first = holder;
     const std::string_view key = holder->key;
-    Posting posting{.cost = kNever};
     Relevance relevance(sizes);
-    found.clear();
-    const auto occurs = [&](uint32_t place, Cost cost, bool on_best_tree) {
-      found.push_back(uint64_t{Occurrence::Coarse(cost)} << 32 | place);
-      posting.cost = std::min(posting.cost, cost);
-      if (on_best_tree) posting.on_best_tree = 1;
-    };
-    for (; holder != holders.end() && holder->key == key; ++holder) {
+    for (; holder != holders.end() && holder->start == first->start && holder->key == key;
+         ++holder) {
       const uint32_t index = holder->index;
       if (holder->reused != nullptr) {
         relevance.AddReused(holder->reused->relevance, layout.is_indirect[index]);
-        occurs(Occurrence::kSlot | index, Add(costs.distance[index], holder->reused->cost),
-               costs.on_best_tree[index] && holder->reused->on_best_tree);
-        continue;
-      }
-      relevance.AddKeyword(grammar.keywords[index], own[index].words);
-      terminals.emplace_back(scores.keys.size(), index);
-      for (const uint32_t rule : rules_of[index]) {
-        const uint32_t head = layout.heads[rule];
-        occurs(rule, Add(costs.distance[head], costs.reduced[rule]),
-               costs.on_best_tree[head] && costs.best_rule[head] == rule);
+      } else {
+        relevance.AddKeyword(grammar.keywords[index], own[index].words);
+        terminals.emplace_back(scores.keys.size(), index);
       }
     }
+    Posting posting = lists.PostingOf({first, holder});
     if (key != kAnythingKey) posting.relevance = relevance.Value();
-    std::ranges::sort(found);
-    found.erase(std::ranges::unique(found).begin(), found.end());
-    list.clear();
-    for (const uint64_t packed : found)
-      list.push_back({static_cast<uint32_t>(packed >> 32), static_cast<uint32_t>(packed)});
-    list.push_back({Occurrence::kEnd, 0});
-    const auto end = static_cast<uint32_t>(scores.occurrences.size());
-    posting.occurrences = lists.FindOrNote(BytesOf(list), end, [&](uint32_t first) {
-      return BytesOf(scores.occurrences)
-          .substr(first * sizeof(Occurrence))
-          .starts_with(BytesOf(list));
-    });
-    if (posting.occurrences == end)
-      scores.occurrences.insert(scores.occurrences.end(), list.begin(), list.end());
     scores.keys.Add(key);
     scores.postings.push_back(posting);
     if (scores.occurrences.size() > limits::kWritePostings || scores.keys.bytes.size() > UINT32_MAX)

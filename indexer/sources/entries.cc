@@ -6,6 +6,7 @@
 #include "common/grammar/validate.h"
 #include "common/text/unicode.h"
 #include "indexer/languages/documents/encoding.h"
+#include "indexer/languages/nextflow/process.h"
 #include "indexer/sources/file_kinds.h"
 
 namespace wfsearch {
@@ -68,13 +69,22 @@ Status Entries::Collect(bool all) {
   for (auto& [path, entry] : entries_) {
     RETURN_IF_ERROR(Load(path, entry));
     const std::optional<FileChange> change = ChangeOf(path, entry);
-    if (change) changes.push_back(*change);
+    if (change && !all && (change->comes_or_goes || ConcernsOthers(*entry.offered)))
+      changes.push_back(*change);
     if (entry.Accepted()) files_.Replace(path, entry.Version());
     entry.stale = all || change || (entry.Accepted() && (!IsLinked(path) || !IsIntact(entry)));
   }
-  if (all || changes.empty()) return OkStatus();
+  if (changes.empty()) return OkStatus();
   ASSIGN_OR_RETURN(needs_, catalog_.ListNeeds(request_.space, request_.source));
   return Invalidate(changes);
+}
+
+// A new script or container in a module spares the analysis of every pipeline above it.
+bool Entries::ConcernsOthers(const StoredFile& edited) const {
+  if (Extension(edited.path) != ".nf") return true;
+  const StatusOr<std::string> before = files_.StoredText(edited.path);
+  const StatusOr<std::string> after = DecodeText(edited.path, edited.content);
+  return !before.ok() || !after.ok() || !nextflow::CallersReadAlike(edited.path, *before, *after);
 }
 
 Status Entries::Load(const std::string& path, Entry& entry) {

@@ -59,6 +59,7 @@ class Entries {
 
  private:
   StatusOr<Entry*> Touch(const std::string& path);
+  bool ConcernsOthers(const StoredFile& edited) const;
   Status Load(const std::string& path, Entry& entry);
   Status Invalidate(const std::vector<FileChange>& changes);
 

@@ -7,31 +7,13 @@
 #include "indexer/languages/nextflow/channels.h"
 #include "indexer/languages/nextflow/groovy.h"
 #include "indexer/languages/nextflow/pipeline.h"
+#include "indexer/languages/nextflow/process.h"
 #include "indexer/languages/nextflow/tracer.h"
 
 namespace wfsearch::nextflow {
 namespace {
 
 using TermKind = flow::TermNode::Kind;
-
-// Without the script, which needs no label of its own.
-Nodes WhenSection(const Node& body) {
-  Nodes statements = Section(body, "when");
-  const bool ends_in_script = statements.size() > 1 && statements.back() == body.children.back();
-  if (ends_in_script) statements.resize(1);
-  return statements;
-}
-
-std::vector<std::string> LabelsOf(const Node& body) {
-  std::vector<std::string> labels;
-  for (const Node* directive : Section(body, "")) {
-    ForEachNode(*directive, [&](const Node& node) {
-      if (node.Is(Node::Kind::kCall, "label") && !node.children.empty())
-        labels.push_back(node.child(0).text);
-    });
-  }
-  return labels;
-}
 
 // The second operand ties it to this loop, or all that take one channel would get the same item.
 flow::Term ItemOf(flow::Terms& terms, flow::Term input, uint32_t depth) {

@@ -88,6 +88,26 @@ TEST_F(Loads, AreOfWhatDependsOnAChange) {
   EXPECT_THAT(Of({{"notes.md", "Counts too."}, {"new.wdl", Task("sort")}}), IsEmpty());
 }
 
+TEST_F(Loads, ForANewScriptOfAProcessAreNotOfItsCallers) {
+  const auto module = [](const std::string& head, const std::string& script) {
+    return Texts{{"align.nf", "process ALIGN {\n" + head + "\nscript:\n'" + script + "'\n}"}};
+  };
+  Of({{"main.nf", "include { ALIGN } from './align'\nworkflow { ALIGN() }"}});
+  Of(module("", "old"));
+  EXPECT_THAT(Of(module("container 'new:2'", "new")), ElementsAre("align.nf"));
+  for (const char* head : {"label 'big'", "when: params.x", "when: params.y", "output: stdout",
+                           "output: stdout emit: log", "input: val x"})
+    EXPECT_THAT(Of(module(head, "new")), ElementsAre("align.nf", "main.nf")) << head;
+}
+
+TEST(Rereading, ANewScriptReachesTheCallersThatAreNotReadAgain) {
+  TestIndex test(Texts{{"main.nf", "include { ALIGN } from './align'\nworkflow { ALIGN() }"},
+                       {"align.nf", "process ALIGN { script: 'older' }"}});
+  test.Import({{"align.nf", "process ALIGN { script: 'newer' }"}});
+  EXPECT_THAT(test.Match("tool=newer"), ElementsAre("main.nf"));
+  EXPECT_THAT(test.Match("tool=older"), IsEmpty());
+}
+
 TEST_F(Loads, ForAReadmeAreOfTheWorkflowsThatLookedForIt) {
   const std::string workflow = Task("align") + "workflow w { call align }";
   Of({{"a/main.wdl", workflow},
