@@ -42,7 +42,7 @@ class Connection {
                      "{} does not offer this: it is another kind of service, or an older version",
                      peers_.address());
       }
-      if (!status.ok() && status.message().empty())
+      if (!status.ok() && !absl::IsUnavailable(status) && status.message().empty())
         return Error(status.code(), "{} answered {}", peers_.address(), status.ToString());
       if (!absl::IsUnavailable(status) || host_) return status;
       if (tried == peers_.size())

@@ -47,6 +47,8 @@ Status Publisher::Rebuild(Catalog::State state) {
   }
   auto start = std::make_shared<Snapshot>(usable ? **loaded : Snapshot{state.identity});
   start->generation = state.generation;
+  // The new index may need the room.
+  if (!usable) store_.Sweep(*start);
   SnapshotHolder::Pointer snapshot = start;
 
   // Equal generations are not enough: a restore may have gone unnoticed.

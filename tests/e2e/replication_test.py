@@ -88,6 +88,9 @@ class StoredFormats(harness.Case):
             self.assertEqual([[(hit["id"], round(hit["score"], 4)) for hit in response["hits"]]
                               for response in responses],
                              [[("disease", 0.1111)], [("choice.ga", 0.25)], []])
+            if how == "whole":
+                formats = {file.read_bytes()[8] for file in data.glob("index/*.segment")}
+                self.assertEqual(formats, {int(folders[-1].name)})
             self.assertEqual(run("export", "--data", data).stdout.count('"file":{'), 2)
 
 
