@@ -50,10 +50,13 @@ class ReplicationService final : public v1::Replication::Service {
     return gate_.Run(
         context, "FetchSegment", Right::kReplicate, [&](const Gate::Call& /*call*/) -> Status {
           ASSIGN_OR_RETURN(const auto segment, indexer_.publisher().OpenVerified(request->name()));
+          const MappedFile* file = &segment->file();
+          PageSweeper sweeper({&file, 1});
           v1::FetchSegmentResponse piece;
           for (std::string_view rest = segment->bytes(); !rest.empty();
                rest.remove_prefix(piece.data().size())) {
             piece.set_data(rest.data(), std::min(rest.size(), limits::kMiB / 4));
+            sweeper.Note(piece.data().size());
             if (!writer->Write(piece)) return Error(Code::kCancelled, "the call was cancelled");
           }
           return OkStatus();

@@ -108,6 +108,10 @@ std::string WordKey(std::optional<Field> field, std::string_view stem) {
   return (field ? static_cast<char>('0' + static_cast<int>(*field)) : kWordKey) + std::string(stem);
 }
 
+std::string SureToolKey(std::string_view letters) {
+  return std::string{kRunsKey, kToolKey}.append(letters);
+}
+
 std::string SpellingKey(const Spelling& spelling) {
   return kSpellingKey + std::string(spelling.word) + '\0' +
          static_cast<char>((spelling.whole ? 'A' : 'a') + static_cast<int>(spelling.field));
@@ -125,9 +129,9 @@ KeywordKeys KeysOf(const Keyword& keyword) {
   const std::vector<Chunk> chunks = SplitChunks(DecodeEntities(keyword.text));
   KeywordKeys result{.words = 0};
   if (IsAddress(keyword)) {
-    std::string key(1, kToolKey);
-    for (const Chunk& chunk : chunks) key += chunk.letters;
-    return {.keys = {key}, .words = 1};
+    std::string letters;
+    for (const Chunk& chunk : chunks) letters += chunk.letters;
+    return {.keys = {kToolKey + letters, SureToolKey(letters)}, .words = 1};
   }
   KeyCollector collect(keyword.field, result.keys);
   std::string all_letters;
@@ -151,6 +155,8 @@ KeywordKeys KeysOf(const Keyword& keyword) {
   }
   const bool is_tool = keyword.field == Field::kTool || keyword.field == Field::kOptionalTool;
   if (!all_letters.empty() && is_tool) result.keys.push_back(kToolKey + all_letters);
+  if (!all_letters.empty() && keyword.field == Field::kTool)
+    result.keys.push_back(SureToolKey(all_letters));
   // An alias, such as METASPADES for SPADES, often says best what a step runs.
   if (keyword.field == Field::kLabel && chunks.size() == 1 && result.words == 1)
     result.keys.push_back(kRunsKey + Stem(all_letters));

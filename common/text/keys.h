@@ -6,6 +6,7 @@
 //   1..7 + stem          a word of that Field, for those a query can name
 //   r + stem             for `find`: a word of a tool that its step is sure to run, or a step's
 //                        whole label
+//   r= + letters         for `find`: the whole name of such a tool
 //   v + stem             for `find`: a word of a value that a setting may have
 //   = + letters          a tool's whole name
 //   s + word, 0, field   a word as spelt, for prefixes; the field is 'A' + Field for a whole
@@ -41,6 +42,9 @@ KeywordKeys KeysOf(const Keyword& keyword);
 
 // Joined to a neighbour, these make words that nobody wrote: "in put", "a live".
 bool IsFunctionWord(std::string_view word);
+
+// The key of a tool's whole name, where a step is sure to run it.
+std::string SureToolKey(std::string_view letters);
 
 // For a word in any field if none is given.
 std::string WordKey(std::optional<Field> field, std::string_view stem);

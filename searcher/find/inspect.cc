@@ -14,7 +14,7 @@ namespace {
 
 QueryTerm TermFor(std::string_view name) {
   const std::string text(name);
-  return {.text = text, .word = {text}, .lookups = {{kToolKey + Letters(name)}}};
+  return {.text = text, .word = {text}, .lookups = {{SureToolKey(Letters(name))}}};
 }
 
 // Gives the names of its tools by their letters, and notes the workflows among what it reuses.

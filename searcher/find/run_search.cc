@@ -1,6 +1,7 @@
 #include "searcher/find/run_search.h"
 
 #include <absl/container/inlined_vector.h>
+#include <absl/strings/match.h>
 
 #include <algorithm>
 
@@ -117,11 +118,13 @@ RunSearch::Outcome RunSearch::Choose(const Ancestors& doc, uint32_t node, Mask t
     }
     ForEachTerm(terms & doc.InBody(rule), [&](uint32_t term) {
       const Segment& segment = query_.index().segment(doc.ref());
-      const std::string_view name = segment.is_module(doc.ref().doc)
-                                        ? segment.titles()[doc.ref().doc]
-                                        : StepOf(query_, doc.ref(), rule, term, terms_[term], {}).tool;
-      arm.burden += burden::OfStep(name, terms_[term]);
-      budget_.Spend(20 + name.size());
+      const RunPlan::Step step = segment.is_module(doc.ref().doc)
+                                     ? RunPlan::Step{.tool = segment.titles()[doc.ref().doc]}
+                                     : StepOf(query_, doc.ref(), rule, term, terms_[term], {});
+      // The word may be the step's label, and not in its tool's name.
+      if (!absl::EqualsIgnoreCase({step.step.data(), step.step.size()}, terms_[term].text))
+        arm.burden += burden::OfStep(step.tool, terms_[term]);
+      budget_.Spend(20 + step.tool.size());
     });
     if (!arm.Beats(best)) continue;
     best = arm;

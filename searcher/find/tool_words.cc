@@ -98,9 +98,10 @@ AskedTools ToolWords::AskedFor(std::span<const TypedWord> typed, std::span<const
     const std::string letters = typed[i].letters + (is_pair ? typed[i + 1].letters : "");
     const std::string text = typed[i].text + (is_pair ? " " + typed[i + 1].text : "");
     const bool is_part = !typed[i].is_tool_name && (is_pair || NamesTool(letters, bits[i]));
-    QueryTerm tool{.text = text,
-                   .word = {text},
-                   .lookups = {{is_part ? kRunsKey + Stem(letters) : kToolKey + letters}}};
+    const std::string key = is_part                 ? kRunsKey + Stem(letters)
+                            : typed[i].is_tool_name ? kToolKey + letters
+                                                    : SureToolKey(letters);
+    QueryTerm tool{.text = text, .word = {text}, .lookups = {{key}}};
     if (std::ranges::count(tools.terms, tool.lookups, &QueryTerm::lookups) == 0) {
       tools.terms.push_back(std::move(tool));
       tools.words.push_back(is_part ? bits[i] | (is_pair ? bits[i + 1] : 0) : 0);

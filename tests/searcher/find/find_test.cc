@@ -1,6 +1,7 @@
 #include "searcher/find/find.h"
 
 #include "common/text/abbreviations.h"
+#include "searcher/find/inspect.h"
 #include "tests/support/test_index.h"
 #include "tests/support/workflow_builder.h"
 
@@ -182,7 +183,7 @@ TEST_F(Finding, OnePipelineIsEnoughToTellItsTools) {
   test_.Import({{"steps.nf", R"(
       process KIT_OTTER { script: "kit one" }
       process MINK { script: "mink" }
-      process PREPARE { script: params.both ? "mink; prepare" : "prepare" }
+      process PREPARE { script: params.both ? "mink; vole; prepare" : "prepare" }
       workflow CHECKS { PREPARE() }
       workflow NOT_OTTER { PREPARE() })"},
                 {"main.nf", R"(
@@ -199,9 +200,16 @@ TEST_F(Finding, OnePipelineIsEnoughToTellItsTools) {
     return std::ranges::find(result_.hits, index_->Find("main.nf"), &FindHit::ref)->plan;
   };
   EXPECT_EQ(plan("otter").text, "--tool otter");
+  EXPECT_THAT(plan("vole").steps, IsEmpty());
+  EXPECT_EQ(plan("tool=vole").steps.size(), 1);
   EXPECT_EQ(plan("stoat").text, "--tool other");
+  EXPECT_EQ(plan("stoat").steps.at(0).step, "STOAT");
+  EXPECT_EQ(plan("stoat").steps.at(0).tool, "MINK");
   EXPECT_THAT(plan("otter mink").conflict, testing::HasSubstr("mink needs"));
   EXPECT_THAT(test_.Match("tool=kit_otter tool=mink"), ElementsAre("main.nf"));
+  Budget budget;
+  EXPECT_EQ(Must(Inspect(test_.index(), "main.nf", Ids{"KIT_OTTER", "MINK"}, {}, budget)).changes,
+            kNever);
 }
 
 TEST_F(Finding, TheStepShownIsTheToolsMainOne) {
