@@ -44,17 +44,17 @@ uint32_t OfStep(std::string_view name, const QueryTerm& term) {
   constexpr uint32_t kAssists = 6;
   // What comes before a tool's main step, and after it.
   constexpr auto kAssisting = std::to_array<std::string_view>(
-      {"index",   "build",  "generate",  "prepar",  "download", "fetch", "database",
-       "version", "update", "rename",    "parse",   "convert",  "plot",  "draw",
-       "summar",  "report", "aggregate", "merge",    "stats"});
+      {"index", "build", "generate", "prepar", "download", "fetch", "database", "version", "update",
+       "rename", "parse", "convert", "plot", "draw", "summar", "report", "aggregate", "merge",
+       "stats"});
   const std::string lower = absl::AsciiStrToLower({name.data(), name.size()});
   const bool assists = std::ranges::any_of(
       kAssisting, [&](std::string_view word) { return lower.find(word) != kNowhere; });
   const size_t place = PlaceOf(NameOf(term), name);
-  const uint32_t strangeness = place == kNowhere                    ? 4
-                               : place > 0                          ? 2
+  const uint32_t strangeness = place == kNowhere                   ? 4
+                               : place > 0                         ? 2
                                : name.size() > NameOf(term).size() ? 1
-                                                                    : 0;
+                                                                   : 0;
   return (assists ? kAssists : 0) + strangeness;
 }
 
