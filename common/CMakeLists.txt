@@ -4,6 +4,7 @@ wfsearch_library(wfsearch_common
     grammar/codec.cc grammar/link.cc grammar/notation.cc grammar/setting_value.cc
     grammar/validate.cc
     index/index.cc index/postings.cc index/segment.cc index/snapshot.cc index/store.cc
+    index/word_table.cc
     text/abbreviations.cc text/close_ids.cc text/compounds.cc text/keys.cc text/operators.cc
     text/query.cc text/query_plan.cc text/unicode.cc text/versions.cc text/words.cc
   USES
@@ -13,7 +14,7 @@ wfsearch_library(wfsearch_common
 wfsearch_library(wfsearch_rpc
   SOURCES
     rpc/client.cc rpc/client_stream.cc rpc/gate.cc rpc/grammar_message.cc rpc/http_server.cc
-    rpc/metrics.cc rpc/paging.cc rpc/server.cc rpc/tls.cc rpc/tokens.cc
+    rpc/metrics.cc rpc/paging.cc rpc/server.cc rpc/tls.cc rpc/tokens.cc rpc/wire_writer.cc
   USES wfsearch_common wfsearch::api CLI11::CLI11 gRPC::grpc++_reflection PkgConfig::HTTPLIB
        PkgConfig::RE2 ${PROMETHEUS_CORE}
   PRECOMPILE ${WFSEARCH_GRPC_HEADERS})

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/limits.h"
+#include "common/grammar/link.h"
 
 namespace wfsearch {
 
@@ -29,20 +30,37 @@ StatusOr<std::vector<std::string>> ReadCountKeys(
   return std::vector<std::string>(keys.begin(), keys.end());
 }
 
-void Describe(const WorkCounts& counts, v1::Stats& stats) {
-  stats.set_candidates(static_cast<int32_t>(counts.candidates));
-  stats.set_sorted_accesses(static_cast<int32_t>(counts.sorted_accesses));
-  stats.set_random_accesses(static_cast<int32_t>(counts.random_accesses));
-  stats.set_grammars_scored(static_cast<int32_t>(counts.grammars_scored));
+void Summarize(const Index& index, DocRef ref, const SummaryFields& fields, WireWriter& out) {
+  const Segment& segment = index.segment(ref);
+  out.Text(fields.id, index.id(ref));
+  out.TextIfAny(fields.title, segment.titles()[ref.doc]);
+  if (fields.module != 0 && segment.is_module(ref.doc)) out.Number(fields.module, 1);
+  const auto write = [&](int field, std::span<const uint32_t> labels) {
+    for (const uint32_t label : labels) {
+      const auto [key, value] = SplitLabel(segment.labels()[label]);
+      out.Pair(field, key, value);
+    }
+  };
+  write(fields.labels, segment.labels_of(ref.doc));
+  if (fields.facets != 0) write(fields.facets, segment.facets_of(ref.doc));
+  out.TextIfAny(fields.version, segment.version(ref.doc));
+  if (!segment.has_link(ref.doc)) return;
+  const Outline outline = segment.outline(ref.doc);
+  out.Text(fields.url, FillLink(outline.link(), outline.file(),
+                                outline.line(segment.skeleton(ref.doc).start())));
 }
 
-void Describe(const std::vector<LabelCount>& counts,
-              google::protobuf::RepeatedPtrField<v1::LabelCount>& messages) {
+void WriteSummary(const Index& index, DocRef ref, int field, WireWriter& out) {
+  out.Message(field, [&] { Summarize(index, ref, SummaryFields::Of<v1::Summary>(), out); });
+}
+
+void WriteLabelCounts(const std::vector<LabelCount>& counts, int field, WireWriter& out) {
   for (const LabelCount& label : counts) {
-    v1::LabelCount& out = *messages.Add();
-    out.mutable_key()->assign(label.key);
-    out.mutable_value()->assign(label.value);
-    out.set_count(static_cast<int32_t>(label.count));
+    out.Message(field, [&] {
+      out.Text(v1::LabelCount::kKeyFieldNumber, label.key);
+      out.Text(v1::LabelCount::kValueFieldNumber, label.value);
+      out.Number(v1::LabelCount::kCountFieldNumber, label.count);
+    });
   }
 }
 

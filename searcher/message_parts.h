@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "common/grammar/link.h"
+#include "common/rpc/paging.h"
+#include "common/rpc/wire_writer.h"
 #include "searcher/engine.h"
 #include "wfsearch/v1/searcher.pb.h"
 
@@ -15,27 +16,46 @@ StatusOr<Filter> ReadFilter(const v1::Filter& message);
 StatusOr<std::vector<std::string>> ReadCountKeys(
     const google::protobuf::RepeatedPtrField<std::string>& keys);
 
-template <typename Message>
-void Summarize(const Index& index, DocRef ref, Message& message) {
-  const Segment& segment = index.segment(ref);
-  message.mutable_id()->assign(index.id(ref));
-  if (const std::string_view title = segment.titles()[ref.doc]; !title.empty())
-    message.mutable_title()->assign(title);
-  if constexpr (requires { message.module(); }) message.set_module(segment.is_module(ref.doc));
-  for (const uint32_t label : segment.labels_of(ref.doc)) {
-    const auto [key, value] = SplitLabel(segment.labels()[label]);
-    (*message.mutable_labels())[std::string(key)] = value;
+// The numbers of the fields with which a message says which workflow it is about.
+struct SummaryFields {
+  template <typename Message>
+  static constexpr SummaryFields Of() {
+    SummaryFields fields{Message::kIdFieldNumber, Message::kTitleFieldNumber,
+                         Message::kLabelsFieldNumber, Message::kVersionFieldNumber,
+                         Message::kUrlFieldNumber};
+    if constexpr (requires { Message::kModuleFieldNumber; })
+      fields.module = Message::kModuleFieldNumber;
+    if constexpr (requires { Message::kFacetsFieldNumber; })
+      fields.facets = Message::kFacetsFieldNumber;
+    return fields;
   }
-  if (const std::string_view version = segment.ValueOf(ref.doc, "version"); !version.empty())
-    message.mutable_version()->assign(version);
-  if (!segment.has_link(ref.doc)) return;
-  const Outline outline = segment.outline(ref.doc);
-  message.set_url(
-      FillLink(outline.link(), outline.file(), outline.line(segment.skeleton(ref.doc).start())));
-}
 
-void Describe(const WorkCounts& counts, v1::Stats& stats);
-void Describe(const std::vector<LabelCount>& counts,
-              google::protobuf::RepeatedPtrField<v1::LabelCount>& messages);
+  int id;
+  int title;
+  int labels;
+  int version;
+  int url;
+  int module = 0;  // These two only in some.
+  int facets = 0;
+};
+
+void Summarize(const Index& index, DocRef ref, const SummaryFields& fields, WireWriter& out);
+// As a field of type Summary.
+void WriteSummary(const Index& index, DocRef ref, int field, WireWriter& out);
+void WriteLabelCounts(const std::vector<LabelCount>& counts, int field, WireWriter& out);
+
+// Writes a message for each of the items that fit in a page, and always for the first. Gives their
+// number.
+template <typename Items, typename Fill>
+size_t WritePage(const Items& items, int field, WireWriter& out, const Fill& fill) {
+  for (size_t i = 0; i < items.size(); ++i) {
+    const size_t before = out.size();
+    out.Message(field, [&] { fill(items[i]); });
+    if (i == 0 || out.size() <= kPageBytes) continue;
+    out.CutTo(before);
+    return i;
+  }
+  return items.size();
+}
 
 }  // namespace wfsearch

@@ -76,74 +76,97 @@ std::string Identity(const Request& request, const Query& query, char order) {
   return out.Take() + order;
 }
 
-void Describe(const Tree& tree, v1::Tree& message) {
-  message.set_probability(std::exp2(tree.log2_probability));
-  message.set_log_probability(tree.log2_probability * std::numbers::ln2);
-  message.set_score(ScoreOf(tree.cost));
-  message.set_proven(tree.proven);
-  message.mutable_nodes()->Reserve(static_cast<int>(tree.nodes.size()));
-  for (const Tree::Node& node : tree.nodes) {
-    v1::Tree::Node& out = *message.add_nodes();
-    switch (node.kind) {
-      case NodeKind::kRule:
-        out.set_rule("r" + std::to_string(node.rule));
-        out.mutable_variable()->assign(node.text);
-        out.mutable_children()->Add(tree.ChildrenOf(node).begin(), tree.ChildrenOf(node).end());
-        break;
-      case NodeKind::kKeyword:
-        out.mutable_keyword()->assign(node.text);
-        if (node.field != Field::kLiteral) out.set_field(static_cast<v1::Field>(node.field));
-        ForEachTerm(node.terms,
-                    [&](uint32_t term) { out.add_matched_terms(static_cast<int32_t>(term)); });
-        break;
-      case NodeKind::kFolded:
-        out.mutable_folded()->assign(node.text);
-        break;
-    }
-    if (!node.grammar.empty()) out.mutable_grammar()->assign(node.grammar);
-    if (!node.step.empty()) out.mutable_step()->assign(node.step);
-    if (!node.file.empty()) out.mutable_file()->assign(node.file);
-    if (node.line != 0) out.set_line(static_cast<int32_t>(node.line));
-    if (!node.condition.empty()) out.mutable_condition()->assign(node.condition);
+void WriteNode(const Tree& tree, const Tree::Node& node, WireWriter& out) {
+  using Node = v1::Tree::Node;
+  switch (node.kind) {
+    case NodeKind::kRule:
+      out.Text(Node::kRuleFieldNumber, "r" + std::to_string(node.rule));
+      out.Text(Node::kVariableFieldNumber, node.text);
+      for (const uint32_t child : tree.ChildrenOf(node))
+        out.Number(Node::kChildrenFieldNumber, child);
+      break;
+    case NodeKind::kKeyword:
+      out.Text(Node::kKeywordFieldNumber, node.text);
+      if (node.field != Field::kLiteral)
+        out.Number(Node::kFieldFieldNumber, static_cast<uint64_t>(node.field));
+      ForEachTerm(node.terms,
+                  [&](uint32_t term) { out.Number(Node::kMatchedTermsFieldNumber, term); });
+      break;
+    case NodeKind::kFolded:
+      out.Text(Node::kFoldedFieldNumber, node.text);
+      break;
+  }
+  out.TextIfAny(Node::kGrammarFieldNumber, node.grammar);
+  out.TextIfAny(Node::kStepFieldNumber, node.step);
+  out.TextIfAny(Node::kFileFieldNumber, node.file);
+  if (node.line != 0) out.Number(Node::kLineFieldNumber, node.line);
+  out.TextIfAny(Node::kConditionFieldNumber, node.condition);
+}
+
+void WriteTrees(const std::vector<Tree>& trees, int field, WireWriter& out) {
+  for (const Tree& tree : trees) {
+    out.Message(field, [&] {
+      for (const Tree::Node& node : tree.nodes)
+        out.Message(v1::Tree::kNodesFieldNumber, [&] { WriteNode(tree, node, out); });
+      out.Real(v1::Tree::kProbabilityFieldNumber, std::exp2(tree.log2_probability));
+      out.Real(v1::Tree::kLogProbabilityFieldNumber, tree.log2_probability * std::numbers::ln2);
+      out.Real(v1::Tree::kScoreFieldNumber, ScoreOf(tree.cost));
+      out.Number(v1::Tree::kProvenFieldNumber, tree.proven ? 1 : 0);
+    });
   }
 }
 
-void Describe(const std::vector<Suggestion>& suggestions,
-              google::protobuf::RepeatedPtrField<v1::Suggestion>& messages) {
+void WriteSuggestions(const std::vector<Suggestion>& suggestions, int field, WireWriter& out) {
   for (const Suggestion& suggestion : suggestions) {
-    v1::Suggestion& out = *messages.Add();
-    out.set_text(suggestion.text);
-    out.set_workflow_count(static_cast<int32_t>(suggestion.docs));
+    out.Message(field, [&] {
+      out.Text(v1::Suggestion::kTextFieldNumber, suggestion.text);
+      out.Number(v1::Suggestion::kWorkflowCountFieldNumber, suggestion.docs);
+    });
   }
+}
+
+void WriteNeed(const NearMiss::Need& need, const SearchResult& result, WireWriter& out) {
+  using Condition = v1::NearMiss::Condition;
+  out.Text(v1::NearMiss::Need::kTermFieldNumber, result.terms[need.term].text);
+  for (const NearMiss::Condition& condition : need.conditions) {
+    out.Message(v1::NearMiss::Need::kConditionsFieldNumber, [&] {
+      out.Text(Condition::kTextFieldNumber, condition.text);
+      out.Text(Condition::kFileFieldNumber, condition.file);
+      out.Number(Condition::kLineFieldNumber, condition.line);
+    });
+  }
+}
+
+void WriteHit(const Index& index, const Hit& hit, WireWriter& out) {
+  Summarize(index, hit.rank.ref, SummaryFields::Of<v1::Hit>(), out);
+  out.Real(v1::Hit::kScoreFieldNumber, ScoreOf(hit.rank.cost));
+  out.Real(v1::Hit::kLogScoreFieldNumber, LogOf(hit.rank.cost));
+  if (hit.rank.approximate || hit.rank.cost == kMaxCost)
+    out.Number(v1::Hit::kApproximateFieldNumber, 1);
+  WriteTrees(hit.trees, v1::Hit::kTreesFieldNumber, out);
 }
 
 // All of the response that is not hits.
-void DescribeExtras(const Index& index, const SearchResult& result, v1::SearchResponse& response) {
+void WriteExtras(const Index& index, const SearchResult& result, WireWriter& out) {
+  using Response = v1::SearchResponse;
   for (const NearMiss& miss : result.near_misses) {
-    v1::NearMiss& out = *response.add_near_misses();
-    Summarize(index, miss.ref, *out.mutable_workflow());
-    out.set_reason(miss.reason);
-    for (const NearMiss::Need& need : miss.needs) {
-      v1::NearMiss::Need& need_out = *out.add_needs();
-      need_out.set_term(result.terms[need.term].text);
-      for (const NearMiss::Condition& condition : need.conditions) {
-        v1::NearMiss::Condition& condition_out = *need_out.add_conditions();
-        condition_out.set_text(condition.text);
-        condition_out.mutable_file()->assign(condition.file);
-        condition_out.set_line(static_cast<int32_t>(condition.line));
-      }
-    }
+    out.Message(Response::kNearMissesFieldNumber, [&] {
+      WriteSummary(index, miss.ref, v1::NearMiss::kWorkflowFieldNumber, out);
+      for (const NearMiss::Need& need : miss.needs)
+        out.Message(v1::NearMiss::kNeedsFieldNumber, [&] { WriteNeed(need, result, out); });
+      out.Text(v1::NearMiss::kReasonFieldNumber, miss.reason);
+    });
   }
   for (const UnknownTerm& unknown : result.unknown_terms) {
-    v1::UnknownTerm& out = *response.add_unknown_terms();
-    out.set_term(result.terms[unknown.term].text);
-    out.set_outside_scope(unknown.outside_scope);
-    Describe(unknown.suggestions, *out.mutable_suggestions());
+    out.Message(Response::kUnknownTermsFieldNumber, [&] {
+      out.Text(v1::UnknownTerm::kTermFieldNumber, result.terms[unknown.term].text);
+      WriteSuggestions(unknown.suggestions, v1::UnknownTerm::kSuggestionsFieldNumber, out);
+      if (unknown.outside_scope) out.Number(v1::UnknownTerm::kOutsideScopeFieldNumber, 1);
+    });
   }
-  Describe(result.label_counts, *response.mutable_label_counts());
-  if (result.total) response.set_total_size(static_cast<int32_t>(*result.total));
-  for (const QueryTerm& term : result.terms) response.add_terms(term.text);
-  Describe(result.counts, *response.mutable_stats());
+  WriteLabelCounts(result.label_counts, Response::kLabelCountsFieldNumber, out);
+  if (result.total) out.Number(Response::kTotalSizeFieldNumber, *result.total);
+  for (const QueryTerm& term : result.terms) out.Text(Response::kTermsFieldNumber, term.text);
 }
 
 StatusOr<SearchOptions> ReadOptions(const v1::SearchRequest& request) {
@@ -164,8 +187,8 @@ StatusOr<SearchOptions> ReadOptions(const v1::SearchRequest& request) {
 
 }  // namespace
 
-Status Answer(const Index& index, const v1::SearchRequest& request, Budget& budget,
-              v1::SearchResponse& response) {
+StatusOr<WorkCounts> Answer(const Index& index, const v1::SearchRequest& request, Budget& budget,
+                            WireWriter& out) {
   ASSIGN_OR_RETURN(const Query query, ReadQuery(request, request.scope()));
   ASSIGN_OR_RETURN(SearchOptions options, ReadOptions(request));
   const char order = options.ranking == Ranking::kBest ? 'b' : 'p';
@@ -177,48 +200,46 @@ Status Answer(const Index& index, const v1::SearchRequest& request, Budget& budg
   }
 
   ASSIGN_OR_RETURN(const SearchResult result, Search(index, query, options, budget));
-  response.mutable_hits()->Reserve(static_cast<int>(result.hits.size()));
-  for (const Hit& hit : result.hits) {
-    v1::Hit& out = *response.add_hits();
-    Summarize(index, hit.rank.ref, out);
-    out.set_score(ScoreOf(hit.rank.cost));
-    out.set_log_score(LogOf(hit.rank.cost));
-    out.set_approximate(hit.rank.approximate || hit.rank.cost == kMaxCost);
-    for (const Tree& tree : hit.trees) Describe(tree, *out.add_trees());
+  const size_t written = WritePage(result.hits, v1::SearchResponse::kHitsFieldNumber, out,
+                                   [&](const Hit& hit) { WriteHit(index, hit, out); });
+  if (written < result.hits.size() || written == options.k) {
+    const Ranked& last = result.hits[written - 1].rank;
+    ByteWriter position;
+    position.Number(last.cost);
+    position.Number(last.relevance);
+    position.Text(index.id(last.ref));
+    out.Text(v1::SearchResponse::kNextPageTokenFieldNumber,
+             MakePageToken(Identity(request, query, order), position.bytes()));
   }
-  if (CutToPage(*response.mutable_hits()) || result.hits.size() == options.k) {
-    const Ranked& last = result.hits[response.hits_size() - 1].rank;
-    ByteWriter out;
-    out.Number(last.cost);
-    out.Number(last.relevance);
-    out.Text(index.id(last.ref));
-    response.set_next_page_token(MakePageToken(Identity(request, query, order), out.Take()));
-  }
-  DescribeExtras(index, result, response);
-  return OkStatus();
+  WriteExtras(index, result, out);
+  return result.counts;
 }
 
-Status Answer(const Index& index, const v1::MatchRequest& request, Budget& budget,
-              v1::MatchResponse& response) {
+StatusOr<WorkCounts> Answer(const Index& index, const v1::MatchRequest& request, Budget& budget,
+                            WireWriter& out) {
   ASSIGN_OR_RETURN(const Query query, ReadQuery(request, request.scope()));
   ASSIGN_OR_RETURN(const size_t size, CountOrDefault("page_size", request.page_size(),
                                                      limits::kPageSize, limits::kPageSize));
   const std::string identity = Identity(request, query, 'm');
   ASSIGN_OR_RETURN(const std::string after, ReadPageToken(identity, request.page_token()));
   ASSIGN_OR_RETURN(const MatchResult result, Match(index, query, budget));
-  auto next = std::ranges::partition_point(result.matches,
-                                           [&](DocRef ref) { return index.id(ref) <= after; });
-  for (size_t taken = 0; taken < size && next != result.matches.end(); ++taken)
-    Summarize(index, *next++, *response.add_hits());
-  if (CutToPage(*response.mutable_hits()) || next != result.matches.end())
-    response.set_next_page_token(MakePageToken(identity, response.hits().rbegin()->id()));
-  response.set_total_size(static_cast<int32_t>(result.matches.size()));
-  Describe(result.counts, *response.mutable_stats());
-  return OkStatus();
+  using Response = v1::MatchResponse;
+  const auto is_before = [&](DocRef ref) { return index.id(ref) <= after; };
+  const std::span rest(std::ranges::partition_point(result.matches, is_before),
+                       result.matches.end());
+  const size_t written =
+      WritePage(rest.first(std::min(size, rest.size())), Response::kHitsFieldNumber, out,
+                [&](DocRef ref) { Summarize(index, ref, SummaryFields::Of<v1::Summary>(), out); });
+  if (written < rest.size()) {
+    out.Text(Response::kNextPageTokenFieldNumber,
+             MakePageToken(identity, index.id(rest[written - 1])));
+  }
+  out.Number(Response::kTotalSizeFieldNumber, result.matches.size());
+  return result.counts;
 }
 
-Status Answer(const Index& index, const v1::ExplainRequest& request, Budget& budget,
-              v1::ExplainResponse& response) {
+StatusOr<WorkCounts> Answer(const Index& index, const v1::ExplainRequest& request, Budget& budget,
+                            WireWriter& out) {
   ASSIGN_OR_RETURN(const Query query, ReadQuery(request, v1::SCOPE_ALL));
   ASSIGN_OR_RETURN(const size_t k, CountOrDefault("max_trees", request.max_trees(), 3, SIZE_MAX));
   ASSIGN_OR_RETURN(const View view, ReadView(request.view()));
@@ -227,27 +248,29 @@ Status Answer(const Index& index, const v1::ExplainRequest& request, Budget& bud
   // A short list promises that no more exist, so it is never cut to the limit.
   if (result.trees.size() > limits::kTrees)
     return Invalid("there are more trees than the limit of {}; ask for fewer", limits::kTrees);
-  for (const Tree& tree : result.trees) Describe(tree, *response.add_trees());
-  for (const QueryTerm& term : result.terms) response.add_terms(term.text);
-  return OkStatus();
+  WriteTrees(result.trees, v1::ExplainResponse::kTreesFieldNumber, out);
+  for (const QueryTerm& term : result.terms)
+    out.Text(v1::ExplainResponse::kTermsFieldNumber, term.text);
+  return WorkCounts();
 }
 
-Status Answer(const Index& index, const v1::CompleteRequest& request, Budget& budget,
-              v1::CompleteResponse& response) {
+StatusOr<WorkCounts> Answer(const Index& index, const v1::CompleteRequest& request, Budget& budget,
+                            WireWriter& out) {
   if (request.prefix().size() > limits::kQueryBytes)
     return Invalid("the prefix is longer than the limit of {} bytes", limits::kQueryBytes);
   ASSIGN_OR_RETURN(const Filter filter, ReadFilter(request.filter()));
   ASSIGN_OR_RETURN(const Scope scope, ReadScope(request.scope()));
   ASSIGN_OR_RETURN(const size_t most, CountOrDefault("max_completions", request.max_completions(),
                                                      10, limits::kCompletions));
-  Describe(Complete(index, Visibility(index, filter, scope), ParsePrefix(request.prefix()), most,
-                    budget),
-           *response.mutable_completions());
-  return budget.status();
+  WriteSuggestions(Complete(index, Visibility(index, filter, scope), ParsePrefix(request.prefix()),
+                            most, budget),
+                   v1::CompleteResponse::kCompletionsFieldNumber, out);
+  RETURN_IF_ERROR(budget.status());
+  return WorkCounts();
 }
 
-Status Answer(const Index& index, const v1::ListUsersRequest& request, Budget& budget,
-              v1::ListUsersResponse& response) {
+StatusOr<WorkCounts> Answer(const Index& index, const v1::ListUsersRequest& request, Budget& budget,
+                            WireWriter& out) {
   ASSIGN_OR_RETURN(const Filter filter, ReadFilter(request.filter()));
   ASSIGN_OR_RETURN(const Scope scope, ReadScope(request.scope()));
   ASSIGN_OR_RETURN(const size_t size,
@@ -256,17 +279,20 @@ Status Answer(const Index& index, const v1::ListUsersRequest& request, Budget& b
   ASSIGN_OR_RETURN(const std::string after, ReadPageToken(identity, request.page_token()));
   ASSIGN_OR_RETURN(const std::vector<User> users,
                    FindUsers(index, request.id(), filter, scope, budget));
-  auto next = std::ranges::partition_point(
-      users, [&](const User& user) { return index.id(user.ref) <= after; });
-  for (size_t taken = 0; taken < size && next != users.end(); ++taken, ++next) {
-    v1::ListUsersResponse::User& out = *response.add_users();
-    Summarize(index, next->ref, *out.mutable_workflow());
-    out.set_direct(next->direct);
+  using Response = v1::ListUsersResponse;
+  const auto is_before = [&](const User& user) { return index.id(user.ref) <= after; };
+  const std::span rest(std::ranges::partition_point(users, is_before), users.end());
+  const size_t written =
+      WritePage(rest.first(std::min(size, rest.size())), Response::kUsersFieldNumber, out,
+                [&](const User& user) {
+                  WriteSummary(index, user.ref, Response::User::kWorkflowFieldNumber, out);
+                  if (user.direct) out.Number(Response::User::kDirectFieldNumber, 1);
+                });
+  if (written < rest.size()) {
+    out.Text(Response::kNextPageTokenFieldNumber,
+             MakePageToken(identity, index.id(rest[written - 1].ref)));
   }
-  if (CutToPage(*response.mutable_users()) || next != users.end())
-    response.set_next_page_token(
-        MakePageToken(identity, response.users().rbegin()->workflow().id()));
-  return OkStatus();
+  return WorkCounts();
 }
 
 }  // namespace wfsearch

@@ -1,5 +1,9 @@
 #include "searcher/service.h"
 
+#include <grpcpp/impl/codegen/method_handler.h>
+
+#include <forward_list>
+
 #include "common/rpc/status_message.h"
 #include "searcher/messages.h"
 #include "wfsearch/v1/searcher.grpc.pb.h"
@@ -10,58 +14,46 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Context = grpc::ServerContext;
 
-class SearcherService final : public v1::Searcher::Service {
+void WriteStats(const WorkCounts& counts, Clock::time_point start, WireWriter& out) {
+  out.Number(v1::Stats::kCandidatesFieldNumber, counts.candidates);
+  out.Number(v1::Stats::kSortedAccessesFieldNumber, counts.sorted_accesses);
+  out.Number(v1::Stats::kRandomAccessesFieldNumber, counts.random_accesses);
+  out.Number(v1::Stats::kGrammarsScoredFieldNumber, counts.grammars_scored);
+  out.Real(v1::Stats::kEngineMicrosFieldNumber,
+           std::chrono::duration<double, std::micro>(Clock::now() - start).count());
+}
+
+// It registers its methods as the generated class would, but they answer in bytes.
+class SearcherService final : public grpc::Service {
  public:
-  SearcherService(SearcherSetup setup, Gate& gate) : setup_(std::move(setup)), gate_(gate) {}
-
-  grpc::Status Find(Context* context, const v1::FindRequest* request,
-                    v1::FindResponse* response) override {
-    return Handle(context, "Find", *request, *response);
-  }
-  grpc::Status Search(Context* context, const v1::SearchRequest* request,
-                      v1::SearchResponse* response) override {
-    return Handle(context, "Search", *request, *response);
-  }
-
-  grpc::Status Match(Context* context, const v1::MatchRequest* request,
-                     v1::MatchResponse* response) override {
-    return Handle(context, "Match", *request, *response);
-  }
-
-  grpc::Status Explain(Context* context, const v1::ExplainRequest* request,
-                       v1::ExplainResponse* response) override {
-    return Handle(context, "Explain", *request, *response);
-  }
-
-  grpc::Status Inspect(Context* context, const v1::InspectRequest* request,
-                       v1::InspectResponse* response) override {
-    return Handle(context, "Inspect", *request, *response);
-  }
-
-  grpc::Status Complete(Context* context, const v1::CompleteRequest* request,
-                        v1::CompleteResponse* response) override {
-    return Handle(context, "Complete", *request, *response);
-  }
-
-  grpc::Status ListUsers(Context* context, const v1::ListUsersRequest* request,
-                         v1::ListUsersResponse* response) override {
-    return Handle(context, "ListUsers", *request, *response);
-  }
-
-  grpc::Status GetSearcherStatus(Context* context, const v1::GetSearcherStatusRequest* request,
-                                 v1::SearcherStatus* response) override {
-    return gate_.Run(context, "GetSearcherStatus", Right::kRead,
-                     [&](const Gate::Call& call) -> Status {
-                       ASSIGN_OR_RETURN(const std::string space, call.Enter(request->namespace_()));
-                       ASSIGN_OR_RETURN(const SnapshotHolder::Pointer snapshot,
-                                        Reach(request->min_generation(), call));
-                       DescribeStatus(*snapshot, space, *response);
-                       response->set_following(setup_.is_following());
-                       return OkStatus();
-                     });
+  SearcherService(SearcherSetup setup, Gate& gate) : setup_(std::move(setup)), gate_(gate) {
+    Offer<v1::FindRequest, v1::FindResponse>("Find");
+    Offer<v1::SearchRequest, v1::SearchResponse>("Search");
+    Offer<v1::MatchRequest, v1::MatchResponse>("Match");
+    Offer<v1::ExplainRequest, v1::ExplainResponse>("Explain");
+    Offer<v1::InspectRequest, v1::InspectResponse>("Inspect");
+    Offer<v1::CompleteRequest, v1::CompleteResponse>("Complete");
+    Offer<v1::ListUsersRequest, v1::ListUsersResponse>("ListUsers");
+    Offer<v1::GetSearcherStatusRequest, v1::SearcherStatus>("GetSearcherStatus");
   }
 
  private:
+  template <typename Request, typename Response>
+  void Offer(const char* method) {
+    using namespace grpc::internal;  // NOLINT(google-build-using-namespace)
+    const auto handle = [method](SearcherService* self, Context* context, const Request* request,
+                                 grpc::ByteBuffer* response) {
+      return self->gate_.Run(context, method, Right::kRead, [&](const Gate::Call& call) {
+        return self->Handle<Response>(call, *request, *response);
+      });
+    };
+    paths_.push_front(fmt::format("/{}/{}", v1::Searcher::service_full_name(), method));
+    AddMethod(
+        new RpcServiceMethod(paths_.front().c_str(), RpcMethod::NORMAL_RPC,
+                             new RpcMethodHandler<SearcherService, Request, grpc::ByteBuffer,
+                                                  google::protobuf::MessageLite>(handle, this)));
+  }
+
   StatusOr<SnapshotHolder::Pointer> Reach(uint64_t generation, const Gate::Call& call) const {
     const auto is_recent = [&](const SnapshotHolder::Pointer& snapshot) {
       return snapshot && snapshot->generation >= generation;
@@ -82,29 +74,41 @@ class SearcherService final : public v1::Searcher::Service {
                  snapshot->generation, generation);
   }
 
-  template <typename Request, typename Response>
-  grpc::Status Handle(Context* context, const char* method, const Request& request,
-                      Response& response) {
-    return gate_.Run(context, method, Right::kRead, [&](const Gate::Call& call) -> Status {
-      ASSIGN_OR_RETURN(const std::string space, call.Enter(request.namespace_()));
-      ASSIGN_OR_RETURN(const SnapshotHolder::Pointer snapshot,
-                       Reach(request.min_generation(), call));
+  template <typename Response, typename Request>
+  Status Handle(const Gate::Call& call, const Request& request, grpc::ByteBuffer& response) const {
+    ASSIGN_OR_RETURN(const std::string space, call.Enter(request.namespace_()));
+    ASSIGN_OR_RETURN(const SnapshotHolder::Pointer snapshot, Reach(request.min_generation(), call));
+    grpc::Slice bytes;
+    if constexpr (std::is_same_v<Response, v1::SearcherStatus>) {
+      Response status;
+      DescribeStatus(*snapshot, space, status);
+      status.set_following(setup_.is_following());
+      bytes = status.SerializeAsString();
+    } else {
       const Clock::time_point start = Clock::now();
       Budget budget(setup_.work_budget, [&] { return call.Interrupted(); });
-      if constexpr (std::is_same_v<Request, v1::FindRequest>) {
-        RETURN_IF_ERROR(Answer(snapshot->In(space), setup_.glossary, request, budget, response));
-      } else {
-        RETURN_IF_ERROR(Answer(snapshot->In(space), request, budget, response));
-      }
-      response.set_generation(snapshot->generation);
-      response.mutable_stats()->set_engine_micros(
-          std::chrono::duration<double, std::micro>(Clock::now() - start).count());
-      return OkStatus();
-    });
+      WireWriter out;
+      ASSIGN_OR_RETURN(const WorkCounts counts, Ask(snapshot->In(space), request, budget, out));
+      out.Number(Response::kGenerationFieldNumber, snapshot->generation);
+      out.Message(Response::kStatsFieldNumber, [&] { WriteStats(counts, start, out); });
+      bytes = {out.bytes().data(), out.size()};
+    }
+    response = {&bytes, 1};
+    return OkStatus();
+  }
+
+  StatusOr<WorkCounts> Ask(const Index& index, const auto& request, Budget& budget,
+                           WireWriter& out) const {
+    if constexpr (std::is_same_v<decltype(request), const v1::FindRequest&>) {
+      return Answer(index, setup_.glossary, request, budget, out);
+    } else {
+      return Answer(index, request, budget, out);
+    }
   }
 
   SearcherSetup setup_;
   Gate& gate_;
+  std::forward_list<std::string> paths_;  // gRPC keeps pointers to them.
 };
 
 }  // namespace

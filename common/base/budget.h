@@ -25,7 +25,9 @@ class Budget {
   // False once the work must stop.
   bool Spend(size_t steps) {
     spent_ += static_cast<int64_t>(steps);
-    return spent_ <= next_check_ || Check();
+    if (spent_ <= next_check_) [[likely]]
+      return true;
+    return Check();
   }
 
   // Asks now whether the work should stop.
@@ -42,7 +44,7 @@ class Budget {
  private:
   static constexpr int64_t kCheckEvery = 200'000;
 
-  bool Check() {
+  [[gnu::cold, gnu::noinline]] bool Check() {
     if (ok() && interrupted_) status_ = interrupted_();
     if (ok() && spent_ > limit_) {
       status_ =

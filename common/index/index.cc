@@ -61,6 +61,12 @@ Status Index::Link(uint32_t position) {
   links->workflows = Graph(segment.size(), workflows);
   std::ranges::sort(links->importers);
   std::ranges::sort(links->families);
+  links->has_kin.resize(segment.size());
+  for (size_t i = 1; i < links->families.size(); ++i) {
+    const auto [family, doc] = links->families[i];
+    const auto [last_family, last_doc] = links->families[i - 1];
+    if (family == last_family) links->has_kin[doc] = links->has_kin[last_doc] = true;
+  }
   return OkStatus();
 }
 

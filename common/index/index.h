@@ -46,6 +46,10 @@ class Index {
   std::optional<DocRef> FindBefore(std::string_view id, size_t end) const;
   size_t HiddenIn(size_t segment) const { return hidden_counts_[segment]; }
   std::string_view id(DocRef ref) const { return segment(ref).ids()[ref.doc]; }
+  // A segment's docs are in the order of their ids.
+  bool IdIsBefore(DocRef a, DocRef b) const {
+    return a.segment == b.segment ? a.doc < b.doc : id(a) < id(b);
+  }
 
   // The grammar in a slot of `ref`.
   DocRef Reused(DocRef ref, uint32_t slot) const {
@@ -56,6 +60,9 @@ class Index {
   void ForEachReusedWorkflow(DocRef ref, const Visit& visit) const {
     for (const uint32_t target : links_[ref.segment]->workflows[ref.doc])
       visit(Resolve(ref.segment, target));
+  }
+  void PrefetchReusedWorkflows(DocRef ref) const {
+    __builtin_prefetch(links_[ref.segment]->workflows[ref.doc].data());
   }
   // The live docs that have a slot for `ref`.
   std::vector<DocRef> Users(DocRef ref) const;
@@ -75,11 +82,15 @@ class Index {
     return false;
   }
 
-  // The workflows of its family, itself and hidden ones included.
+  // The workflows of its family, itself and hidden ones included. `ref` is a workflow.
   template <typename Visit>
   void ForEachVersion(DocRef ref, const Visit& visit) const {
-    const uint64_t family = segment(ref).family(ref.doc);
     for (uint32_t position = 0; position < segments_.size(); ++position) {
+      if (position == ref.segment && !links_[position]->has_kin[ref.doc]) {
+        visit(ref);
+        continue;
+      }
+      const uint64_t family = segment(ref).family(ref.doc);
       const auto& all = links_[position]->families;
       for (auto at = std::ranges::lower_bound(all, std::pair(family, 0U));
            at != all.end() && at->first == family; ++at)
@@ -105,6 +116,7 @@ class Index {
     Graph workflows;  // By doc: those of its reuses that are not modules.
     std::vector<std::pair<DocRef, uint32_t>> importers;   // (import, doc that reuses it), sorted.
     std::vector<std::pair<uint64_t, uint32_t>> families;  // (family, workflow), sorted.
+    std::vector<bool> has_kin;  // By doc: the segment has another of its family.
     size_t modules = 0;
   };
 

@@ -2,7 +2,6 @@
 
 #pragma once
 
-#include <bit>
 #include <cstdint>
 #include <span>
 
@@ -38,6 +37,14 @@ struct PostingList {
 
   // Bits for 32 docs, and the number of postings before them.
   struct Bucket {
+    // std::popcount would be a call, on a processor that is not known to have the instruction.
+    uint32_t PlaceOf(uint32_t bit) const {
+      uint32_t sums = bits & (bit - 1);
+      sums -= sums >> 1 & 0x55555555;
+      sums = (sums & 0x33333333) + (sums >> 2 & 0x33333333);
+      return before + (((sums + (sums >> 4)) & 0x0f0f0f0f) * 0x01010101 >> 24);
+    }
+
     uint32_t bits;
     uint32_t before;
   };
@@ -61,8 +68,7 @@ struct PostingList {
     if (buckets != nullptr) {
       const Bucket bucket = buckets[doc / 32];
       const uint32_t bit = uint32_t{1} << (doc % 32);
-      return bucket.bits & bit ? &(*this)[bucket.before + std::popcount(bucket.bits & (bit - 1))]
-                               : nullptr;
+      return bucket.bits & bit ? &(*this)[bucket.PlaceOf(bit)] : nullptr;
     }
     if (docs.empty()) return nullptr;
     // Without branches, since nothing predicts them.

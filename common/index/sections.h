@@ -30,6 +30,14 @@ std::string_view BytesOfOne(const Item& item) {
   return {reinterpret_cast<const char*>(&item), sizeof(Item)};
 }
 
+// Asks early for up to `most` bytes. Each miss of the cache takes as long as hundreds of
+// instructions, but many can be under way at once.
+[[gnu::always_inline]] inline void Prefetch(std::string_view bytes, size_t most) {
+  constexpr size_t kLine = 64;
+  for (size_t at = 0; at < std::min(bytes.size(), most); at += kLine)
+    __builtin_prefetch(&bytes[at]);
+}
+
 template <typename Item, typename Offset = uint32_t>
 std::span<const Item> Section(const char* block, size_t index) {
   const auto* offsets = reinterpret_cast<const Offset*>(block) + 2 * index;

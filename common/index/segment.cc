@@ -1,5 +1,7 @@
 #include "common/index/segment.h"
 
+#include <absl/container/inlined_vector.h>
+
 #include <algorithm>
 #include <bit>
 
@@ -47,6 +49,7 @@ Segment::Segment(std::unique_ptr<MappedFile> file, std::string name)
       block_(file_->bytes().data() + sizeof(Header)),
       ids_(block_, kIdEnds),
       keys_(block_, kKeyEnds),
+      slots_(Get<uint32_t>(kKeySlots).data()),
       docs_(Get<Doc>(kDocs).data()),
       traits_(Get<Traits>(kTraits).data()),
       skeletons_(Get<char>(kSkeletons).data()),
@@ -58,18 +61,34 @@ bool Segment::IsName(std::string_view name) {
   return name.find_first_not_of("0123456789abcdef") == 16 && name.substr(16) == ".segment";
 }
 
-Segment::Probe::Probe(std::string_view key, size_t keys, size_t slots) {
+Segment::Probe::Probe(std::string_view key, size_t keys, const uint32_t* slots)
+    : first(slots[static_cast<uint8_t>(key[0])]), end(slots[static_cast<uint8_t>(key[0]) + 1]) {
   const uint64_t hash = Hash(key);
-  start = (hash >> 32) * slots >> 32;
-  number_bits = static_cast<uint32_t>(std::bit_ceil(keys + 1) - 1);
-  mark = static_cast<uint32_t>(hash) & ~number_bits;
+  at = first + ((hash >> 32) * (end - first) >> 32);
+  mark = static_cast<uint32_t>(hash << std::bit_width(keys));
 }
 
-uint32_t Segment::FindKey(std::string_view key) const {
-  const auto slots = Get<uint32_t>(kKeySlots);
-  const Probe probe(key, keys_.size(), slots.size());
-  for (size_t at = probe.start; slots[at] != 0; at = at + 1 == slots.size() ? 0 : at + 1) {
-    const uint32_t number = (slots[at] ^ probe.mark) - 1;
+void Segment::PrefetchKeys(std::span<const std::string_view> keys) const {
+  absl::InlinedVector<Probe, 16> probes;
+  for (const std::string_view key : keys) {
+    if (HasKeysOfKind(key[0]))
+      __builtin_prefetch(&slots_[probes.emplace_back(key, keys_.size(), slots_).at]);
+  }
+  absl::InlinedVector<uint32_t, 16> numbers;
+  for (Probe& probe : probes) {
+    while (slots_[probe.at] != 0 && probe.NumberIn(slots_) >= keys_.size()) probe.Advance();
+    if (slots_[probe.at] != 0) numbers.push_back(probe.NumberIn(slots_));
+  }
+  for (const uint32_t number : numbers) {
+    __builtin_prefetch(keys_[number].data());
+    __builtin_prefetch(mentions(number).data());
+    __builtin_prefetch(&Get<List>(kLists)[Get<Key>(kKeys)[number].list]);
+  }
+}
+
+uint32_t Segment::ProbeFor(std::string_view key) const {
+  for (Probe probe(key, keys_.size(), slots_); slots_[probe.at] != 0; probe.Advance()) {
+    const uint32_t number = probe.NumberIn(slots_);
     if (number < keys_.size() && keys_[number] == key) return number;
   }
   return keys_.size();

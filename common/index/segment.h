@@ -15,13 +15,15 @@
 #include "common/index/postings.h"
 #include "common/index/sections.h"
 #include "common/index/skeleton.h"
+#include "common/index/word_table.h"
 
 namespace wfsearch {
 
 class Segment {
  public:
-  static constexpr uint32_t kFormat = 4;
+  static constexpr uint32_t kFormat = 5;
   static constexpr std::string_view kMagic = "wfsindex";
+  static constexpr std::string_view kVersionFacet = "version";
 
   // A file is a Header, a block of sections with 64-bit offsets, and the hash of all that.
   struct Header {
@@ -47,7 +49,8 @@ class Segment {
   struct Traits {
     uint8_t is_module : 1;
     uint8_t has_link : 1;
-    uint8_t role : 6;  // As in its Outline.
+    uint8_t has_version : 1;
+    uint8_t role : 5;  // As in its Outline.
   };
 
   using KeyTable = StringTable<uint32_t, uint64_t>;
@@ -67,12 +70,26 @@ class Segment {
     uint32_t most_relevance;
   };
 
-  // kKeySlots is an open-addressed table. A slot has 1 + a key's number in its low bits, or 0, and
-  // above that a mark from the key's hash, which settles most misses.
+  // Ends with a sentinel.
+  struct MentionList {
+    uint32_t first;
+    uint32_t in_tools;  // How many of them are.
+  };
+
+  // kKeySlots has an open-addressed table for each kind of key, so that those of the rarer kinds
+  // stay in the processor's cache. Before them come the places where they start, by a key's first
+  // byte. A slot has 1 + a key's number in its low bits, or 0, and above that a mark from the key's
+  // hash, which settles most misses.
+  static constexpr size_t kKinds = 128;
   struct Probe {
-    Probe(std::string_view key, size_t keys, size_t slots);
-    size_t start;
-    uint32_t number_bits;
+    Probe(std::string_view key, size_t keys, const uint32_t* slots);
+    void Advance() { at = at + 1 == end ? first : at + 1; }
+    // That of no key, unless the slot in hand has the mark.
+    uint32_t NumberIn(const uint32_t* slots) const { return (slots[at] ^ mark) - 1; }
+
+    size_t first;
+    size_t end;
+    size_t at;
     uint32_t mark;
   };
 
@@ -98,12 +115,13 @@ class Segment {
     kKeyBytes,
     kKeySlots,
     kKeys,
+    kWords,
     kLists,
     kBuckets,
     kEntries,
     kPostings,
     kSkeletons,
-    kMentionFirst,
+    kMentionLists,
     kMentions,
     kDocKeys,
     kOutlines,
@@ -133,6 +151,7 @@ class Segment {
   // Sorted, each a key, a zero byte and a value.
   StringTable<uint64_t> labels() const { return {block_, kLabelEnds}; }
   const KeyTable& keys() const { return keys_; }
+  WordTable words() const { return WordTable(Get<uint32_t>(kWords)); }
 
   bool is_module(uint32_t doc) const { return traits_[doc].is_module != 0; }
   uint32_t level(uint32_t doc) const { return docs_[doc].level; }
@@ -163,6 +182,9 @@ class Segment {
   }
   // The value of its first label or facet with that key. Empty if there is none.
   std::string_view ValueOf(uint32_t doc, std::string_view key) const;
+  std::string_view version(uint32_t doc) const {
+    return traits_[doc].has_version ? ValueOf(doc, kVersionFacet) : std::string_view();
+  }
   std::span<const Posting> postings_of(uint32_t doc) const {
     return Slice<Posting>(kPostings, doc, &Doc::first_posting);
   }
@@ -171,7 +193,16 @@ class Segment {
   std::vector<uint32_t> KeysOf(uint32_t doc) const;
 
   // keys().size() if absent.
-  uint32_t FindKey(std::string_view key) const;
+  uint32_t FindKey(std::string_view key) const {
+    return !key.empty() && HasKeysOfKind(key[0]) ? ProbeFor(key) : keys_.size();
+  }
+  bool HasKeysOfKind(char kind) const {
+    const auto place = static_cast<uint8_t>(kind);
+    return place < kKinds && slots_[place] != slots_[place + 1];
+  }
+  // Brings what FindKey and `mentions` will read of these keys into the cache. A look-up waits for
+  // memory four times in a row; this waits four times for all.
+  void PrefetchKeys(std::span<const std::string_view> keys) const;
   // Empty for a key that only `find` knows.
   PostingList postings(uint32_t key) const;
   // Null if the doc lacks the key.
@@ -181,11 +212,16 @@ class Segment {
   }
   // By doc. Modules have none.
   std::span<const Mention> mentions(uint32_t key) const {
-    const uint32_t* first = &Get<uint32_t>(kMentionFirst)[Get<Key>(kKeys)[key].mentions];
-    return Get<Mention>(kMentions).subspan(first[0], first[1] - first[0]);
+    const MentionList* list = &MentionListOf(key);
+    return Get<Mention>(kMentions).subspan(list->first, list[1].first - list->first);
   }
+  uint32_t mentions_in_tools(uint32_t key) const { return MentionListOf(key).in_tools; }
 
  private:
+  uint32_t ProbeFor(std::string_view key) const;
+  const MentionList& MentionListOf(uint32_t key) const {
+    return Get<MentionList>(kMentionLists)[Get<Key>(kKeys)[key].mentions];
+  }
   template <typename Item>
   std::span<const Item> Get(Part part) const {
     return Section<Item, uint64_t>(block_, part);
@@ -200,6 +236,7 @@ class Segment {
   const char* block_;
   StringTable<uint64_t> ids_;
   KeyTable keys_;
+  const uint32_t* slots_;
   const Doc* docs_;
   const Traits* traits_;
   const char* skeletons_;

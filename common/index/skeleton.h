@@ -13,6 +13,7 @@
 #include <cstdint>
 #include <span>
 
+#include "common/base/invariant.h"
 #include "common/grammar/cost.h"
 #include "common/index/sections.h"
 
@@ -36,17 +37,33 @@ class Skeleton {
 
   struct Rule {
     Cost cost;  // Reduced: its own cost + best(body) - best(head). Zero on a best tree.
-    uint32_t head;
+    uint32_t head : 31;
+    uint32_t has_repeats : 1;  // Some child is in it twice.
     uint32_t first_child;
   };
 
-  // Where a key occurs: in a rule's body, or somewhere below a slot. Each key's list is sorted by
-  // distance and ends with kEnd, so a search within a bound reads only its front.
+  // Where a key occurs: in a rule's body, or somewhere below a slot.
+  //
+  // A key's list is in runs: a distance, and then the places that have it, the last with kLast.
+  // Distances ascend to kEnd, so a search within a bound reads only the front.
   struct Occurrence {
     static constexpr uint32_t kSlot = uint32_t{1} << 31;
+    static constexpr uint32_t kLast = uint32_t{1} << 30;
     static constexpr uint32_t kEnd = UINT32_MAX;
     static uint32_t Coarse(Cost cost) {
       return static_cast<uint32_t>(std::min<Cost>(cost >> 24, kEnd - 1));
+    }
+
+    // Visits those of a list that some tree within `bound` has, and perhaps a few more.
+    template <typename Visit>
+    static void ForEach(const uint32_t* list, Cost bound, const Visit& visit) {
+      for (const uint32_t horizon = Coarse(bound); *list <= horizon; ++list) {
+        const uint32_t distance = *list;
+        do {
+          visit(Occurrence{distance, *++list & ~kLast});
+        } while ((*list & kLast) == 0);
+        INVARIANT(distance < list[1]);
+      }
     }
 
     bool is_slot() const { return (place & kSlot) != 0; }
@@ -77,18 +94,23 @@ class Skeleton {
     const Node& head = nodes_[rules_[rule].head];
     return head.is_loop && rule != head.first_rule;
   }
+  // No tree with the rule costs less, even if further rounds are free.
+  Cost least_through(uint32_t rule) const {
+    return Add(rules_[rule].cost - (is_further_round(rule) ? kHalving : 0),
+               nodes_[rules_[rule].head].distance);
+  }
 
   // The nodes in a rule's body, sorted, with repeats.
   std::span<const uint32_t> children(uint32_t rule) const {
     return {children_ + rules_[rule].first_child, children_ + rules_[rule + 1].first_child};
   }
-  // The rules that have this node in their body.
+  // The rules that have this node in their body, in the order of least_through.
   std::span<const uint32_t> uses(uint32_t node) const {
     return {uses_ + nodes_[node].first_use, uses_ + nodes_[node + 1].first_use};
   }
   // `offset` comes from a posting, and counts bytes from the start of the block.
-  const Occurrence* occurrences(uint32_t offset) const {
-    return reinterpret_cast<const Occurrence*>(block_ + offset);
+  const uint32_t* occurrences(uint32_t offset) const {
+    return reinterpret_cast<const uint32_t*>(block_ + offset);
   }
 
   // Each rule's probability, given that the run ends. One too small for a double is stored as its

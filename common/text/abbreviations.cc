@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/text/keys.h"
 #include "common/text/words.h"
 
 namespace wfsearch {
@@ -48,14 +49,16 @@ Abbreviation Abbreviation::Of(std::string_view short_form, std::string_view long
 }
 
 std::string Abbreviation::ShortPrefix(std::string_view short_form) {
-  return 'a' + std::string(short_form) + '\0';
+  return KeyOf('a', short_form) + '\0';
 }
 
 std::string Abbreviation::LongPrefix(std::string_view long_form) {
   std::string joined(long_form);
   std::erase(joined, ' ');
-  return 'b' + Stem(joined) + '\0';
+  return StemPrefix(Stem(joined));
 }
+
+std::string Abbreviation::StemPrefix(std::string_view stem) { return KeyOf('b', stem) + '\0'; }
 
 std::vector<Abbreviation> FindAbbreviations(std::string_view text) {
   std::vector<Abbreviation> found;

@@ -20,6 +20,8 @@ struct Abbreviation {
   std::string LongKey() const { return LongPrefix(long_form) + short_form; }
   static std::string ShortPrefix(std::string_view short_form);
   static std::string LongPrefix(std::string_view long_form);
+  // The same, from the stem of the joined words.
+  static std::string StemPrefix(std::string_view stem);
 
   std::string short_form;
   std::string long_form;

@@ -105,16 +105,21 @@ bool IsFunctionWord(std::string_view word) {
 }
 
 std::string WordKey(std::optional<Field> field, std::string_view stem) {
-  return (field ? static_cast<char>('0' + static_cast<int>(*field)) : kWordKey) + std::string(stem);
+  return KeyOf(field ? static_cast<char>('0' + static_cast<int>(*field)) : kWordKey, stem);
 }
 
 std::string SureToolKey(std::string_view letters) {
-  return std::string{kRunsKey, kToolKey}.append(letters);
+  std::string key(2 + letters.size(), kToolKey);
+  key[0] = kRunsKey;
+  letters.copy(&key[2], letters.size());
+  return key;
 }
 
 std::string SpellingKey(const Spelling& spelling) {
-  return kSpellingKey + std::string(spelling.word) + '\0' +
-         static_cast<char>((spelling.whole ? 'A' : 'a') + static_cast<int>(spelling.field));
+  std::string key = KeyOf(kSpellingKey, spelling.word);
+  key += '\0';
+  key += static_cast<char>((spelling.whole ? 'A' : 'a') + static_cast<int>(spelling.field));
+  return key;
 }
 
 Spelling ReadSpelling(std::string_view key) {

@@ -43,6 +43,13 @@ KeywordKeys KeysOf(const Keyword& keyword);
 // Joined to a neighbour, these make words that nobody wrote: "in put", "a live".
 bool IsFunctionWord(std::string_view word);
 
+// Sooner done than `kind + text`.
+inline std::string KeyOf(char kind, std::string_view text) {
+  std::string key(1 + text.size(), kind);
+  text.copy(&key[1], text.size());
+  return key;
+}
+
 // The key of a tool's whole name, where a step is sure to run it.
 std::string SureToolKey(std::string_view letters);
 

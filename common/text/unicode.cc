@@ -8,11 +8,10 @@
 #include <unicode/utf8.h>
 
 #include <algorithm>
+#include <cstring>
 
 namespace wfsearch {
 namespace {
-
-bool IsAscii(std::string_view text) { return std::ranges::all_of(text, absl::ascii_isascii); }
 
 // Negative for a byte sequence that is not UTF-8.
 UChar32 Next(std::string_view text, size_t& at) {
@@ -57,6 +56,16 @@ void AppendUtf8(char32_t code_point, std::string& text) {
     const bool valid = code_point <= 0x10ffff && (code_point < 0xd800 || code_point > 0xdfff);
     icu::UnicodeString(static_cast<UChar32>(valid ? code_point : U'\ufffd')).toUTF8String(text);
   }
+}
+
+bool IsAscii(std::string_view text) {
+  uint64_t all = 0;
+  for (uint64_t eight = 0; text.size() >= sizeof eight; text.remove_prefix(sizeof eight)) {
+    std::memcpy(&eight, text.data(), sizeof eight);
+    all |= eight;
+  }
+  for (const char c : text) all |= static_cast<uint8_t>(c);
+  return (all & 0x8080808080808080) == 0;
 }
 
 std::string Fold(std::string_view text) {

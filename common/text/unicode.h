@@ -8,6 +8,7 @@
 namespace wfsearch {
 
 bool IsUtf8(std::string_view text);
+bool IsAscii(std::string_view text);
 // Bytes that are not UTF-8 become U+FFFD.
 std::u32string CodePoints(std::string_view text);
 void AppendUtf8(char32_t code_point, std::string& text);

@@ -9,6 +9,7 @@
 #include <memory>
 #include <utility>
 
+#include "common/base/bytes.h"
 #include "common/text/unicode.h"
 
 namespace wfsearch {
@@ -115,7 +116,7 @@ std::vector<Chunk> SplitChunks(std::string_view text) {
 
 std::string Letters(std::string_view text) {
   std::string letters;
-  if (std::ranges::all_of(text, absl::ascii_isascii)) {
+  if (IsAscii(text)) {
     for (const char c : text) {
       if (absl::ascii_isalnum(c)) letters += absl::ascii_tolower(c);
     }
@@ -130,12 +131,15 @@ std::string Letters(std::string_view text) {
 std::string Stem(std::string_view word) {
   thread_local const std::unique_ptr<sb_stemmer, void (*)(sb_stemmer*)> kStemmer(
       sb_stemmer_new("english", "UTF_8"), sb_stemmer_delete);
-  if (word.empty() || word.back() < 'a') return std::string(word);
+  // The letters that English endings end in.
+  constexpr std::string_view kLast = "cdegilmnrsty";
+  if (word.size() <= 2 || std::ranges::find(kLast, word.back()) == kLast.end())
+    return std::string(word);
   // Most words have been seen a moment ago.
   constexpr size_t kRemembered = 4096;
   constexpr size_t kLongestRemembered = 64;
   thread_local std::vector<std::pair<std::string, std::string>> recent(kRemembered);
-  auto& [known, known_stem] = recent[std::hash<std::string_view>()(word) % kRemembered];
+  auto& [known, known_stem] = recent[Hash(word) % kRemembered];
   if (known == word) return known_stem;
   const sb_symbol* stem =
       sb_stemmer_stem(kStemmer.get(), reinterpret_cast<const sb_symbol*>(word.data()),

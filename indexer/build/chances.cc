@@ -164,15 +164,14 @@ Places PlacesOf(const Posting& posting, const KeywordScores& scores,
                 std::span<const CompiledGrammar* const> reused, std::vector<uint32_t>& next_keys) {
   using Occurrence = Skeleton::Occurrence;
   Places places;
-  for (const Occurrence* at = &scores.occurrences[posting.occurrences];
-       at->distance != Occurrence::kEnd; ++at) {
+  Occurrence::ForEach(&scores.occurrences[posting.occurrences], kMaxCost, [&](Occurrence at) {
     float chance = 1;
-    if (at->is_slot()) {
-      const Posting& below = reused[at->slot()]->PostingOf(next_keys[at->slot()]++);
+    if (at.is_slot()) {
+      const Posting& below = reused[at.slot()]->PostingOf(next_keys[at.slot()]++);
       chance = std::max(static_cast<float>(ScoreOf(below.least_probability_cost())), kLeast);
     }
-    places.emplace_back(at->place, chance);
-  }
+    places.emplace_back(at.place, chance);
+  });
   return places;
 }
 

@@ -14,6 +14,17 @@
 namespace wfsearch {
 namespace {
 
+void SortUses(std::string& block) {
+  const Skeleton skeleton(block.data());
+  std::vector<Cost> least(skeleton.rule_count());
+  for (uint32_t rule = 0; rule < least.size(); ++rule) least[rule] = skeleton.least_through(rule);
+  for (uint32_t node = 0; node < skeleton.node_count(); ++node) {
+    const std::span<const uint32_t> uses = skeleton.uses(node);
+    std::ranges::sort(std::span(const_cast<uint32_t*>(uses.data()), uses.size()), {},
+                      [&](uint32_t rule) { return std::pair(least[rule], rule); });
+  }
+}
+
 std::string WriteSkeleton(const Layout& layout, const Costs& costs, const KeywordScores& scores,
                           const std::vector<double>& chances,
                           std::span<const Outline::Summary> reused) {
@@ -28,12 +39,17 @@ std::string WriteSkeleton(const Layout& layout, const Costs& costs, const Keywor
   std::vector<Skeleton::Rule> rules;
   rules.reserve(layout.rule_count + 1);
   for (uint32_t rule = 0; rule < layout.rule_count; ++rule) {
-    rules.push_back({costs.reduced[rule], layout.heads[rule], layout.children.first()[rule]});
+    const std::span<const uint32_t> children = layout.children[rule];
+    rules.push_back({costs.reduced[rule], layout.heads[rule],
+                     std::ranges::adjacent_find(children) != children.end(),
+                     layout.children.first()[rule]});
   }
-  rules.push_back({0, 0, layout.children.first().back()});
-  return JoinSections(std::array<std::string_view, Skeleton::kParts>{
+  rules.push_back({0, 0, 0, layout.children.first().back()});
+  std::string block = JoinSections(std::array<std::string_view, Skeleton::kParts>{
       BytesOf(nodes), BytesOf(rules), BytesOf(layout.children.targets()),
       BytesOf(layout.uses.targets()), BytesOf(scores.occurrences), BytesOf(chances)});
+  SortUses(block);
+  return block;
 }
 
 std::string WriteOutline(const Grammar& grammar, std::string_view source, const Layout& layout,
@@ -175,7 +191,7 @@ StatusOr<CompiledGrammar> Compile(const Grammar& grammar, std::string_view sourc
       WriteOutline(grammar, source, layout, costs, shared.terminals, summary),
       std::move(shared.postings));
   auto& [skeleton, outline, postings] = *storage;
-  const auto occurrences = Section<Skeleton::Occurrence>(skeleton.data(), Skeleton::kOccurrences);
+  const auto occurrences = Section<uint32_t>(skeleton.data(), Skeleton::kOccurrences);
   for (Posting& posting : postings) {
     posting.occurrences = static_cast<uint32_t>(
         reinterpret_cast<const char*>(&occurrences[posting.occurrences]) - skeleton.data());

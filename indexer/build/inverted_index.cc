@@ -77,12 +77,27 @@ uint32_t InvertedIndex::AddMentions(std::span<const Mention> mentions) {
       shared_mentions_.FindOrNote(BytesOf(mentions), fresh, [&](uint32_t other) {
         return BytesOf(mentions) ==
                BytesOf(std::span(mention_starts_[other],
-                                 mention_first_[other + 1] - mention_first_[other]));
+                                 mention_lists_[other + 1].first - mention_lists_[other].first));
       });
   if (number != fresh) return number;
   mention_starts_.push_back(mentions_.Append(mentions));
-  mention_first_.push_back(static_cast<uint32_t>(mentions_.size()));
+  for (const Mention mention : mentions) mention_lists_.back().in_tools += mention.in_tool;
+  mention_lists_.push_back({static_cast<uint32_t>(mentions_.size()), 0});
   return fresh;
+}
+
+void InvertedIndex::FillSlots() {
+  std::array<uint32_t, Segment::kKinds> counts{};
+  for (uint32_t key = 0; key < names_.size(); ++key)
+    ++counts.at(static_cast<uint8_t>(names_[key][0]));
+  slots_.assign(1, Segment::kKinds + 1);
+  for (const uint32_t count : counts) slots_.push_back(slots_.back() + count + (count + 1) / 2);
+  slots_.resize(slots_.back());
+  for (uint32_t key = 0; key < names_.size(); ++key) {
+    Segment::Probe probe(names_[key], names_.size(), slots_.data());
+    while (slots_[probe.at] != 0) probe.Advance();
+    slots_[probe.at] = probe.mark | (key + 1);
+  }
 }
 
 Status InvertedIndex::Finish(Sections& sections, std::span<Segment::Doc> docs) {
@@ -102,13 +117,11 @@ Status InvertedIndex::Finish(Sections& sections, std::span<Segment::Doc> docs) {
     return Error(Code::kResourceExhausted,
                  "one segment cannot hold so many words; split the namespace");
 
-  slots_.resize(size_t{names_.size()} * 3 / 2 + 1);
-  for (uint32_t key = 0; key < names_.size(); ++key) {
-    const Segment::Probe probe(names_[key], names_.size(), slots_.size());
-    size_t at = probe.start;
-    while (slots_[at] != 0) at = (at + 1) % slots_.size();
-    slots_[at] = probe.mark | (key + 1);
-  }
+  FillSlots();
+  WordTable::Builder words;
+  for (uint32_t key = 0; key < names_.size(); ++key) words.Add(names_[key], key);
+  words_ = words.Finish();
+  sections[Segment::kWords] = {BytesOf(words_)};
   sections[Segment::kKeyEnds] = {BytesOf(names_.ends)};
   sections[Segment::kKeyBytes] = {names_.bytes};
   sections[Segment::kKeySlots] = {BytesOf(slots_)};
@@ -116,7 +129,7 @@ Status InvertedIndex::Finish(Sections& sections, std::span<Segment::Doc> docs) {
   sections[Segment::kLists] = {BytesOf(lists_)};
   sections[Segment::kBuckets] = {BytesOf(buckets_)};
   sections[Segment::kEntries] = entries_.Bytes();
-  sections[Segment::kMentionFirst] = {BytesOf(mention_first_)};
+  sections[Segment::kMentionLists] = {BytesOf(mention_lists_)};
   sections[Segment::kMentions] = mentions_.Bytes();
   return OkStatus();
 }

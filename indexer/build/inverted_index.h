@@ -37,11 +37,13 @@ class InvertedIndex {
   uint32_t AddList(std::span<const Entry> entries);
   uint32_t AddMentions(std::span<const Mention> mentions);
   uint32_t AddBuckets(std::span<const uint32_t> docs);
+  void FillSlots();
 
   std::span<const CompiledGrammar> docs_;
   std::vector<uint32_t> first_posting_;  // By doc, with a sentinel.
   Segment::KeyTable::Builder names_;
   std::vector<uint32_t> slots_;
+  std::vector<uint32_t> words_;
   std::vector<Segment::Key> keys_;
   std::vector<Segment::List> lists_ = {{0, 0, Segment::List::kNoBuckets, 0}};
   std::vector<PostingList::Bucket> buckets_;
@@ -49,7 +51,7 @@ class InvertedIndex {
   Pieces<Mention> mentions_;
   std::vector<const uint32_t*> list_starts_ = {nullptr};
   std::vector<const Mention*> mention_starts_ = {nullptr};
-  std::vector<uint32_t> mention_first_ = {0, 0};
+  std::vector<Segment::MentionList> mention_lists_ = {{0, 0}, {0, 0}};
   Sharing shared_lists_;
   Sharing shared_mentions_;
   std::vector<ByteWriter> doc_keys_;

@@ -58,7 +58,7 @@ Graph RulesOfTerminals(const Grammar& grammar, const Layout& layout) {
 class OccurrenceLists {
  public:
   OccurrenceLists(const Grammar& grammar, const Layout& layout, const Costs& costs,
-                  std::vector<Occurrence>& all)
+                  std::vector<uint32_t>& all)
       : layout_(layout),
         costs_(costs),
         rules_of_(RulesOfTerminals(grammar, layout)),
@@ -104,12 +104,16 @@ class OccurrenceLists {
     }
     std::ranges::sort(found_);
     list_.clear();
-    for (const uint64_t packed : found_)
-      list_.push_back({static_cast<uint32_t>(packed >> 32), static_cast<uint32_t>(packed)});
-    list_.push_back({Occurrence::kEnd, 0});
+    for (size_t i = 0; i < found_.size(); ++i) {
+      const auto distance = static_cast<uint32_t>(found_[i] >> 32);
+      if (i == 0 || found_[i - 1] >> 32 != distance) list_.push_back(distance);
+      const bool is_last = i + 1 == found_.size() || found_[i + 1] >> 32 != distance;
+      list_.push_back(static_cast<uint32_t>(found_[i]) | (is_last ? Occurrence::kLast : 0));
+    }
+    list_.push_back(Occurrence::kEnd);
     const auto end = static_cast<uint32_t>(all_.size());
     posting.occurrences = sharing_.FindOrNote(BytesOf(list_), end, [&](uint32_t first) {
-      return BytesOf(all_).substr(first * sizeof(Occurrence)).starts_with(BytesOf(list_));
+      return BytesOf(all_).substr(first * sizeof(uint32_t)).starts_with(BytesOf(list_));
     });
     if (posting.occurrences == end) all_.insert(all_.end(), list_.begin(), list_.end());
     return posting;
@@ -118,13 +122,13 @@ class OccurrenceLists {
   const Layout& layout_;
   const Costs& costs_;
   Graph rules_of_;
-  std::vector<Occurrence>& all_;
+  std::vector<uint32_t>& all_;
   uint32_t made_ = 0;
   std::vector<uint32_t> last_met_;  // By rule: the last of those lists that has it.
   Sharing sharing_;
   absl::flat_hash_map<std::vector<std::tuple<uint32_t, Cost, bool>>, Posting> known_;
   std::vector<uint64_t> found_;
-  std::vector<Occurrence> list_;
+  std::vector<uint32_t> list_;
 };
 
 Relevance::Sizes SizesOf(const Grammar& grammar, const Layout& layout) {

@@ -20,8 +20,8 @@ struct KeywordScores {
   StringTable<uint32_t>::Builder keys;
   // By key. Until the skeleton is assembled, `occurrences` is an index into the vector below.
   std::vector<Posting> postings;
-  std::vector<Skeleton::Occurrence> occurrences;  // Equal lists are there once.
-  Graph terminals;                                // By key.
+  std::vector<uint32_t> occurrences;  // As a Skeleton has them. Equal lists are there once.
+  Graph terminals;                    // By key.
 };
 
 StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layout,

@@ -20,6 +20,13 @@ Strings TableOf(const Texts& texts) {
   return table;
 }
 
+bool HasVersion(const CompiledGrammar& doc) {
+  const auto is_version = [](std::string_view label) {
+    return label.substr(0, label.find('\0')) == Segment::kVersionFacet;
+  };
+  return std::ranges::any_of(doc.labels, is_version) || std::ranges::any_of(doc.facets, is_version);
+}
+
 StatusOr<std::string> WriteSections(const Sections& sections, const Path& directory,
                                     std::span<const MappedFile* const> files) {
   std::array<size_t, Segment::kParts> sizes{};
@@ -94,8 +101,8 @@ StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directo
     entries.push_back(entry);
     ids.Add(doc.id);
     titles.Add(outline.title());
-    traits.push_back(
-        {doc.is_module, !outline.link().empty(), static_cast<uint8_t>(outline.summary().role)});
+    traits.push_back({doc.is_module, !outline.link().empty(), HasVersion(doc),
+                      static_cast<uint8_t>(outline.summary().role)});
     for (const std::string& id : doc.reuses) {
       const auto place = std::ranges::lower_bound(docs, id, {}, &CompiledGrammar::id);
       const bool local = place != docs.end() && place->id == id;

@@ -1,9 +1,7 @@
 #include "searcher/find/candidates.h"
 
 #include <algorithm>
-#include <array>
 #include <bit>
-#include <cmath>
 
 namespace wfsearch {
 namespace {
@@ -11,99 +9,131 @@ namespace {
 // For words that stand together as they do in the query.
 constexpr double kPhraseBonus = 1.1;
 
-// Gives the new `count` of `all`. It computes where it could branch, since nothing predicts which
-// workflows have been met.
-template <bool kIsFirstForm>
-uint32_t AddMentions(std::span<const Mention> mentions, uint32_t segment, Mask word, uint32_t scale,
-                     uint32_t* numbers, Found* all, uint32_t count) {
+// One form's mentions in one segment.
+struct Pass {
+  std::span<const Mention> mentions;
+  uint32_t segment;
+  Mask word;
+  uint32_t scale;
+  uint32_t* numbers;
+  Found* all;
+};
+
+// For when no workflow of the segment has been met. This and Add give the words in any name.
+Mask Start(const Pass& pass, uint32_t& count) {
+  const auto [mentions, segment, word, scale, numbers, all] = pass;
+  Mask named = 0;
+  uint32_t number = count;
   for (const Mention mention : mentions) {
+    const uint32_t points = scale * mention.weight;
+    all[number] = {{segment, mention.doc}, points, word, word * mention.in_name, points};
+    named |= mention.in_name;
+    numbers[mention.doc] = ++number;
+  }
+  count = number;
+  return word * named;
+}
+
+// It computes where it could branch, since nothing predicts which workflows have been met. The
+// next free one of `all` is kept blank.
+template <bool kIsFirstForm>
+Mask Add(const Pass& pass, uint32_t& count) {
+  const auto [mentions, segment, word, scale, numbers, all] = pass;
+  Mask named = 0;
+  uint32_t number = count;
+  for (const Mention mention : mentions) {
+    all[number] = {{segment, mention.doc}, 0, 0, 0, 0};
     const auto is_new = static_cast<uint32_t>(numbers[mention.doc] == 0);
-    count += is_new;
-    Found& found = all[(numbers[mention.doc] |= -is_new & count) - 1];
+    number += is_new;
+    Found& found = all[(numbers[mention.doc] |= -is_new & number) - 1];
     const uint32_t known = kIsFirstForm || (found.held & word) == 0 ? 0 : found.last;
-    found.ref = {segment, mention.doc};
     found.last = std::max(known, scale * mention.weight);
-    found.points += found.last - known;
+    found.sum += found.last - known;
     found.held |= word;
     found.named |= word * mention.in_name;
+    named |= mention.in_name;
   }
-  return count;
+  count = number;
+  return word * named;
 }
 
 }  // namespace
 
 Candidates::Candidates(const Index& index, const Visibility& visibility, Words& words,
                        std::span<const Demand> demands, Budget& budget)
-    : index_(index), visibility_(visibility), budget_(budget), starts_(1) {
+    : index_(index), visibility_(visibility), words_(words), budget_(budget), starts_(1) {
   for (const auto& segment : index.segments()) starts_.push_back(starts_.back() + segment->size());
-  numbers_.resize(starts_.back());
-  budget.Spend(numbers_.size() / 16);
-  bool has_terms = false;
+  memory_->numbers.resize(std::max(memory_->numbers.size(), starts_.back()));
+  numbers_ = memory_->numbers.data();
+  budget.Spend(starts_.back() / 16);
+  // The start of a word is no word, so a workflow may meet such a demand without any score.
+  bool needs_no_word = words.words().empty();
   for (const Demand& demand : demands) {
     demands_.push_back({&demand, words.FormOf(demand.keys),
                         words.FormOf(std::span(&demand.literal, 1)),
                         BoundQuery(index, demand.terms, Ranking::kBest, budget)});
-    has_terms |= !demand.is_excluded && !demand.terms.empty();
+    needs_no_word |= !demand.is_excluded && !demand.terms.empty();
   }
-  Score(words);
-  Weigh(words);
-  // The start of a word is no word, so a workflow may meet such a demand without any score.
-  if (has_terms || words.words().empty()) {
-    index.ForEachLive([&](DocRef ref) {
-      if (!budget.Spend(10) || !visibility.Allows(ref) || Find(ref) != nullptr ||
-          !MeetsDemands(ref))
-        return;
-      found_.push_back({ref});
-      numbers_[starts_[ref.segment] + ref.doc] = static_cast<uint32_t>(found_.size());
-    });
+  size_t most = needs_no_word ? index.workflows() : 0;
+  for (const Form& form : words.forms()) most += form.docs;
+  memory_->found.resize(std::max(memory_->found.size(), std::min(most, index.workflows()) + 1));
+  found_ = memory_->found.data();
+
+  // The first list is only copied, so it had best be the longest.
+  const auto commonest = static_cast<size_t>(
+      std::ranges::min_element(words.words(), {}, &Word::rarity) - words.words().begin());
+  for (size_t word = 0; word < words.words().size(); ++word)
+    Score(word == 0 ? commonest : word == commonest ? 0 : word);
+  if (!needs_no_word) return;
+  index.ForEachLive([&](DocRef ref) {
+    if (!budget.Spend(10) || !visibility.Allows(ref) || Find(ref) != nullptr || !MeetsDemands(ref))
+      return;
+    found_[count_] = {ref, 0, 0, 0, 0};
+    numbers_[starts_[ref.segment] + ref.doc] = ++count_;
+  });
+}
+
+Candidates::~Candidates() {
+  constexpr size_t kLargestKept = 1 << 20;
+  if (memory_->numbers.size() * sizeof(uint32_t) + memory_->found.size() * sizeof(Found) >
+      kLargestKept) {
+    memory_.Drop();
+  } else if (count_ > starts_.back() / 32) {
+    std::fill_n(numbers_, starts_.back(), 0);
+  } else {
+    for (const Found& found : all()) numbers_[starts_[found.ref.segment] + found.ref.doc] = 0;
   }
 }
 
 // A word counts once, in the best of its forms.
-void Candidates::Score(const Words& words) {
-  size_t most = 0;
-  for (const Form& form : words.forms()) most += form.docs;
-  found_.resize(std::min(most, index_.workflows()));
-  uint32_t count = 0;
+void Candidates::Score(size_t word) {
   std::vector<Mention> visible;
-  for (size_t word = 0; word < words.words().size(); ++word) {
-    bool is_first = true;
-    for (const Form& form : words.forms()) {
-      if ((form.words & Bit(word)) == 0 || !budget_.Spend(4 * form.docs)) continue;
-      const double unit = words.words()[word].rarity * form.strength *
-                          (std::has_single_bit(form.words) ? 1 : kPhraseBonus);
-      const auto add = std::exchange(is_first, false) ? AddMentions<true> : AddMentions<false>;
-      for (uint32_t segment = 0; segment < form.mentions.size(); ++segment) {
-        std::span<const Mention> mentions = form.mentions[segment];
-        if (!visibility_.AllowsAllIn(segment)) {
-          visible.clear();
-          std::ranges::copy_if(mentions, std::back_inserter(visible), [&](const Mention& mention) {
-            return visibility_.Allows({segment, mention.doc});
-          });
-          mentions = visible;
-        }
-        count = add(mentions, segment, Bit(word), static_cast<uint32_t>(unit * kRarityUnits),
-                    numbers_.data() + starts_[segment], found_.data(), count);
+  uint32_t greatest_scale = 0;
+  bool is_first_form = true;
+  for (const Form& form : words_.forms()) {
+    if ((form.words & Bit(word)) == 0 || !budget_.Spend(4 * form.docs)) continue;
+    const double unit = words_.words()[word].rarity * form.strength *
+                        (std::has_single_bit(form.words) ? 1 : kPhraseBonus);
+    const auto scale = static_cast<uint32_t>(unit * kRarityUnits);
+    greatest_scale = std::max(greatest_scale, scale);
+    const bool is_first_list = count_ == 0;
+    for (uint32_t segment = 0; segment < form.mentions.size(); ++segment) {
+      Pass pass{form.mentions[segment],      segment, Bit(word), scale,
+                numbers_ + starts_[segment], found_};
+      if (!visibility_.AllowsAllIn(segment)) {
+        visible.clear();
+        std::ranges::copy_if(
+            pass.mentions, std::back_inserter(visible),
+            [&](const Mention& mention) { return visibility_.Allows({segment, mention.doc}); });
+        pass.mentions = visible;
       }
+      named_ |= is_first_list   ? Start(pass, count_)
+                : is_first_form ? Add<true>(pass, count_)
+                                : Add<false>(pass, count_);
     }
+    is_first_form = false;
   }
-  found_.resize(count);
-}
-
-// Applies the factor for how much of the query each has.
-void Candidates::Weigh(const Words& words) {
-  std::array<std::pair<Mask, double>, 64> covers{};
-  Mask named = 0;
-  int64_t most = 0;
-  for (Found& found : found_) {
-    auto& [held, cover] = covers[found.held % covers.size()];
-    if (std::exchange(held, found.held) != found.held) cover = std::sqrt(words.ShareOf(held));
-    found.points = static_cast<int64_t>(static_cast<double>(found.points) * cover);
-    named |= found.named;
-    most = std::max(most, found.points);
-  }
-  named_ = named;
-  most_points_ = most;
+  most_points_ += int64_t{greatest_scale} * Mention::kMostWeight;
 }
 
 bool Candidates::Has(const BoundDemand& bound, DocRef ref) const {

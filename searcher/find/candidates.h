@@ -2,9 +2,12 @@
 
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <span>
 #include <vector>
 
+#include "common/base/borrowed.h"
 #include "searcher/find/words.h"
 
 namespace wfsearch {
@@ -13,31 +16,39 @@ namespace wfsearch {
 inline constexpr double kRarityUnits = 4096;
 
 struct Found {
-  double text_score() const {
-    return static_cast<double>(points) / (kRarityUnits * Mention::kMostWeight);
-  }
-
   DocRef ref;
-  int64_t points = 0;
-  Mask held = 0;      // The words that it has,
-  Mask named = 0;     // and those in its name.
-  uint32_t last = 0;  // The points for the last of those that it has.
+  int64_t sum;                // Of the points for its words.
+  Mask held;                  // The words that it has,
+  Mask named;                 // and those in its name.
+  uint32_t last;              // The points for the last of those that it has.
+  mutable uint32_t walk = 0;  // The last of Folding's that met it.
 };
 
 class Candidates {
  public:
   Candidates(const Index& index, const Visibility& visibility, Words& words,
              std::span<const Demand> demands, Budget& budget);
+  ~Candidates();
 
   // They are visible, but may yet fail a demand.
-  std::span<const Found> all() const { return found_; }
+  std::span<const Found> all() const { return {found_, count_}; }
   const Found* Find(DocRef ref) const {
     const uint32_t number = numbers_[starts_[ref.segment] + ref.doc];
     return number == 0 ? nullptr : &found_[number - 1];
   }
   // The words that are in the name of any.
   Mask named() const { return named_; }
-  double best_score() const { return Found{.points = most_points_}.text_score(); }
+  // Its sum, times the factor for how much of the query it has.
+  int64_t PointsOf(const Found& found) const {
+    Cover& cover = covers_[found.held % covers_.size()];
+    if (cover.held != found.held) cover = {found.held, std::sqrt(words_.ShareOf(found.held))};
+    return static_cast<int64_t>(static_cast<double>(found.sum) * cover.factor);
+  }
+  static double ScoreOf(int64_t points) {
+    return static_cast<double>(points) * (1 / kRarityUnits) / Mention::kMostWeight;
+  }
+  // No sum is greater.
+  int64_t most_points() const { return most_points_; }
   bool MeetsDemands(DocRef ref) const { return demands_.empty() || MeetsEach(ref); }
   // What is demanded, and that no visible workflow has.
   std::vector<std::string> Unmet() const;
@@ -50,18 +61,30 @@ class Candidates {
     BoundQuery terms;
   };
 
-  void Score(const Words& words);
-  void Weigh(const Words& words);
+  struct Memory {
+    std::vector<uint32_t> numbers;  // By doc: 1 + its place in `found`, or 0. All 0 between users.
+    std::vector<Found> found;
+  };
+  struct Cover {
+    Mask held = 0;
+    double factor = 0;
+  };
+
+  void Score(size_t word);
   bool MeetsEach(DocRef ref) const;
   bool Has(const BoundDemand& bound, DocRef ref) const;
 
   const Index& index_;
   const Visibility& visibility_;
+  const Words& words_;
   Budget& budget_;
   std::vector<BoundDemand> demands_;
-  std::vector<size_t> starts_;     // By segment, into `numbers_`.
-  std::vector<uint32_t> numbers_;  // By doc: 1 + its place in `found_`, or 0.
-  std::vector<Found> found_;
+  absl::InlinedVector<size_t, 8> starts_;  // By segment, into `numbers_`.
+  Borrowed<Memory> memory_;
+  uint32_t* numbers_;
+  Found* found_;
+  uint32_t count_ = 0;
+  mutable std::array<Cover, 32> covers_;  // Those last worked out.
   Mask named_ = 0;
   int64_t most_points_ = 0;
 };

@@ -8,7 +8,6 @@
 #include <cmath>
 
 #include "common/text/versions.h"
-#include "searcher/find/folding.h"
 #include "searcher/find/queue.h"
 
 namespace wfsearch {
@@ -40,6 +39,7 @@ struct Scored {
   About::Role role = kUndeclared;
   Mask tools = 0;
   Cost changes = 0;
+  bool has_relatives = false;
 };
 
 class Finder {
@@ -58,30 +58,41 @@ class Finder {
 
   void FillPage(const FindOptions& options, FindResult& result) {
     const std::span<const Found> all = candidates_.all();
+    // Multiplying is quicker than ScoreOf, and the margin covers its rounding.
+    const auto bound_of = [per_point = Candidates::ScoreOf(1) * (1 + 1e-9)](int64_t points) {
+      return Scored{nullptr, false, static_cast<double>(points) * per_point}.Rank();
+    };
     CandidateQueue queue(
-        static_cast<uint32_t>(all.size()), Scored{nullptr, false, candidates_.best_score()}.Rank(),
+        static_cast<uint32_t>(all.size()), bound_of(candidates_.most_points()),
+        [&](uint32_t number) { return bound_of(all[number].sum); },
         [&](uint32_t number) { return Bound(all[number]).Rank(); },
-        [&](uint32_t left, uint32_t right) { return IsAfter(all[left].ref, all[right].ref); });
+        [&](uint32_t left, uint32_t right) {
+          return index_.IdIsBefore(all[right].ref, all[left].ref);
+        });
     result.counts.candidates = all.size();
 
-    std::vector<Scored> settled;  // Those that were put back with a lower score.
-    absl::flat_hash_set<uint64_t> families(std::min(options.k, all.size()));
-    result.hits.reserve(std::min(options.k, all.size()));
-    while (result.hits.size() < options.k && queue.HasMore() && budget_.Spend(100)) {
+    absl::InlinedVector<Scored, 16> settled;  // Those that were put back with a lower score.
+    absl::InlinedVector<Scored, 16> page;
+    absl::flat_hash_set<uint64_t> families;  // Of those that have relatives.
+    while (page.size() < options.k && queue.HasMore() && budget_.Spend(100)) {
       const Queued top = queue.Pop();
       Scored scored = top.settled == 0 ? Unsettled(all[top.number]) : settled[top.settled - 1];
       if (top.settled == 0 && !Settle(scored, result.counts)) continue;
       if (scored.Rank() < top.rank) {
         settled.push_back(scored);
         queue.Push({scored.Rank(), top.number, static_cast<uint32_t>(settled.size())});
-      } else if (families.insert(FamilyOf(scored.found->ref)).second &&
-                 IsPast(scored, options.after)) {
-        result.hits.push_back(Describe(scored, result.counts));
-        if (result.hits.size() == options.k)
-          result.next = {scored.is_fixture, scored.score,
-                         std::string(index_.id(scored.found->ref))};
+        continue;
       }
+      scored.has_relatives = Relatives(*scored.found).size() > 1;
+      if ((!scored.has_relatives || families.insert(FamilyOf(scored.found->ref)).second) &&
+          IsPast(scored, options.after))
+        page.push_back(scored);
     }
+    if (page.size() == options.k && !page.empty()) {
+      result.next = {page.back().is_fixture, page.back().score,
+                     std::string(index_.id(page.back().found->ref))};
+    }
+    Describe(page, result);
     if (result.hits.empty() && !options.after) result.unknown_words = candidates_.Unmet();
   }
 
@@ -103,24 +114,22 @@ class Finder {
   uint64_t FamilyOf(DocRef ref) const { return index_.segment(ref).family(ref.doc); }
 
   std::string_view VersionOf(const Scored& scored) const {
-    return index_.segment(scored.found->ref).ValueOf(scored.found->ref.doc, "version");
+    return index_.segment(scored.found->ref).version(scored.found->ref.doc);
+  }
+
+  double TextScoreOf(const Found& found) const {
+    return Candidates::ScoreOf(candidates_.PointsOf(found));
   }
 
   Scored Unsettled(const Found& found) const {
-    return {&found, index_.segment(found.ref).role(found.ref.doc) == kFixture, found.text_score()};
+    return {&found, index_.segment(found.ref).role(found.ref.doc) == kFixture, TextScoreOf(found)};
   }
 
   // What is written to be called is a part if it is a hit at all. Most candidates are such.
   Scored Bound(const Found& found) const {
     const About::Role declared = index_.segment(found.ref).role(found.ref.doc);
     const double factor = declared == kPart ? kPartFactor : 1;
-    return {&found, declared == kFixture, found.text_score() * factor * factor};
-  }
-
-  // By id, which is the order of a segment's docs.
-  bool IsAfter(DocRef left, DocRef right) const {
-    return left.segment == right.segment ? left.doc > right.doc
-                                         : index_.id(left) > index_.id(right);
+    return {&found, declared == kFixture, TextScoreOf(found) * factor * factor};
   }
 
   bool IsPast(const Scored& scored, const std::optional<FindCursor>& cursor) const {
@@ -189,14 +198,36 @@ class Finder {
     return versions;
   }
 
-  FindHit Describe(Scored scored, WorkCounts& counts) {
-    FindHit hit;
-    if (const auto family = Relatives(*scored.found); family.size() > 1) {
-      const std::vector<Scored> versions = InOrder(family, counts);
-      scored = versions[0];
-      for (size_t i = 1; i < std::min(versions.size(), kShownVersions + 1); ++i)
-        hit.versions.push_back(versions[i].found->ref);
+  // Step by step for the whole page, so that the waits for memory overlap.
+  void Describe(std::span<Scored> page, FindResult& result) {
+    result.hits.reserve(page.size());
+    for (size_t i = 0; i < page.size(); ++i) {
+      result.hits.emplace_back();
+      if (!page[i].has_relatives) continue;
+      const std::vector<Scored> versions = InOrder(Relatives(*page[i].found), result.counts);
+      page[i] = versions[0];
+      for (size_t other = 1; other < std::min(versions.size(), kShownVersions + 1); ++other)
+        result.hits[i].versions.push_back(versions[other].found->ref);
     }
+    for (const Scored& scored : page) {
+      const DocRef ref = scored.found->ref;
+      Prefetch(index_.segment(ref).outline(ref.doc).tagline(), 1);
+      index_.PrefetchReusedWorkflows(ref);
+      if (scored.tools != 0) Prefetch(index_.segment(ref).skeleton_bytes(ref.doc), 1);
+    }
+    absl::InlinedVector<Snippets::Source, 16> sources;
+    for (const Scored& scored : page) {
+      const Mask unnamed = scored.found->held & ~scored.found->named;
+      const bool is_explained =
+          unnamed == 0 ||
+          (scored.tools != 0 && std::popcount(unnamed) <= std::popcount(scored.tools));
+      sources.push_back(snippets_.SourceOf(*scored.found, is_explained));
+    }
+    for (size_t i = 0; i < page.size(); ++i) Describe(page[i], result.hits[i]);
+    for (size_t i = 0; i < page.size(); ++i) snippets_.Fill(sources[i], result.hits[i].snippet);
+  }
+
+  void Describe(const Scored& scored, FindHit& hit) {
     const Found& found = *scored.found;
     hit.ref = found.ref;
     hit.score = scored.score;
@@ -204,12 +235,9 @@ class Finder {
     hit.missing = optional_ & ~found.held;
     ForEachTerm(tools_.all() & ~scored.tools,
                 [&](uint32_t term) { hit.stepless |= tool_words_[term] & found.held; });
-    hit.snippet = snippets_.Of(
-        found, std::popcount(found.held & ~found.named) <= std::popcount(scored.tools));
     if (scored.tools != 0) hit.plan = planner_.Plan(found.ref, scored.tools, scored.changes);
     hit.parts = folding_.NamedParts(found, kShownParts);
     if (scored.role == kPart) hit.entries = folding_.EntriesAbove(found.ref, kShownParts);
-    return hit;
   }
 
   // The candidates of its family, itself included.
@@ -246,6 +274,7 @@ StatusOr<FindResult> Find(const Index& index, std::string_view query, const Find
   FindResult result{.corrections = words.corrections()};
   Finder finder(index, visibility, words, typed.demands, budget);
   finder.FillPage(options, result);
+  result.words.reserve(words.words().size());
   for (const Word& word : words.words()) {
     result.words.push_back(word.text);
     if (word.rarity == 0 && !word.is_required) result.unknown_words.push_back(word.text);

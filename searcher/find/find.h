@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "searcher/engine.h"
+#include "searcher/find/folding.h"
 #include "searcher/find/glossary.h"
 #include "searcher/find/run_plan.h"
 #include "searcher/find/snippet.h"
@@ -41,9 +42,9 @@ struct FindHit {
   Mask stepless = 0;  // Those that it has, and that name a tool which no step has.
   Snippet snippet;
   RunPlan plan;  // Its terms are FindResult::tools.
-  std::vector<DocRef> parts;
-  std::vector<DocRef> versions;
-  std::vector<DocRef> entries;
+  FewRefs parts;
+  FewRefs versions;
+  FewRefs entries;
 };
 
 struct FindResult {

@@ -35,7 +35,7 @@ Folding::Refs Folding::Above(DocRef part) const {
   Refs above;
   absl::flat_hash_set<uint64_t> seen;  // Only once there are many.
   const auto is_new = [&](DocRef user) {
-    if (above.size() < kFewRefs) return std::ranges::find(above, user) == above.end();
+    if (above.size() < kUsualUsers) return std::ranges::find(above, user) == above.end();
     for (size_t i = seen.size(); i < above.size(); ++i) seen.insert(above[i].bits());
     return !seen.contains(user.bits());
   };
@@ -73,42 +73,42 @@ std::optional<About::Role> Folding::RoleAsHit(const Found& found) const {
   return declared == kFixture ? kFixture : kPart;
 }
 
-std::vector<DocRef> Folding::NamedParts(const Found& whole, size_t most) {
+FewRefs Folding::NamedParts(const Found& whole, size_t most) {
   const Mask sought = whole.held & ~whole.named & candidates_.named();
   if (sought == 0) return {};
-  absl::InlinedVector<const Found*, 32> parts;
+  absl::InlinedVector<std::pair<int64_t, DocRef>, 4> best;  // With their points, in order.
+  const auto is_before = [&](const auto& left, const auto& right) {
+    return left.first != right.first ? left.first > right.first
+                                     : index_.IdIsBefore(left.second, right.second);
+  };
   absl::InlinedVector<DocRef, 32> open = {whole.ref};
   ++walks_;
-  walked_.resize(candidates_.all().size());
-  while (!open.empty() && budget_.ok()) {
+  for (size_t steps = 0; !open.empty() && budget_.Spend(2 * std::exchange(steps, 0));) {
     const DocRef ref = open.back();
     open.pop_back();
     index_.ForEachReusedWorkflow(ref, [&](DocRef reused) {
-      budget_.Spend(2);
+      ++steps;
       const Found* part = candidates_.Find(reused);
       if (part == nullptr || (part->held & sought) == 0 ||
-          std::exchange(walked_[part - candidates_.all().data()], walks_) == walks_)
+          std::exchange(part->walk, walks_) == walks_)
         return;
       open.push_back(reused);
-      if ((part->named & sought) != 0) parts.push_back(part);
+      if ((part->named & sought) == 0) return;
+      const std::pair one(candidates_.PointsOf(*part), reused);
+      best.insert(std::ranges::upper_bound(best, one, is_before), one);
+      if (best.size() > most) best.pop_back();
     });
   }
-  std::ranges::sort(parts, [&](const Found* left, const Found* right) {
-    return left->points != right->points ? left->points > right->points
-                                         : index_.id(left->ref) < index_.id(right->ref);
-  });
-  std::vector<DocRef> refs;
-  refs.reserve(std::min(most, parts.size()));
-  for (const Found* part : std::span(parts).first(std::min(most, parts.size())))
-    refs.push_back(part->ref);
+  FewRefs refs;
+  for (const auto& [points, ref] : best) refs.push_back(ref);
   return refs;
 }
 
-std::vector<DocRef> Folding::EntriesAbove(DocRef part, size_t most) const {
-  std::vector<DocRef> entries;
+FewRefs Folding::EntriesAbove(DocRef part, size_t most) const {
+  FewRefs entries;
   std::ranges::copy_if(Above(part), std::back_inserter(entries),
                        [&](DocRef ref) { return IsEntry(ref); });
-  std::ranges::sort(entries, {}, [&](DocRef ref) { return index_.id(ref); });
+  std::ranges::sort(entries, [&](DocRef a, DocRef b) { return index_.IdIsBefore(a, b); });
   entries.resize(std::min(most, entries.size()));
   return entries;
 }

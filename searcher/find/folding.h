@@ -10,6 +10,8 @@
 
 namespace wfsearch {
 
+using FewRefs = absl::InlinedVector<DocRef, 3>;
+
 class Folding {
  public:
   Folding(const Index& index, const Visibility& visibility, const Words& words,
@@ -24,12 +26,12 @@ class Folding {
   std::optional<About::Role> RoleAsHit(const Found& found) const;
 
   // These give the first `most`.
-  std::vector<DocRef> NamedParts(const Found& whole, size_t most);
-  std::vector<DocRef> EntriesAbove(DocRef part, size_t most) const;
+  FewRefs NamedParts(const Found& whole, size_t most);
+  FewRefs EntriesAbove(DocRef part, size_t most) const;
 
  private:
-  static constexpr size_t kFewRefs = 32;
-  using Refs = absl::InlinedVector<DocRef, kFewRefs>;
+  static constexpr size_t kUsualUsers = 32;
+  using Refs = absl::InlinedVector<DocRef, kUsualUsers>;
 
   bool Counts(DocRef user) const;
   bool IsEntry(DocRef ref) const;
@@ -41,7 +43,6 @@ class Folding {
   const Candidates& candidates_;
   Budget& budget_;
   uint32_t walks_ = 0;
-  std::vector<uint32_t> walked_;  // By candidate: the last walk that met it.
 };
 
 }  // namespace wfsearch

@@ -128,9 +128,9 @@ Status Glossary::Add(std::string_view name, std::string_view text) {
   return OkStatus();
 }
 
-std::vector<std::string> Glossary::Find(const std::string& prefix) const {
+std::span<const std::string> Glossary::Find(const std::string& prefix) const {
   const auto found = ends_.find(prefix);
-  return found == ends_.end() ? std::vector<std::string>() : found->second;
+  return found == ends_.end() ? std::span<const std::string>() : found->second;
 }
 
 }  // namespace wfsearch

@@ -4,6 +4,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,7 +23,7 @@ class Glossary {
   // A line is `SHORT = long form`, a comment that starts with '#', or empty.
   Status Add(std::string_view name, std::string_view text);
   // The ends of the keys that start with `prefix`, which is one of Abbreviation's.
-  std::vector<std::string> Find(const std::string& prefix) const;
+  std::span<const std::string> Find(const std::string& prefix) const;
 
  private:
   absl::flat_hash_map<std::string, std::vector<std::string>> ends_;

@@ -1,6 +1,7 @@
 #include "searcher/find/request.h"
 
 #include <absl/container/flat_hash_set.h>
+#include <absl/container/inlined_vector.h>
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_split.h>
 
@@ -14,9 +15,11 @@
 namespace wfsearch {
 namespace {
 
+using Tokens = absl::InlinedVector<std::string_view, 16>;
+
 // Splits at spaces outside double quotes.
-std::vector<std::string_view> TokensOf(std::string_view typed) {
-  std::vector<std::string_view> tokens;
+Tokens TokensOf(std::string_view typed) {
+  Tokens tokens;
   size_t start = 0;
   for (size_t at = 0; at <= typed.size(); ++at) {
     if (at == typed.size() || absl::ascii_isspace(typed[at])) {
@@ -31,24 +34,33 @@ std::vector<std::string_view> TokensOf(std::string_view typed) {
   return tokens;
 }
 
-std::vector<TypedWord> WordsOf(std::string_view text) {
-  // Most tokens are one word in small letters.
-  if (!text.empty() && std::ranges::all_of(text, absl::ascii_islower))
-    return {{.text = std::string(text), .letters = std::string(text), .follows = true}};
-  std::vector<TypedWord> words;
+void AddWordsOf(std::string_view text, std::vector<TypedWord>& words) {
+  // Most tokens are one word, with no capital but the first.
+  if (!text.empty() && absl::ascii_isalpha(text[0]) &&
+      std::ranges::all_of(text.substr(1), [](char c) { return absl::ascii_islower(c); })) {
+    TypedWord& word = words.emplace_back();
+    word.letters = text;
+    word.letters[0] = absl::ascii_tolower(text[0]);
+    word.text = word.letters;
+    word.follows = true;
+    return;
+  }
   for (const Chunk& chunk : SplitChunks(text)) {
-    TypedWord word;
     size_t start = 0;
+    bool is_open = false;
     for (const Chunk::Part& part : chunk.parts) {
-      word.letters += word.camel_parts.emplace_back(chunk.letters.substr(start, part.end - start));
+      TypedWord& word = is_open ? words.back() : words.emplace_back();
+      word.letters.append(chunk.letters, start, part.end - start);
       start = part.end;
-      if (!part.separate) continue;
-      word.text = word.letters;
-      word.follows = true;
-      words.push_back(std::exchange(word, {}));
+      is_open = !part.separate;
+      if (is_open) {
+        word.camel_cuts.push_back(word.letters.size());
+      } else {
+        word.text = word.letters;
+        word.follows = true;
+      }
     }
   }
-  return words;
 }
 
 std::vector<std::string> LettersOf(std::span<const TypedWord> words) {
@@ -66,8 +78,10 @@ bool IsTerm(const Term& term) {
 }
 
 void AddPlain(std::string_view token, bool follows, std::vector<TypedWord>& all) {
-  std::vector<TypedWord> words = WordsOf(token);
-  if (words.empty()) words.push_back({.text = std::string(token), .is_filler = true});
+  const size_t first = all.size();
+  AddWordsOf(token, all);
+  if (all.size() == first) all.push_back({.text = std::string(token), .is_filler = true});
+  const std::span<TypedWord> words = std::span(all).subspan(first);
   if (words.size() == 1 && token.size() == words[0].letters.size()) words[0].text = token;
   words[0].follows = follows;
   for (TypedWord& word : words) {
@@ -76,8 +90,7 @@ void AddPlain(std::string_view token, bool follows, std::vector<TypedWord>& all)
         words.size() == 1 && IsFiller(word.letters) &&
         (word.text.size() < 2 || !std::ranges::all_of(word.text, absl::ascii_isupper) ||
          word.text == "AND" || word.text == "OR");
-    word.literal = kLiteralKey + Fold(token);
-    all.push_back(std::move(word));
+    word.literal = token;
   }
 }
 
@@ -121,7 +134,7 @@ StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
   if (typed.size() > limits::kQueryBytes)
     return Invalid("the query is longer than the limit of {} bytes", limits::kQueryBytes);
   TypedQuery query;
-  const std::vector<std::string_view> tokens = TokensOf(typed);
+  const Tokens tokens = TokensOf(typed);
   query.words.reserve(tokens.size());
   bool follows = false;
   for (size_t i = 0; i < tokens.size(); ++i) {
@@ -136,7 +149,9 @@ StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
       token.remove_prefix(1);
     }
     const bool is_quoted = token.size() > 2 && token.front() == '"' && token.back() == '"';
-    const bool may_be_term = !is_quoted && token.find_first_of(":=*") != std::string_view::npos;
+    const bool may_be_term = !is_quoted && std::ranges::any_of(token, [](char c) {
+      return c == ':' || c == '=' || c == '*';
+    });
     const Term term = may_be_term ? ParseTerm(token) : Term();
     if (!IsTerm(term) && !is_quoted && !demand.is_excluded) {
       const size_t first = query.words.size();
@@ -148,9 +163,11 @@ StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
     }
     follows = false;
     demand.text = token;
-    std::vector<TypedWord> words = IsTerm(term) ? std::vector<TypedWord>() : WordsOf(token);
+    std::vector<TypedWord> words;
+    if (!IsTerm(term)) AddWordsOf(token, words);
     demand.keys = PhraseKeys(LettersOf(words));
-    demand.literal = kLiteralKey + Fold(is_quoted ? token.substr(1, token.size() - 2) : token);
+    const std::string_view literal = is_quoted ? token.substr(1, token.size() - 2) : token;
+    demand.literal = kLiteralKey + Fold(literal);
     if (IsTerm(term)) {
       ASSIGN_OR_RETURN(demand.terms, PlanQuery({term}));
       for (const Alternative& alternative : term.alternatives)
@@ -159,7 +176,7 @@ StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
     if (demand.keys.empty() && demand.terms.empty()) continue;
     if (!words.empty()) {
       words[0].follows = false;
-      words[0].literal = demand.literal;
+      words[0].literal = literal;
     }
     for (TypedWord& word : words) {
       word.is_required = true;

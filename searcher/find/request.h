@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include <absl/container/inlined_vector.h>
+
 #include <span>
 #include <string>
 #include <string_view>
@@ -15,8 +17,8 @@ namespace wfsearch {
 struct TypedWord {
   std::string text;  // As typed, where it is a whole token; otherwise its letters.
   std::string letters;
-  std::string literal;  // The key of the `.bag` keyword that its token would be.
-  std::vector<std::string> camel_parts;
+  std::string literal;  // The `.bag` keyword that its token would be, but for case.
+  absl::InlinedVector<size_t, 2> camel_cuts;  // In `letters`: where case or digits part it.
   bool is_filler = false;
   bool follows = false;       // Only a space or a separator lies between it and the word before.
   bool is_required = false;   // So it is never corrected.

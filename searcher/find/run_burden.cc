@@ -13,9 +13,47 @@ namespace {
 
 constexpr size_t kNowhere = std::string_view::npos;
 
+bool HasAt(std::string_view text, size_t at, std::string_view word) {
+  return word.size() <= text.size() - at &&
+         std::ranges::equal(word, text.substr(at, word.size()), [](char a, char b) {
+           return absl::ascii_tolower(a) == absl::ascii_tolower(b);
+         });
+}
+
 size_t PlaceOf(std::string_view word, std::string_view text) {
-  const auto found = std::ranges::search(text, word, {}, absl::ascii_tolower, absl::ascii_tolower);
-  return found.empty() ? kNowhere : static_cast<size_t>(found.begin() - text.begin());
+  for (size_t at = 0; !word.empty() && at < text.size(); ++at) {
+    if (HasAt(text, at, word)) return at;
+  }
+  return kNowhere;
+}
+
+// What comes before a tool's main step, and after it.
+constexpr auto kAssisting = std::to_array<std::string_view>(
+    {"index", "build", "generate", "prepar", "download", "fetch", "database", "version", "update",
+     "rename", "parse", "convert", "plot", "draw", "summar", "report", "aggregate", "merge",
+     "stats"});
+
+// For each of the first three places, and each letter: a bit for the words that have it there.
+constexpr auto kAssistingLetters = [] {
+  std::array<std::array<uint32_t, 32>, 3> letters{};
+  for (size_t word = 0; word < kAssisting.size(); ++word) {
+    for (size_t place = 0; place < letters.size(); ++place)
+      letters[place][kAssisting[word][place] % 32] |= uint32_t{1} << word;
+  }
+  return letters;
+}();
+
+bool Assists(std::string_view name) {
+  const auto at = [&](size_t start, size_t place) {
+    return kAssistingLetters[place][static_cast<uint8_t>(name[start + place]) % 32];
+  };
+  for (size_t start = 0; start + 2 < name.size(); ++start) {
+    for (uint32_t words = at(start, 0) & at(start, 1) & at(start, 2); words != 0;
+         words &= words - 1) {
+      if (HasAt(name, start, kAssisting[std::countr_zero(words)])) return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace
@@ -42,20 +80,12 @@ uint32_t OfValue(std::string_view name, std::string_view value, std::span<const 
 
 uint32_t OfStep(std::string_view name, const QueryTerm& term) {
   constexpr uint32_t kAssists = 6;
-  // What comes before a tool's main step, and after it.
-  constexpr auto kAssisting = std::to_array<std::string_view>(
-      {"index", "build", "generate", "prepar", "download", "fetch", "database", "version", "update",
-       "rename", "parse", "convert", "plot", "draw", "summar", "report", "aggregate", "merge",
-       "stats"});
-  const std::string lower = absl::AsciiStrToLower({name.data(), name.size()});
-  const bool assists = std::ranges::any_of(
-      kAssisting, [&](std::string_view word) { return lower.find(word) != kNowhere; });
   const size_t place = PlaceOf(NameOf(term), name);
   const uint32_t strangeness = place == kNowhere                   ? 4
                                : place > 0                         ? 2
                                : name.size() > NameOf(term).size() ? 1
                                                                    : 0;
-  return (assists ? kAssists : 0) + strangeness;
+  return (Assists(name) ? kAssists : 0) + strangeness;
 }
 
 }  // namespace wfsearch::burden

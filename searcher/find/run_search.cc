@@ -31,12 +31,23 @@ bool IsEdit(std::span<const Outline::RuleSetting> settings) {
 
 }  // namespace
 
+RunSearch::~RunSearch() {
+  constexpr size_t kLargestKept = 1 << 14;
+  if (memory_->known.size() + memory_->traces.size() + memory_->frames.size() > kLargestKept) {
+    memory_.Drop();
+    return;
+  }
+  memory_->by_ref.Clear();
+  memory_->places.Clear();
+  memory_->known.clear();
+  memory_->traces.clear();
+  memory_->frames.clear();
+}
+
 Run RunSearch::Find(DocRef ref, Mask wanted, Cost bound) {
   wanted_ = wanted;
   bound_ = bound;
-  known_.reserve(28);
-  traces_.reserve(64);
-  const Ancestors& doc = DocOf(ref);
+  const Doc& doc = DocOf(ref);
   Outcome best;
   do {
     ++round_;
@@ -46,19 +57,31 @@ Run RunSearch::Find(DocRef ref, Mask wanted, Cost bound) {
   return Collect(best.trace);
 }
 
-const Ancestors& RunSearch::DocOf(DocRef ref, bool is_wide) {
-  const Ancestors*& doc = by_ref_[{ref.bits(), is_wide}];
+const RunSearch::Doc& RunSearch::DocOf(DocRef ref, bool is_wide) {
+  const Doc*& doc = memory_->by_ref[2 * ref.bits() + (is_wide ? 1 : 0)];
+  if (doc != nullptr) return *doc;
+  // Most docs are small, and a step is named from their outlines.
+  constexpr size_t kSmallBytes = 1024;
+  const Segment& segment = query_.index().segment(ref);
+  Prefetch(segment.skeleton_bytes(ref.doc), kSmallBytes);
+  if (segment.is_module(ref.doc)) Prefetch(segment.outline_bytes(ref.doc), kSmallBytes);
   const Cost bound = Add(bound_, is_wide ? 2 * kHalving : 0);
-  if (doc == nullptr) doc = &docs_.emplace_front(query_, ref, wanted_, bound, budget_);
-  return *doc;
+  Doc& added = docs_.emplace_front(query_, ref, wanted_, bound, budget_);
+  added.first_node = std::exchange(nodes_, nodes_ + added.skeleton().node_count());
+  return *(doc = &added);
 }
 
-RunSearch::Outcome RunSearch::Solve(const Ancestors& doc, uint32_t node, Mask terms) {
+RunSearch::Outcome RunSearch::Solve(const Doc& doc, uint32_t node, Mask terms) {
   const Skeleton::Node& marks = doc.skeleton().node(node);
   if (terms == 0 && !marks.may_ask) return {0};
   if (!Covers(doc.OfNode(node), terms) || depth_ > kDeepest || !budget_.Spend(8)) return {};
-  const std::pair<const void*, Mask> key(&marks, terms);
-  Known& met = known_[key];
+  uint32_t& number = memory_->places[uint64_t{doc.first_node + node} << 32 | terms];
+  if (number == 0) {
+    memory_->known.emplace_back();
+    number = static_cast<uint32_t>(memory_->known.size());
+  }
+  const size_t key = number - 1;
+  Known& met = memory_->known[key];
   if (std::exchange(met.round, round_) == round_) {
     // A round of a loop that holds nothing is never of use.
     recursed_ |= met.is_open && !marks.is_loop;
@@ -68,13 +91,13 @@ RunSearch::Outcome RunSearch::Solve(const Ancestors& doc, uint32_t node, Mask te
   ++depth_;
   Outcome outcome;
   if (doc.skeleton().is_slot(node)) {
-    const Ancestors& reused = DocOf(query_.index().Reused(doc.ref(), node));
+    const Doc& reused = DocOf(query_.index().Reused(doc.ref(), node));
     outcome = Solve(reused, reused.skeleton().start(), terms);
   } else {
     outcome = Choose(doc, node, terms);
   }
   --depth_;
-  Known& known = known_[key];  // The table may have grown.
+  Known& known = memory_->known[key];  // The table may have grown.
   known.is_open = false;
   if (outcome.Beats(known.outcome)) {
     known.outcome = outcome;
@@ -83,7 +106,7 @@ RunSearch::Outcome RunSearch::Solve(const Ancestors& doc, uint32_t node, Mask te
   return known.outcome;
 }
 
-RunSearch::Outcome RunSearch::Choose(const Ancestors& doc, uint32_t node, Mask terms) {
+RunSearch::Outcome RunSearch::Choose(const Doc& doc, uint32_t node, Mask terms) {
   const Skeleton& skeleton = doc.skeleton();
   const Skeleton::Node& marks = skeleton.node(node);
   const uint32_t end = skeleton.rules_end(node);
@@ -131,13 +154,13 @@ RunSearch::Outcome RunSearch::Choose(const Ancestors& doc, uint32_t node, Mask t
     trace = {arm.trace, kNone, &doc, rule, terms & doc.InBody(rule), asks};
   }
   if (best.exists() && (terms != 0 || trace.asks || trace.below != kNone)) {
-    best.trace = static_cast<uint32_t>(traces_.size());
-    traces_.push_back(trace);
+    best.trace = static_cast<uint32_t>(memory_->traces.size());
+    memory_->traces.push_back(trace);
   }
   return best;
 }
 
-RunSearch::Outcome RunSearch::Body(const Ancestors& doc, uint32_t rule, Mask terms) {
+RunSearch::Outcome RunSearch::Body(const Doc& doc, uint32_t rule, Mask terms) {
   const Skeleton& skeleton = doc.skeleton();
   terms &= ~doc.InBody(rule);
   Outcome outcome{skeleton.rule(rule).cost - (skeleton.is_further_round(rule) ? kHalving : 0)};
@@ -161,7 +184,7 @@ RunSearch::Outcome RunSearch::Body(const Ancestors& doc, uint32_t rule, Mask ter
 }
 
 // Adds to `rest` the children that have a term in common, in the best way to deal out the terms.
-RunSearch::Outcome RunSearch::Share(const Ancestors& doc, uint32_t rule, Mask terms, Outcome rest) {
+RunSearch::Outcome RunSearch::Share(const Doc& doc, uint32_t rule, Mask terms, Outcome rest) {
   const std::span<const uint32_t> children = doc.skeleton().children(rule);
   absl::InlinedVector<Mask, 16> before = {0};  // What the children before each can hold.
   Mask contested = 0;
@@ -216,8 +239,8 @@ RunSearch::Outcome RunSearch::Join(const Outcome& left, const Outcome& right) {
                left.signature + right.signature, left.edited | right.edited,
                std::min(left.trace, right.trace)};
   if (left.trace != kNone && right.trace != kNone) {
-    both.trace = static_cast<uint32_t>(traces_.size());
-    traces_.push_back({left.trace, right.trace});
+    both.trace = static_cast<uint32_t>(memory_->traces.size());
+    memory_->traces.push_back({left.trace, right.trace});
     budget_.Spend(16);
   }
   return both;
@@ -251,8 +274,7 @@ void RunSearch::Charge(const Outline& outline, uint32_t rule, bool is_change,
 
 // Whether the user must take this choice one way, because its arms differ for these terms. An arm
 // that is dearer whatever the tools is no reason.
-bool RunSearch::Differ(const Ancestors& doc, uint32_t node, Mask terms,
-                       std::span<const Outcome> arms) {
+bool RunSearch::Differ(const Doc& doc, uint32_t node, Mask terms, std::span<const Outcome> arms) {
   const Outcome* usual = nullptr;
   for (uint32_t i = 0; i < arms.size(); ++i) {
     const uint32_t rule = doc.skeleton().node(node).first_rule + i;
@@ -269,39 +291,60 @@ bool RunSearch::Differ(const Ancestors& doc, uint32_t node, Mask terms,
   return false;
 }
 
+// The innermost step with a name, or else the outermost without.
+RunPlan::Step RunSearch::StepAround(uint32_t frame) const {
+  RunPlan::Step around;
+  for (; frame != kNone && budget_.Spend(4); frame = memory_->frames[frame].outer) {
+    const DocRef ref = memory_->frames[frame].doc->ref();
+    RunPlan::Step step;
+    EnterStep(query_.index().segment(ref).outline(ref.doc), memory_->frames[frame].node, step);
+    if (step.step.empty()) continue;
+    around = step;
+    if (step.step != kUnnamedStep) break;
+  }
+  return around;
+}
+
 Run RunSearch::Collect(uint32_t trace) {
   struct Open {
     uint32_t trace;
-    RunPlan::Step step;
-    std::string scope;
+    uint32_t frame;
+    uint32_t scope;
   };
-  absl::InlinedVector<Open, 8> open = {{trace}};
+  absl::InlinedVector<Open, 16> open = {{trace, kNone, 0}};
+  absl::InlinedVector<std::string, 1> scopes(1);
   Run run;
-  while (!open.empty() && budget_.Spend(16 + open.back().scope.size())) {
-    Open at = std::move(open.back());
+  while (!open.empty()) {
+    Open at = open.back();
     open.pop_back();
-    if (at.trace == kNone) continue;
-    const Trace& here = traces_[at.trace];
-    if (here.doc == nullptr) {
-      open.push_back({here.beside, at.step, at.scope});
-    } else {
+    for (; at.trace != kNone; at.trace = memory_->traces[at.trace].below) {
+      if (!budget_.Spend(16 + scopes[at.scope].size())) return run;
+      const Trace& here = memory_->traces[at.trace];
+      if (here.doc == nullptr) {
+        open.push_back({here.beside, at.frame, at.scope});
+        continue;
+      }
       const DocRef ref = here.doc->ref();
-      const Outline outline = query_.index().segment(ref).outline(ref.doc);
       const Skeleton& skeleton = here.doc->skeleton();
       const uint32_t node = skeleton.rule(here.rule).head;
-      EnterStep(outline, node, at.step);
+      memory_->frames.push_back({here.doc, node, at.frame});
+      at.frame = static_cast<uint32_t>(memory_->frames.size() - 1);
       ForEachTerm(here.terms, [&](uint32_t term) {
-        run.steps.push_back(StepOf(query_, ref, here.rule, term, terms_[term], at.step));
+        run.steps.push_back(
+            StepOf(query_, ref, here.rule, term, terms_[term], StepAround(at.frame)));
       });
-      if (here.asks && Is(outline.settings(here.rule)[0], Kind::kScope)) {
-        at.scope.append(outline.string(outline.settings(here.rule)[0].name)).push_back('.');
-      } else if (here.asks && run.asks.size() < kMostAsks) {
+      if (!here.asks) continue;
+      const Outline outline = query_.index().segment(ref).outline(ref.doc);
+      if (const Outline::RuleSetting& first = outline.settings(here.rule)[0];
+          Is(first, Kind::kScope)) {
+        scopes.push_back(scopes[at.scope] + std::string(outline.string(first.name)) + '.');
+        at.scope = static_cast<uint32_t>(scopes.size() - 1);
+      } else if (run.asks.size() < kMostAsks) {
         const Skeleton::Node& marks = skeleton.node(node);
-        run.asks.push_back({ref, here.rule, at.scope, marks.has_changes != 0,
+        run.asks.push_back({ref, here.rule, scopes[at.scope], marks.has_changes != 0,
                             skeleton.rules_end(node) == marks.first_rule + 1});
       }
     }
-    open.push_back({here.below, at.step, std::move(at.scope)});
   }
   return run;
 }

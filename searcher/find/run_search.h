@@ -9,12 +9,11 @@
 
 #pragma once
 
-#include <absl/container/flat_hash_map.h>
-
 #include <forward_list>
 #include <string>
 #include <vector>
 
+#include "common/base/number_map.h"
 #include "searcher/find/run_plan.h"
 #include "searcher/match/ancestors.h"
 
@@ -38,6 +37,7 @@ class RunSearch {
  public:
   RunSearch(const BoundQuery& query, std::span<const QueryTerm> terms, Budget& budget)
       : query_(query), terms_(terms), budget_(budget) {}
+  ~RunSearch();
 
   // Call once. Empty if no run within `bound` holds the terms, or if it is nested too deep.
   Run Find(DocRef ref, Mask wanted, Cost bound);
@@ -45,11 +45,16 @@ class RunSearch {
  private:
   static constexpr uint32_t kNone = UINT32_MAX;
 
+  struct Doc : Ancestors {
+    using Ancestors::Ancestors;
+    uint32_t first_node = 0;  // Numbers the nodes of all docs in a row.
+  };
+
   // A tree, as far as it holds terms or settings: a rule above `below`, or else two trees.
   struct Trace {
     uint32_t below = kNone;
     uint32_t beside = kNone;
-    const Ancestors* doc = nullptr;
+    const Doc* doc = nullptr;
     uint32_t rule = 0;
     Mask terms = 0;  // Those that the rule's own body supplies.
     bool asks = false;
@@ -66,32 +71,46 @@ class RunSearch {
     uint32_t edited = 0;     // A Bloom filter of the settings that it has found a value for.
     uint32_t trace = kNone;
   };
+  // A rule of the run, and the one whose body it is in.
+  struct Frame {
+    const Doc* doc;
+    uint32_t node;
+    uint32_t outer;
+  };
   struct Known {
     Outcome outcome;
     uint32_t round = 0;
     bool is_open = false;
   };
 
+  struct Memory {
+    NumberMap<const Doc*> by_ref;
+    NumberMap<uint32_t> places;  // In `known`, by node and terms.
+    std::vector<Known> known;
+    std::vector<Trace> traces;
+    std::vector<Frame> frames;
+  };
+
   // A wide one also has the rules that cost a little more than the run.
-  const Ancestors& DocOf(DocRef ref, bool is_wide = false);
-  Outcome Solve(const Ancestors& doc, uint32_t node, Mask terms);
-  Outcome Choose(const Ancestors& doc, uint32_t node, Mask terms);
-  Outcome Body(const Ancestors& doc, uint32_t rule, Mask terms);
-  Outcome Share(const Ancestors& doc, uint32_t rule, Mask terms, Outcome rest);
+  const Doc& DocOf(DocRef ref, bool is_wide = false);
+  Outcome Solve(const Doc& doc, uint32_t node, Mask terms);
+  Outcome Choose(const Doc& doc, uint32_t node, Mask terms);
+  Outcome Body(const Doc& doc, uint32_t rule, Mask terms);
+  Outcome Share(const Doc& doc, uint32_t rule, Mask terms, Outcome rest);
   Outcome Join(const Outcome& left, const Outcome& right);
   void Charge(const Outline& outline, uint32_t rule, bool is_change, Outcome& outcome) const;
-  bool Differ(const Ancestors& doc, uint32_t node, Mask terms, std::span<const Outcome> arms);
+  bool Differ(const Doc& doc, uint32_t node, Mask terms, std::span<const Outcome> arms);
   Run Collect(uint32_t trace);
+  RunPlan::Step StepAround(uint32_t frame) const;
 
   const BoundQuery& query_;
   std::span<const QueryTerm> terms_;
   Budget& budget_;
   Mask wanted_ = 0;
   Cost bound_ = 0;
-  std::forward_list<Ancestors> docs_;
-  absl::flat_hash_map<std::pair<uint64_t, bool>, const Ancestors*> by_ref_;
-  absl::flat_hash_map<std::pair<const void*, Mask>, Known> known_;  // By node.
-  std::vector<Trace> traces_;
+  std::forward_list<Doc> docs_;
+  uint32_t nodes_ = 0;
+  Borrowed<Memory> memory_;
   size_t depth_ = 0;
   // Recursion is solved in rounds, each of which starts from the outcomes of the last.
   uint32_t round_ = 0;

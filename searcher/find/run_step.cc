@@ -27,8 +27,7 @@ std::optional<std::string_view> ToolOf(const Index& index, DocRef ref, uint32_t 
 
 void EnterStep(const Outline& outline, uint32_t node, RunPlan::Step& step) {
   const std::string_view name = outline.step(node);
-  // "step" stands in for a missing label.
-  if (name.empty() || (name == "step" && !step.step.empty())) return;
+  if (name.empty() || (name == kUnnamedStep && !step.step.empty())) return;
   step.step = name;
   step.file = outline.file(node);
   step.line = outline.line(node);

@@ -6,6 +6,9 @@
 
 namespace wfsearch {
 
+// Stands in for a missing label.
+inline constexpr std::string_view kUnnamedStep = "step";
+
 // Makes `step` that of `node`, if it is a step with a name.
 void EnterStep(const Outline& outline, uint32_t node, RunPlan::Step& step);
 

@@ -42,71 +42,86 @@ bool ToolWords::AnyHolds(const std::string& key) const {
 }
 
 // As `--caller haplotypecaller` is.
-bool ToolWords::IsChosen(const std::string& letters, size_t users) const {
+bool ToolWords::IsChosen(const Form& form) const {
   double choosers = 0;
-  ForEachList(kValueKey + Stem(letters), [&](auto /*docs*/, auto mentions, const auto& allows) {
+  ForEachList(KeyOf(kValueKey, form.stem()), [&](auto /*docs*/, auto mentions, const auto& allows) {
     choosers += static_cast<double>(std::ranges::count_if(mentions, allows, &Mention::doc));
   });
-  return choosers >= kLeastShare * static_cast<double>(users);
+  return choosers >= kLeastShare * static_cast<double>(form.in_tools);
 }
 
 // People write "peak" and "peaks", "sort" and "sorted", but a name in one way.
-bool ToolWords::IsInflected(const std::string& letters) const {
-  std::string_view root = letters;
+bool ToolWords::IsInflected(const Form& form) const {
+  std::string_view root = form.letters;
   root.remove_suffix(std::ranges::find_if(kEndings, [&](std::string_view ending) {
                        return ending.empty() ||
                               (root.size() > ending.size() + 2 && root.ends_with(ending));
                      })->size());
-  return std::ranges::any_of(kEndings, [&](std::string_view ending) {
-    const std::string other = std::string(root).append(ending);
-    return other != letters &&
-           AnyHolds(SpellingKey({other, Field::kDescription, /*whole=*/true})) &&
-           Stem(other) == Stem(letters);
+  absl::InlinedVector<std::string, kEndings.size()> keys;
+  for (const std::string_view ending : kEndings) {
+    if (std::string_view(form.letters).substr(root.size()) != ending)
+      keys.push_back(
+          SpellingKey({std::string(root).append(ending), Field::kDescription, /*whole=*/true}));
+  }
+  std::array<std::string_view, kEndings.size()> views;
+  std::ranges::copy(keys, views.begin());
+  for (const auto& segment : index_.segments()) segment->PrefetchKeys({views.data(), keys.size()});
+  return std::ranges::any_of(keys, [&](const std::string& key) {
+    return AnyHolds(key) && Stem(ReadSpelling(key).word) == form.stem();
   });
 }
 
-size_t ToolWords::CountUsers(const Form& form) const {
-  size_t users = 0;
-  for (uint32_t segment = 0; segment < form.mentions.size(); ++segment) {
-    const bool allows_all = visibility_.AllowsAllIn(segment);
-    for (const Mention& mention : form.mentions[segment])
-      users += allows_all || visibility_.Allows({segment, mention.doc}) ? mention.in_tool : 0;
-  }
-  return users;
+// That of the two, written as one. Null if there is none.
+const Form* ToolWords::FormOf(std::string_view first, std::string_view second, Mask words) const {
+  const auto form = std::ranges::find_if(forms_, [&](const Form& one) {
+    return one.words == words && one.letters.size() == first.size() + second.size() &&
+           one.letters.starts_with(first) && one.letters.ends_with(second);
+  });
+  return form == forms_.end() ? nullptr : &*form;
 }
 
-bool ToolWords::NamesTool(const std::string& letters, Mask words) const {
-  const auto form = std::ranges::find_if(
-      forms_, [&](const Form& one) { return one.words == words && one.letters == letters; });
-  if (form == forms_.end()) return false;
-  const size_t users = CountUsers(*form);
-  const double share = static_cast<double>(users) / static_cast<double>(form->docs);
+bool ToolWords::NamesTool(const Form* form) const {
+  if (form == nullptr) return false;
+  const double share = static_cast<double>(form->in_tools) / static_cast<double>(form->docs);
   if (share < kLeastShare) return false;
-  if (absl::ascii_isdigit(letters.back())) return true;
-  return (share >= kSureShare || AnyHolds(kToolKey + letters) || IsChosen(letters, users)) &&
-         !IsInflected(letters);
+  if (absl::ascii_isdigit(form->letters.back())) return true;
+  return (share >= kSureShare || AnyHolds(KeyOf(kToolKey, form->letters)) || IsChosen(*form)) &&
+         !IsInflected(*form);
 }
 
 AskedTools ToolWords::AskedFor(std::span<const TypedWord> typed, std::span<const Mask> bits) const {
   AskedTools tools;
   for (size_t i = 0; i < typed.size(); ++i) {
-    if (bits[i] == 0 || typed[i].letters.empty()) continue;
-    const bool is_pair =
-        i + 1 < typed.size() && bits[i + 1] != 0 &&
-        NamesTool(typed[i].letters + typed[i + 1].letters, bits[i] | bits[i + 1]) &&
-        !(NamesTool(typed[i].letters, bits[i]) && NamesTool(typed[i + 1].letters, bits[i + 1]));
-    const std::string letters = typed[i].letters + (is_pair ? typed[i + 1].letters : "");
-    const std::string text = typed[i].text + (is_pair ? " " + typed[i + 1].text : "");
-    const bool is_part = !typed[i].is_tool_name && (is_pair || NamesTool(letters, bits[i]));
-    const std::string key = is_part                 ? kRunsKey + Stem(letters)
-                            : typed[i].is_tool_name ? kToolKey + letters
-                                                    : SureToolKey(letters);
-    QueryTerm tool{.text = text, .word = {text}, .lookups = {{key}}};
-    if (std::ranges::count(tools.terms, tool.lookups, &QueryTerm::lookups) == 0) {
-      tools.terms.push_back(std::move(tool));
-      tools.words.push_back(is_part ? bits[i] | (is_pair ? bits[i + 1] : 0) : 0);
+    const TypedWord& word = typed[i];
+    if (bits[i] == 0 || word.letters.empty()) continue;
+    const Form* form = FormOf(word.letters, "", bits[i]);
+    bool is_part = NamesTool(form);
+    const TypedWord* second = nullptr;
+    if (i + 1 < typed.size() && bits[i + 1] != 0) {
+      const Form* pair = FormOf(word.letters, typed[i + 1].letters, bits[i] | bits[i + 1]);
+      if (NamesTool(pair) && !(is_part && NamesTool(typed[i + 1].letters, bits[i + 1]))) {
+        form = pair;
+        is_part = true;
+        second = &typed[++i];
+      }
     }
-    i += is_pair ? 1 : 0;
+    is_part &= !word.is_tool_name;
+    const std::string& letters = second != nullptr ? form->letters : word.letters;
+    std::string key = is_part             ? KeyOf(kRunsKey, form->stem())
+                      : word.is_tool_name ? KeyOf(kToolKey, letters)
+                                          : SureToolKey(letters);
+    const auto has_key = [&](const auto& segment) {
+      return segment->FindKey(key) < segment->keys().size();
+    };
+    const auto is_same = [&](const QueryTerm& term) { return term.lookups[0].key == key; };
+    if ((!is_part && std::ranges::none_of(index_.segments(), has_key)) ||
+        std::ranges::any_of(tools.terms, is_same))
+      continue;
+    QueryTerm& tool = tools.terms.emplace_back();
+    tool.text = second != nullptr ? word.text + " " + second->text : word.text;
+    tool.word.text = tool.text;
+    tool.lookups.emplace_back().key = std::move(key);
+    tools.words.push_back(is_part ? form->words : 0);
   }
   return tools;
 }

@@ -20,12 +20,15 @@ class ToolWords {
   // `bits` has, for each typed word, its bit in the forms' masks, or 0.
   AskedTools AskedFor(std::span<const TypedWord> typed, std::span<const Mask> bits) const;
   // Whether a part of a name will do, for the form with these letters and words.
-  bool NamesTool(const std::string& letters, Mask words) const;
+  bool NamesTool(std::string_view letters, Mask words) const {
+    return NamesTool(FormOf(letters, "", words));
+  }
 
  private:
-  size_t CountUsers(const Form& form) const;
-  bool IsChosen(const std::string& letters, size_t users) const;
-  bool IsInflected(const std::string& letters) const;
+  const Form* FormOf(std::string_view first, std::string_view second, Mask words) const;
+  bool NamesTool(const Form* form) const;
+  bool IsChosen(const Form& form) const;
+  bool IsInflected(const Form& form) const;
   bool AnyHolds(const std::string& key) const;
   template <typename Visit>
   void ForEachList(const std::string& key, const Visit& visit) const;

@@ -10,6 +10,7 @@
 #include "common/base/limits.h"
 #include "common/text/abbreviations.h"
 #include "common/text/keys.h"
+#include "common/text/unicode.h"
 #include "common/text/words.h"
 #include "searcher/find/tool_words.h"
 #include "searcher/suggest/vocabulary.h"
@@ -34,7 +35,14 @@ std::vector<std::string> OtherSpellings(const std::string& word) {
                                                                     {"aec", "ec"},
                                                                     {"sulph", "sulf"}});
   constexpr size_t kShortest = 5;
+  // Each of those has such a pair of letters.
+  const auto may_differ = [](char c, char next) {
+    return (c == 'o' && (next == 'u' || next == 'r')) ||
+           (c == 'e' && (next == 'm' || next == 'c')) ||
+           ((c == 'i' || c == 'y') && (next == 's' || next == 'z')) || (c == 'u' && next == 'l');
+  };
   std::vector<std::string> others;
+  if (std::ranges::adjacent_find(word, may_differ) == word.end()) return others;
   for (const auto& [british, american] : kPairs) {
     for (const auto& [from, to] : {std::pair(british, american), std::pair(american, british)}) {
       if (word.size() + british.size() > kShortest + from.size() &&
@@ -47,18 +55,19 @@ std::vector<std::string> OtherSpellings(const std::string& word) {
 
 }  // namespace
 
-const Mention* FindMention(std::span<const Mention> mentions, uint32_t doc) {
-  const auto found = std::ranges::lower_bound(mentions, doc, {}, &Mention::doc);
-  return found != mentions.end() && found->doc == doc ? &*found : nullptr;
-}
-
 Form Words::FormOf(std::span<const std::string> keys) {
   Form form;
+  Fill(keys, form);
+  return form;
+}
+
+void Words::Fill(std::span<const std::string> keys, Form& form) {
   for (uint32_t position = 0; position < index_.segments().size(); ++position) {
     const Segment& segment = *index_.segments()[position];
     std::span<const Mention> all;
+    uint32_t key = 0;
     for (size_t i = 0; i < keys.size() && (i == 0 || !all.empty()); ++i) {
-      const uint32_t key = segment.FindKey(keys[i]);
+      key = segment.FindKey(keys[i]);
       const std::span<const Mention> more =
           key < segment.keys().size() ? segment.mentions(key) : std::span<const Mention>();
       if (i == 0 || more.empty()) {
@@ -75,25 +84,56 @@ Form Words::FormOf(std::span<const std::string> keys) {
       all = both;
     }
     budget_.Spend(20 + 2 * all.size());
-    form.docs += visibility_.AllowsAllIn(position)
-                     ? all.size()
-                     : std::ranges::count_if(all, [&](const Mention& mention) {
-                         return visibility_.Allows({position, mention.doc});
-                       });
     form.mentions.push_back(all);
+    Prefetch(BytesOf(all), 256);
+    if (keys.size() == 1 && !all.empty() && visibility_.AllowsAllIn(position)) {
+      form.docs += all.size();
+      form.in_tools += segment.mentions_in_tools(key);
+      continue;
+    }
+    for (const Mention& mention : all) {
+      if (!visibility_.Allows({position, mention.doc})) continue;
+      ++form.docs;
+      form.in_tools += mention.in_tool;
+    }
   }
-  return form;
 }
 
-Form Words::FormOf(const std::string& letters) {
-  Form form = FormOf(std::array{WordKey(std::nullopt, Stem(letters))});
+size_t Words::CountHolders(std::string_view letters) {
+  return FormOf(std::array{KeyOf(kWordKey, Stem(letters))}).docs;
+}
+
+void Words::Add(std::span<const std::string> keys, std::string_view letters, Mask words) {
+  Form form = FormOf(keys);
+  if (form.docs == 0) return;
   form.letters = letters;
-  return form;
+  form.key = KeyOf(kWordKey, Stem(letters));
+  form.words = words;
+  forms_.push_back(std::move(form));
 }
 
-void Words::Add(Form form, Mask words) {
+void Words::AddWord(std::string_view letters, std::string_view stem, Mask words, double strength) {
+  Form& form = forms_.emplace_back();
+  form.key = KeyOf(kWordKey, stem);
+  form.letters = letters;
+  form.strength = strength;
   form.words = words;
-  if (form.docs > 0) forms_.push_back(std::move(form));
+}
+
+// Keeps only the forms that some workflow has. `tool_keys` will be looked up next.
+void Words::FillWords(std::span<const std::string> tool_keys) {
+  std::array<std::string_view, 32> keys;
+  size_t count = 0;
+  const auto note = [&](std::string_view key) {
+    if (count < keys.size()) keys[count++] = key;
+  };
+  std::ranges::for_each(forms_, note, &Form::key);
+  std::ranges::for_each(tool_keys, note);
+  for (const auto& segment : index_.segments()) segment->PrefetchKeys({keys.data(), count});
+  for (Form& form : forms_) {
+    if (form.mentions.empty()) Fill(std::span(&form.key, 1), form);
+  }
+  std::erase_if(forms_, [](const Form& form) { return form.docs == 0; });
 }
 
 Mask Words::optional() const {
@@ -114,8 +154,9 @@ double Words::ShareOf(Mask words) const {
 }
 
 // The other halves of the abbreviations that the glossary, or a visible workflow, has for `prefix`.
-std::vector<std::string> Words::Abbreviations(const std::string& prefix) {
-  std::vector<std::string> ends = glossary_.Find(prefix);
+absl::InlinedVector<std::string_view, 4> Words::Abbreviations(const std::string& prefix) {
+  absl::InlinedVector<std::string_view, 4> ends;
+  for (const std::string& end : glossary_.Find(prefix)) ends.emplace_back(end);
   const size_t listed = ends.size();
   for (uint32_t position = 0; position < index_.segments().size(); ++position) {
     const Segment& segment = *index_.segments()[position];
@@ -131,57 +172,48 @@ std::vector<std::string> Words::Abbreviations(const std::string& prefix) {
         ends.emplace_back(end);
     }
   }
+  if (ends.size() <= listed + 1) return ends;
   std::sort(ends.begin() + static_cast<ptrdiff_t>(listed), ends.end());
   ends.resize(std::min(ends.size(), listed + kMostLongForms));
   return ends;
 }
 
-void Words::AddOwnForms(const TypedWord& word, Mask bit) {
-  if (!word.literal.empty()) {
-    Form literal = FormOf(std::span(&word.literal, 1));
-    literal.letters = word.letters;
-    Add(std::move(literal), bit);
-  }
+void Words::AddOwnForms(const TypedWord& word, std::string_view stem, Mask bit) {
+  const auto has_literals = [](const auto& segment) { return segment->HasKeysOfKind(kLiteralKey); };
+  if (!word.literal.empty() && std::ranges::any_of(index_.segments(), has_literals))
+    Add(std::array{KeyOf(kLiteralKey, Fold(word.literal))}, word.letters, bit);
   if (word.letters.empty()) return;
-  Add(FormOf(word.letters), bit);
-  for (const std::string& other : OtherSpellings(word.letters)) Add(FormOf(other), bit);
+  AddWord(word.letters, stem, bit);
+  for (const std::string& other : OtherSpellings(word.letters)) AddWord(other, Stem(other), bit);
   AddLongForms(word.letters, bit);
 }
 
 void Words::AddLongForms(std::string_view short_form, Mask words) {
-  std::vector<std::string> long_forms = Abbreviations(Abbreviation::ShortPrefix(short_form));
+  auto long_forms = Abbreviations(Abbreviation::ShortPrefix(short_form));
   if (long_forms.empty() && short_form.size() > 2 && short_form.ends_with('s')) {
     const std::string_view singular = short_form.substr(0, short_form.size() - 1);
     long_forms = Abbreviations(Abbreviation::ShortPrefix(singular));
     // Stemming leaves the s of such a word.
-    if (!long_forms.empty()) Add(FormOf(std::string(singular)), words);
+    if (!long_forms.empty()) AddWord(singular, Stem(singular), words);
   }
-  for (const std::string& long_form : long_forms) {
-    const std::vector<std::string> parts = absl::StrSplit(long_form, ' ');
-    Form form = FormOf(PhraseKeys(parts));
-    form.letters = absl::StrJoin(parts, "");
-    Add(std::move(form), words);
+  for (const std::string_view long_form : long_forms) {
+    const std::vector<std::string> parts = absl::StrSplit(std::string(long_form), ' ');
+    Add(PhraseKeys(parts), absl::StrJoin(parts, ""), words);
     if (parts.size() < 3) continue;
     // A long name is seldom written out in full, so its rarest word stands in for it.
-    Form rarest;
+    std::pair<size_t, const std::string*> rarest = {SIZE_MAX, nullptr};
     for (const std::string& part : parts) {
-      Form one = FormOf(part);
-      if (one.docs > 0 && (rarest.docs == 0 || one.docs < rarest.docs)) rarest = std::move(one);
+      if (const size_t docs = CountHolders(part); docs > 0)
+        rarest = std::min(rarest, {docs, &part});
     }
-    rarest.strength = kDoubtful;
-    Add(std::move(rarest), words);
+    if (rarest.second != nullptr) AddWord(*rarest.second, Stem(*rarest.second), words, kDoubtful);
   }
 }
 
-void Words::AddShortForm(const std::string& short_form, Mask words) {
-  Form form = FormOf(short_form);
-  // Two letters stand for many things.
-  form.strength = short_form.size() > 2 ? 1 : kDoubtful;
-  Add(std::move(form), words);
-}
-
-// Words in a row may be written as one, or be the long form of an abbreviation.
-void Words::AddRuns(std::span<const TypedWord> typed, std::span<const Mask> bits, size_t first) {
+// Words in a row may be written as one, or be the long form of an abbreviation. `stem` is that of
+// the first.
+void Words::AddRuns(std::span<const TypedWord> typed, std::span<const Mask> bits, size_t first,
+                    std::string stem) {
   std::string joined;
   Mask words = 0;
   for (size_t last = first; last < std::min(typed.size(), first + kLongestRun); ++last) {
@@ -189,9 +221,13 @@ void Words::AddRuns(std::span<const TypedWord> typed, std::span<const Mask> bits
     joined += typed[last].letters;
     words |= bits[last];
     if (bits[last] == 0) continue;
-    if (last > first) Add(FormOf(joined), words);
-    for (const std::string& short_form : Abbreviations(Abbreviation::LongPrefix(joined)))
-      AddShortForm(short_form, words);
+    if (last > first) {
+      stem = Stem(joined);
+      AddWord(joined, stem, words);
+    }
+    // Two letters stand for many things.
+    for (const std::string_view short_form : Abbreviations(Abbreviation::StemPrefix(stem)))
+      AddWord(short_form, Stem(short_form), words, short_form.size() > 2 ? 1 : kDoubtful);
     if (last == first + 1) AddLongForms(joined, words);
   }
 }
@@ -218,12 +254,15 @@ void Words::Weigh() {
 
 void Words::LookUp(std::vector<TypedWord> typed) {
   words_.reserve(typed.size());
-  forms_.reserve(4 * typed.size());
+  forms_.reserve(std::min<size_t>(3 * typed.size() + 2, 32));
   // A second round follows only if some word had to be mended or dropped.
   for (bool may_mend = true;; may_mend = false) {
     words_.clear();
     forms_.clear();
-    std::vector<Mask> bits(typed.size());
+    absl::InlinedVector<Mask, 16> bits(typed.size());
+    absl::InlinedVector<std::string, 8> stems;
+    absl::InlinedVector<std::string, 8> tool_keys;
+    for (const TypedWord& word : typed) stems.push_back(word.is_filler ? "" : Stem(word.letters));
     for (size_t i = 0; i < typed.size(); ++i) {
       if (typed[i].is_filler) continue;
       size_t same = 0;
@@ -234,11 +273,13 @@ void Words::LookUp(std::vector<TypedWord> typed) {
       bits[i] = same < i ? bits[same] : Bit(words_.size());
       if (same < i) continue;
       words_.push_back({typed[i].text, typed[i].is_required});
-      AddOwnForms(typed[i], bits[i]);
+      AddOwnForms(typed[i], stems[i], bits[i]);
+      tool_keys.push_back(SureToolKey(typed[i].letters));
     }
     for (size_t i = 0; i < typed.size(); ++i) {
-      if (bits[i] != 0) AddRuns(typed, bits, i);
+      if (bits[i] != 0) AddRuns(typed, bits, i, std::move(stems[i]));
     }
+    FillWords(tool_keys);
     const ToolWords tool_words(index_, visibility_, forms_, budget_);
     bool changed = false;
     for (size_t i = 0; may_mend && i < typed.size(); ++i) {
@@ -262,22 +303,25 @@ bool Words::Mend(std::vector<TypedWord>& typed, std::span<const Mask> bits) {
   for (size_t i = 0; i < typed.size(); ++i) {
     TypedWord& word = mended.emplace_back(typed[i]);
     if (Covers(known, bits[i]) || word.is_required || word.letters.empty()) continue;
-    if (word.camel_parts.size() > 1 &&
-        std::ranges::all_of(word.camel_parts, [&](const std::string& part) {
-          return part.size() > 2 && FormOf(part).docs > 0;
+    std::vector<std::string> parts;
+    for (size_t cut = 0; cut <= word.camel_cuts.size(); ++cut) {
+      const size_t start = cut == 0 ? 0 : word.camel_cuts[cut - 1];
+      const size_t end = cut < word.camel_cuts.size() ? word.camel_cuts[cut] : word.letters.size();
+      parts.push_back(word.letters.substr(start, end - start));
+    }
+    if (parts.size() > 1 && std::ranges::all_of(parts, [&](const std::string& part) {
+          return part.size() > 2 && CountHolders(part) > 0;
         })) {
       mended.pop_back();
-      for (const std::string& part : typed[i].camel_parts)
+      for (const std::string& part : parts)
         mended.push_back({.text = part, .letters = part, .follows = true});
       changed = true;
     } else if (const std::string better = Correct(index_, visibility_, word.letters, budget_);
                !better.empty()) {
       if (std::ranges::count(corrections_, word.text, &Correction::typed) == 0)
         corrections_.push_back({word.text, better});
-      word = {.text = better,
-              .letters = Letters(better),
-              .literal = kLiteralKey + better,
-              .follows = word.follows};
+      word = {
+          .text = better, .letters = Letters(better), .literal = better, .follows = word.follows};
       word.is_filler = typed.size() > 1 && IsFiller(word.letters);
       changed = true;
     }

@@ -20,9 +20,13 @@ namespace wfsearch {
 
 // One way to write a word, or a run of words that it is in.
 struct Form {
+  std::string_view stem() const { return std::string_view(key).substr(1); }
+
   absl::InlinedVector<std::span<const Mention>, 4> mentions;  // By segment.
-  size_t docs = 0;                                            // Those that are visible.
+  size_t docs = 0;                                            // Those that are visible,
+  size_t in_tools = 0;                                        // and that have it in a tool's name.
   std::string letters;                                        // As a text would have it.
+  std::string key;                                            // Of that as one word.
   double strength = 1;  // Less for a form that may mean something else.
   Mask words = 0;       // That it stands for.
 };
@@ -64,14 +68,18 @@ class Words {
   const AskedTools& tools() const { return tools_; }
 
  private:
-  Form FormOf(const std::string& letters);
-  void Add(Form form, Mask words);
+  void Fill(std::span<const std::string> keys, Form& form);
+  void Add(std::span<const std::string> keys, std::string_view letters, Mask words);
+  // Its mentions are looked up later, with those of all other words, so that the waits overlap.
+  void AddWord(std::string_view letters, std::string_view stem, Mask words, double strength = 1);
+  void FillWords(std::span<const std::string> tool_keys);
+  size_t CountHolders(std::string_view letters);
   void AddLongForms(std::string_view short_form, Mask words);
-  void AddShortForm(const std::string& short_form, Mask words);
   bool Mend(std::vector<TypedWord>& typed, std::span<const Mask> bits);
-  std::vector<std::string> Abbreviations(const std::string& prefix);
-  void AddOwnForms(const TypedWord& word, Mask bit);
-  void AddRuns(std::span<const TypedWord> typed, std::span<const Mask> bits, size_t first);
+  absl::InlinedVector<std::string_view, 4> Abbreviations(const std::string& prefix);
+  void AddOwnForms(const TypedWord& word, std::string_view stem, Mask bit);
+  void AddRuns(std::span<const TypedWord> typed, std::span<const Mask> bits, size_t first,
+               std::string stem);
   void Weigh();
 
   const Index& index_;
@@ -86,6 +94,13 @@ class Words {
 };
 
 // Null if the doc is not among them.
-const Mention* FindMention(std::span<const Mention> mentions, uint32_t doc);
+inline const Mention* FindMention(std::span<const Mention> mentions, uint32_t doc) {
+  if (mentions.empty()) return nullptr;
+  const Mention* first = mentions.data();
+  // Without branches, since nothing predicts them.
+  for (size_t left = mentions.size(); left > 1; left -= left / 2)
+    first += first[left / 2].doc <= doc ? left / 2 : 0;
+  return first->doc == doc ? first : nullptr;
+}
 
 }  // namespace wfsearch

@@ -101,15 +101,15 @@ class BoundQuery {
   template <typename Visit>
   size_t ForEachOccurrence(DocRef ref, const Skeleton& skeleton, uint32_t term,
                            const Posting& posting, Cost bound, const Visit& visit) const {
-    const uint32_t horizon = Skeleton::Occurrence::Coarse(bound);
     size_t count = 0;
     lists(ref.segment)[term].ForEachPart(posting, [&](const Posting& part) {
-      for (const auto* at = skeleton.occurrences(part.occurrences); at->distance <= horizon;
-           ++at, ++count) {
-        INVARIANT(at->distance <= at[1].distance);
-        INVARIANT(at->is_slot() ? skeleton.is_slot(at->slot()) : at->place < skeleton.rule_count());
-        visit(*at);
-      }
+      Skeleton::Occurrence::ForEach(skeleton.occurrences(part.occurrences), bound,
+                                    [&](Skeleton::Occurrence at) {
+                                      INVARIANT(at.is_slot() ? skeleton.is_slot(at.slot())
+                                                             : at.place < skeleton.rule_count());
+                                      ++count;
+                                      visit(at);
+                                    });
     });
     return count;
   }

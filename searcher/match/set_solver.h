@@ -21,6 +21,7 @@
 #include <vector>
 
 #include "searcher/match/bound_query.h"
+#include "searcher/match/set_pool.h"
 
 namespace wfsearch {
 
@@ -40,14 +41,7 @@ class SetSolver {
   size_t grammars_solved() const { return grammars_solved_; }
 
  private:
-  struct Entry {
-    Cost cost;
-    Mask terms;
-  };
-  struct Range {
-    uint32_t first = 0;
-    uint32_t size = 0;
-  };
+  using Range = SetPool::Range;
   struct Task {
     DocRef ref;
     Cost bound;
@@ -68,8 +62,11 @@ class SetSolver {
   bool Seed(const Skeleton& skeleton, Task task);
   bool SeedSlot(const Skeleton& skeleton, DocRef ref, uint32_t slot, Mask terms);
   void Propagate(const Skeleton& skeleton);
-  bool ApplyRule(const Skeleton& skeleton, uint32_t rule);
-  void Settle(const Skeleton& skeleton, uint32_t node);
+  bool ApplyRule(const Skeleton& skeleton, uint32_t rule, Cost distance, uint32_t first);
+  bool Multiply(const Skeleton& skeleton, uint32_t rule, CostedSet own, Cost distance,
+                uint32_t first);
+  bool IsOpen(const CostedSet& set, Cost distance);
+  void Settle(const Skeleton& skeleton, uint32_t node, uint32_t first);
   void Complete(Cost cost);
   void Share(const Skeleton& skeleton, Task task);
 
@@ -80,7 +77,7 @@ class SetSolver {
   Budget& budget_;
   Scratch& scratch_;
   absl::flat_hash_map<uint64_t, Shared> shared_;
-  std::vector<Entry> shared_entries_;
+  std::vector<CostedSet> shared_entries_;
   size_t grammars_solved_ = 0;
 
   // Of the grammar in hand.

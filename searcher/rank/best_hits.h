@@ -63,8 +63,7 @@ class BestHits {
     bool operator()(const Ranked& a, const Ranked& b) const {
       if (a.cost != b.cost) return a.cost < b.cost;
       if (a.relevance != b.relevance) return a.relevance > b.relevance;
-      return a.ref.segment == b.ref.segment ? a.ref.doc < b.ref.doc
-                                            : index.id(a.ref) < index.id(b.ref);
+      return index.IdIsBefore(a.ref, b.ref);
     }
     const Index& index;
   };

@@ -1,7 +1,5 @@
 #include "searcher/suggest/edit_counter.h"
 
-#include <absl/strings/ascii.h>
-
 #include <algorithm>
 #include <numeric>
 
@@ -13,16 +11,14 @@ namespace wfsearch {
 EditCounter::EditCounter(std::u32string typed, size_t most)
     : typed_(std::move(typed)),
       most_(most),
-      rows_((typed_.size() + most + 2) * (typed_.size() + 1), static_cast<uint8_t>(most + 1)),
-      least_(typed_.size() + most + 2) {
+      rows_((typed_.size() + most + 2) * (typed_.size() + 1), static_cast<uint8_t>(most + 1)) {
   std::iota(Row(0), Row(1), 0);
 }
 
 std::optional<size_t> EditCounter::To(std::string_view word) {
-  next_.clear();
   // Only so much of it is read.
-  const std::string_view start = word.substr(0, least_.size());
-  const bool is_ascii = std::ranges::all_of(start, absl::ascii_isascii);
+  const std::string_view start = word.substr(0, typed_.size() + most_ + 2);
+  const bool is_ascii = IsAscii(start);
   if (!is_ascii) other_ = CodePoints(word);
   const size_t size = is_ascii ? start.size() : other_.size();
   const auto at = [&](size_t i) -> char32_t {
@@ -35,8 +31,6 @@ std::optional<size_t> EditCounter::To(std::string_view word) {
     known_ += at(depth++);
     if (Fill(depth)) continue;
     known_.pop_back();
-    // Otherwise code points and bytes differ in number, and nothing is skipped.
-    if (is_ascii) FindNext(word.substr(0, depth));
     return std::nullopt;
   }
   const size_t edits = Row(depth)[typed_.size()];
@@ -58,25 +52,7 @@ bool EditCounter::Fill(size_t depth) {
     row[j] = static_cast<uint8_t>(edits);
     least = std::min(least, edits);
   }
-  least_[depth] = static_cast<uint8_t>(least);
-  return least_[depth] <= most_;
-}
-
-// No word with this start will do. Where all the edits are spent, only a letter that was typed near
-// that place can follow.
-void EditCounter::FindNext(std::string_view start) {
-  for (next_ = start; !next_.empty(); next_.pop_back()) {
-    const size_t place = next_.size() - 1;
-    const char32_t letter = static_cast<unsigned char>(next_.back());
-    char32_t following = least_[place] < most_ ? letter + 1 : U'\U0010ffff';
-    for (size_t i = std::max(place, most_ + 1) - most_ - 1;
-         i < std::min(typed_.size(), place + most_ + 1); ++i) {
-      if (typed_[i] > letter) following = std::min(following, typed_[i]);
-    }
-    if (following == U'\U0010ffff' && place > 0) continue;
-    next_.pop_back();
-    return AppendUtf8(following, next_);
-  }
+  return static_cast<size_t>(least) <= most_;
 }
 
 }  // namespace wfsearch

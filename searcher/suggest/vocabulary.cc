@@ -12,14 +12,6 @@
 namespace wfsearch {
 namespace {
 
-// The last key from `key` on that comes before `limit`, as that one does.
-uint32_t LastBefore(const Segment::KeyTable& keys, uint32_t key, std::string_view limit) {
-  uint32_t step = 1;
-  for (; step < keys.size() - key && keys[key + step] < limit; step *= 4) key += step;
-  while ((step /= 2) > 0) key += step < keys.size() - key && keys[key + step] < limit ? step : 0;
-  return key;
-}
-
 // Gathers words from all segments, each with the visible docs that hold it.
 class Tally {
  public:
@@ -42,26 +34,26 @@ class Tally {
   // Words of READMEs count too, as they do for `find`.
   void HeedProse() { heeds_prose_ = true; }
 
-  // Without a `counter`, every word is wanted.
-  void Scan(const std::string& prefix, EditCounter* counter = nullptr) {
-    std::string limit;
+  void AddStartingWith(const std::string& prefix) {
     for (uint32_t position = 0; position < index_.segments().size(); ++position) {
-      const Segment& segment = *index_.segments()[position];
-      const Segment::KeyTable& keys = segment.keys();
+      const Segment::KeyTable& keys = index_.segments()[position]->keys();
       for (uint32_t key = keys.LowerBound(prefix);
            key < keys.size() && keys[key].starts_with(prefix) && budget_.Spend(10); ++key) {
-        std::string_view word = keys[key].substr(1);
-        bool is_offered = true;
-        if (prefix.front() == kSpellingKey) {
-          const Spelling spelling = ReadSpelling(keys[key]);
-          is_offered = spelling.whole && like_.field.value_or(spelling.field) == spelling.field;
-          word = spelling.word;
-        }
-        const std::optional<size_t> edits = counter != nullptr ? counter->To(word) : 0;
-        if (edits && is_offered) Add(word, *edits, position, key);
-        if (!edits && !counter->next().empty())
-          key = LastBefore(keys, key, limit.assign(1, prefix.front()).append(counter->next()));
+        if (const auto word = Offered(keys[key])) Add(*word, 0, position, key);
       }
+    }
+  }
+
+  void AddNear(char kind, const std::u32string& typed, size_t most_edits) {
+    EditCounter counter(typed, most_edits);
+    for (uint32_t position = 0; position < index_.segments().size(); ++position) {
+      const Segment& segment = *index_.segments()[position];
+      const auto consider = [&](uint32_t key) {
+        const auto word = Offered(segment.keys()[key]);
+        const auto edits = word && budget_.Spend(20) ? counter.To(*word) : std::nullopt;
+        if (edits) Add(*word, *edits, position, key);
+      };
+      budget_.Spend(10 + segment.words().ForEachNear(kind, typed, most_edits, consider) / 8);
     }
   }
 
@@ -94,6 +86,15 @@ class Tally {
     std::vector<DocRef> docs;
     std::optional<DocRef> tool_user;  // If the word is a tool's name: the user with the least id.
   };
+
+  // The word of a key, unless it is only a piece of one, or is in another field.
+  std::optional<std::string_view> Offered(std::string_view key) const {
+    if (key.front() != kSpellingKey) return key.substr(1);
+    const Spelling spelling = ReadSpelling(key);
+    if (!spelling.whole || like_.field.value_or(spelling.field) != spelling.field)
+      return std::nullopt;
+    return spelling.word;
+  }
 
   void Add(std::string_view word, size_t edits, uint32_t position, uint32_t key) {
     const Segment& segment = *index_.segments()[position];
@@ -144,14 +145,12 @@ class Tally {
   bool heeds_prose_ = false;
 };
 
-constexpr size_t kLongestWord = 64;
-
 }  // namespace
 
 std::vector<Suggestion> Complete(const Index& index, const Visibility& visibility,
                                  const Alternative& start, size_t most, Budget& budget) {
   Tally tally(index, visibility, start, budget);
-  for (const auto& [kind, text] : tally.Kinds()) tally.Scan(kind + text);
+  for (const auto& [kind, text] : tally.Kinds()) tally.AddStartingWith(kind + text);
   return tally.Best(most);
 }
 
@@ -160,9 +159,8 @@ std::vector<Suggestion> Respell(const Index& index, const Visibility& visibility
   Tally tally(index, visibility, word, budget);
   for (const auto& [kind, text] : tally.Kinds()) {
     const std::u32string typed = CodePoints(text);
-    if (typed.size() < 3 || typed.size() > kLongestWord) continue;
-    EditCounter counter(typed, typed.size() <= 4 ? 1 : 2);
-    tally.Scan({kind}, &counter);
+    if (typed.size() < 3 || typed.size() > WordTable::kLongestTyped) continue;
+    tally.AddNear(kind, typed, typed.size() <= 4 ? 1 : 2);
   }
   return tally.Best(most);
 }
@@ -174,12 +172,11 @@ std::string Correct(const Index& index, const Visibility& visibility, const std:
   constexpr size_t kShortestForTwo = 8;
   const std::u32string typed = CodePoints(letters);
   const Alternative like{letters};
-  if (typed.size() < kShortest || typed.size() > kLongestWord) return "";
+  if (typed.size() < kShortest || typed.size() > WordTable::kLongestTyped) return "";
   for (size_t edits = 1; edits <= (typed.size() < kShortestForTwo ? 1 : 2); ++edits) {
     Tally tally(index, visibility, like, budget);
     tally.HeedProse();
-    EditCounter counter(typed, edits);
-    for (const char kind : {kSpellingKey, kLiteralKey}) tally.Scan({kind}, &counter);
+    for (const char kind : {kSpellingKey, kLiteralKey}) tally.AddNear(kind, typed, edits);
     for (const Suggestion& best : tally.Best(1)) return best.text;
   }
   return "";

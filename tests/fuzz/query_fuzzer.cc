@@ -44,7 +44,7 @@ void TryFind(const Index& index, std::string_view text) {
   for (const std::string& word : found->words) Require(IsUtf8(word));
   for (const auto& [typed, used] : found->corrections) Require(IsUtf8(typed) && IsUtf8(used));
   for (const FindHit& hit : found->hits)
-    Require(IsUtf8(hit.snippet.text) && IsUtf8(hit.plan.text) && IsUtf8(hit.plan.conflict));
+    Require(IsUtf8(hit.snippet.shown) && IsUtf8(hit.plan.text) && IsUtf8(hit.plan.conflict));
 }
 
 void TryComplete(const Index& index, std::string_view text) {

@@ -26,7 +26,7 @@ class Finding : public testing::Test {
     index_ = &test_.index();
     return result_ = Must(Find(*index_, query, options, budget));
   }
-  Ids IdsOf(const std::vector<DocRef>& refs) const {
+  Ids IdsOf(std::span<const DocRef> refs) const {
     Ids ids;
     for (const DocRef ref : refs) ids.emplace_back(index_->id(ref));
     return ids;
@@ -222,9 +222,9 @@ TEST_F(Finding, ASnippetShowsWhyAndCountsInCodePoints) {
         .title = "Heron",
         .about = {.summary = "Watches herons",
                   .prose = "First.\nÉté: RNA-seq assemblies. More."}}});
-  EXPECT_EQ(Ask("heron").hits[0].snippet.text, "Watches herons");
+  EXPECT_EQ(Ask("heron").hits[0].snippet.shown, "Watches herons");
   EXPECT_THAT(result_.hits[0].snippet.matches, ElementsAre(Pair(8, 14)));
-  EXPECT_EQ(Ask("rnaseq, assembly").hits[0].snippet.text, "Été: RNA-seq assemblies. More.");
+  EXPECT_EQ(Ask("rnaseq, assembly").hits[0].snippet.shown, "Été: RNA-seq assemblies. More.");
   EXPECT_THAT(result_.hits[0].snippet.matches, ElementsAre(Pair(5, 12), Pair(13, 23)));
 }
 

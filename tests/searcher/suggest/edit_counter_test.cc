@@ -6,6 +6,8 @@
 #include <random>
 #include <set>
 
+#include "common/index/word_table.h"
+#include "common/text/keys.h"
 #include "common/text/unicode.h"
 
 namespace wfsearch {
@@ -25,16 +27,23 @@ size_t Edits(const std::u32string& a, const std::u32string& b) {
   return d[a.size()][b.size()];
 }
 
-TEST(EditCounter, SkipsNoCloseWordAndCountsAsTheFullTableDoes) {
+TEST(EditCounter, WithTheWordTableFindsWhatTheFullTableOfEditsDoes) {
   std::mt19937 random(16);
   const auto draw = [&] {
     std::string word;
     for (size_t left = 1 + random() % 7; left > 0; --left)
-      AppendUtf8(U"aabcdezé"[random() % 8], word);
+      AppendUtf8(U"aabcdefgz17é"[random() % 12], word);
     return word;
   };
   std::set<std::string> words;
   while (words.size() < 1000) words.insert(draw());
+  const std::vector<std::string> by_number(words.begin(), words.end());
+  WordTable::Builder builder;
+  for (uint32_t number = 0; number < by_number.size(); ++number) {
+    builder.Add(kLiteralKey + by_number[number], number);
+    builder.Add(kToolKey + by_number[number] + "x", number);
+  }
+  const std::vector<uint32_t> built = builder.Finish();
   size_t visited = 0;
   for (size_t round = 0; round < 60; ++round) {
     const std::u32string typed = CodePoints(draw());
@@ -46,14 +55,13 @@ TEST(EditCounter, SkipsNoCloseWordAndCountsAsTheFullTableDoes) {
     }
     std::map<std::string, size_t> found;
     EditCounter counter(typed, most);
-    for (auto word = words.begin(); word != words.end(); ++visited) {
-      if (const std::optional<size_t> edits = counter.To(*word)) found[*word] = *edits;
-      word =
-          counter.next().empty() ? std::next(word) : words.lower_bound(std::string(counter.next()));
-    }
+    WordTable(built).ForEachNear(kLiteralKey, typed, most, [&](uint32_t number) {
+      ++visited;
+      if (const auto edits = counter.To(by_number[number])) found[by_number[number]] = *edits;
+    });
     ASSERT_EQ(found, expected) << round;
   }
-  EXPECT_LT(visited, 60 * words.size() * 3 / 4);
+  EXPECT_LT(visited, 60 * words.size() / 3);
 }
 
 }  // namespace
