@@ -1,6 +1,6 @@
 wfsearch_library(wfsearch_common
   SOURCES
-    base/bytes.cc base/files.cc base/graph.cc base/log.cc
+    base/bytes.cc base/files.cc base/graph.cc base/log.cc base/wire_writer.cc
     grammar/codec.cc grammar/link.cc grammar/notation.cc grammar/setting_value.cc
     grammar/validate.cc
     index/index.cc index/postings.cc index/segment.cc index/snapshot.cc index/store.cc
@@ -14,7 +14,7 @@ wfsearch_library(wfsearch_common
 wfsearch_library(wfsearch_rpc
   SOURCES
     rpc/client.cc rpc/client_stream.cc rpc/gate.cc rpc/grammar_message.cc rpc/http_server.cc
-    rpc/metrics.cc rpc/paging.cc rpc/server.cc rpc/tls.cc rpc/tokens.cc rpc/wire_writer.cc
+    rpc/metrics.cc rpc/paging.cc rpc/server.cc rpc/tls.cc rpc/tokens.cc
   USES wfsearch_common wfsearch::api CLI11::CLI11 gRPC::grpc++_reflection PkgConfig::HTTPLIB
        PkgConfig::RE2 ${PROMETHEUS_CORE}
   PRECOMPILE ${WFSEARCH_GRPC_HEADERS})

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "common/base/wire_writer.h"
 #include "common/rpc/paging.h"
-#include "common/rpc/wire_writer.h"
 #include "searcher/engine.h"
 #include "wfsearch/v1/searcher.pb.h"
 

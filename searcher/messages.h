@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "common/rpc/wire_writer.h"
+#include "common/base/wire_writer.h"
 #include "searcher/engine.h"
 #include "searcher/find/glossary.h"
 #include "wfsearch/v1/searcher.pb.h"

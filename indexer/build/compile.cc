@@ -196,11 +196,10 @@ StatusOr<CompiledGrammar> Compile(const Grammar& grammar, std::string_view sourc
     posting.occurrences = static_cast<uint32_t>(
         reinterpret_cast<const char*>(&occurrences[posting.occurrences]) - skeleton.data());
   }
-  // The keys are copied, which leaves out their spare room.
   CompiledGrammar compiled{.id = grammar.id,
                            .is_module = grammar.is_module,
                            .reuses = grammar.reuses,
-                           .keys = scores.keys,
+                           .keys = KeyList(std::move(scores.keys)),
                            .numbers = std::move(shared.numbers),
                            .postings = postings,
                            .skeleton = skeleton,

@@ -22,11 +22,13 @@ CompiledGrammar CompiledGrammar::WithoutKeys(const Segment& segment, uint32_t do
 
 CompiledGrammar CompiledGrammar::From(const Segment& segment, uint32_t doc) {
   CompiledGrammar compiled = WithoutKeys(segment, doc);
+  KeyList::Texts keys;
   for (const uint32_t key : segment.KeysOf(doc)) {
-    compiled.keys.Add(segment.keys()[key]);
+    keys.Add(segment.keys()[key]);
     compiled.numbers.push_back(
         static_cast<uint32_t>(segment.postings(key).Find(doc) - compiled.postings.data()));
   }
+  compiled.keys = KeyList(std::move(keys));
   return compiled;
 }
 

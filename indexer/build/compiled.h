@@ -7,6 +7,7 @@
 
 #include "common/grammar/grammar.h"
 #include "common/index/segment.h"
+#include "indexer/build/key_list.h"
 
 namespace wfsearch {
 
@@ -23,8 +24,8 @@ struct CompiledGrammar {
   std::vector<std::string> labels;  // As Segment::labels() has them.
   std::vector<std::string> facets;  // Likewise.
   std::vector<std::string> reuses;
-  StringTable<uint32_t>::Builder keys;  // Sorted.
-  std::vector<uint32_t> numbers;        // By key, into `postings`.
+  KeyList keys;                   // Sorted.
+  std::vector<uint32_t> numbers;  // By key, into `postings`.
   std::span<const Posting> postings;
   std::string_view skeleton;
   std::string_view outline;

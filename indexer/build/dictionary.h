@@ -28,7 +28,7 @@ class Dictionary {
     std::vector<uint32_t> places(texts_.size());
     for (uint32_t place = 0; place < texts_.size(); ++place)
       places[numbers_[texts_[place]]] = place;
-    numbers_.clear();
+    numbers_ = decltype(numbers_)();
     return places;
   }
 

@@ -159,40 +159,40 @@ class ByKey {
 
 }  // namespace
 
-void Invert(std::span<CompiledGrammar> docs, InvertedIndex& index) {
+void Invert(std::span<CompiledGrammar> docs, Dictionary& dictionary, InvertedIndex& index) {
   constexpr size_t kAtOnce = 256;
   std::vector<Mentions> mentions(docs.size());
-  Dictionary dictionary;
-  std::vector<std::vector<uint32_t>> keys_of(docs.size());
   for (size_t doc = 0; doc < docs.size(); ++doc) {
     if (doc % kAtOnce == 0) {
       ParallelFor(std::min(kAtOnce, docs.size() - doc),
                   [&](size_t i) { mentions[doc + i] = MentionsOf(docs[doc + i]); });
     }
-    keys_of[doc].reserve(docs[doc].keys.size() + mentions[doc].more_keys.size());
-    for (auto* held : {&docs[doc].keys, &mentions[doc].more_keys}) {
-      const auto keys = std::move(*held);
-      for (uint32_t key = 0; key < keys.size(); ++key)
-        keys_of[doc].push_back(dictionary.Add(keys[key]));
-    }
+    docs[doc].keys.MoveInto(dictionary);
+    mentions[doc].more_keys.MoveInto(dictionary);
   }
   const std::vector<uint32_t> places = dictionary.Sort();
   const ByKey<Mention> mentions_of(places.size(), [&](const auto& add) {
     for (uint32_t doc = 0; doc < docs.size(); ++doc) {
+      const KeyList& own = docs[doc].keys;
       for (auto [key, mention] : mentions[doc].by_key) {
         mention.doc = doc;
-        add(places[keys_of[doc][key]], mention);
+        add(places[key < own.size() ? own.number(key)
+                                    : mentions[doc].more_keys.number(key - own.size())],
+            mention);
       }
     }
   });
   mentions.clear();
   const ByKey<InvertedIndex::Entry> entries_of(places.size(), [&](const auto& add) {
     for (uint32_t doc = 0; doc < docs.size(); ++doc) {
-      for (uint32_t key = 0; key < docs[doc].numbers.size(); ++key)
-        add(places[keys_of[doc][key]], {doc, docs[doc].numbers[key]});
+      for (uint32_t key = 0; key < docs[doc].keys.size(); ++key)
+        add(places[docs[doc].keys.number(key)], {doc, docs[doc].numbers[key]});
     }
   });
-  keys_of.clear();
+  for (CompiledGrammar& doc : docs) {
+    doc.keys = {};
+    doc.numbers = std::vector<uint32_t>();
+  }
   for (size_t key = 0; key < places.size(); ++key)
     index.Add(dictionary.texts()[key], entries_of[key], mentions_of[key]);
 }

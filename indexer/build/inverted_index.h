@@ -64,6 +64,6 @@ class InvertedIndex {
 };
 
 // Adds the keys of docs that were just compiled. To save memory, it takes them out of the docs.
-void Invert(std::span<CompiledGrammar> docs, InvertedIndex& index);
+void Invert(std::span<CompiledGrammar> docs, Dictionary& dictionary, InvertedIndex& index);
 
 }  // namespace wfsearch

@@ -163,7 +163,7 @@ class WordCursor {
   }
 
  private:
-  const StringTable<uint32_t>::Builder& keys_;
+  const KeyList& keys_;
   char kind_;
   uint32_t next_ = 0;
 };
@@ -195,6 +195,7 @@ Mentions MentionsOf(const CompiledGrammar& doc) {
   Tally tally = OwnText(doc);
   const double factor = IsRetired(doc.id) ? kRetiredFactor : 1;
   Mentions mentions;
+  KeyList::Texts more_keys;
   WordCursor of_tools(doc, WordKey(Field::kTool, "")[0]);
   WordCursor of_runs(doc, kRunsKey);
   for (uint32_t index = 0; index < doc.keys.size(); ++index) {
@@ -206,8 +207,9 @@ Mentions MentionsOf(const CompiledGrammar& doc) {
     mentions.by_key.emplace_back(index, Weighed(entry, of_runs.Has(key), factor));
   }
   for (const auto& [key, entry] : tally.entries())
-    mentions.by_key.emplace_back(doc.keys.size() + mentions.more_keys.Add(key),
+    mentions.by_key.emplace_back(doc.keys.size() + more_keys.Add(key),
                                  Weighed(entry, false, factor));
+  mentions.more_keys = KeyList(std::move(more_keys));
   mentions.by_key.shrink_to_fit();
   return mentions;
 }

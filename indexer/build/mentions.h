@@ -17,7 +17,7 @@ namespace wfsearch {
 // The mentions lack their doc.
 struct Mentions {
   // The keys that only `find` knows. They are numbered after the doc's own.
-  StringTable<uint32_t>::Builder more_keys;
+  KeyList more_keys;
   std::vector<std::pair<uint32_t, Mention>> by_key;
 };
 

@@ -75,6 +75,14 @@ StatusOr<std::string> WriteSections(const Sections& sections, const Path& direct
 
 }  // namespace
 
+StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directory) {
+  std::shared_ptr<Dictionary> keys = std::move(contents.keys);
+  const auto invert = [&](std::span<CompiledGrammar> docs, InvertedIndex& index) {
+    Invert(docs, *std::exchange(keys, nullptr), index);
+  };
+  return WriteSegment(std::move(contents), directory, invert);
+}
+
 StatusOr<std::string> WriteSegment(SegmentContents contents, const Path& directory,
                                    AddKeys add_keys) {
   std::vector<CompiledGrammar>& docs = contents.docs;

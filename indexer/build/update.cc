@@ -17,6 +17,8 @@ namespace wfsearch {
 namespace {
 
 constexpr size_t kBytesPerKey = 512;
+// So many grammars are compiled before their keys are exchanged for numbers.
+constexpr size_t kAtOnce = 256;
 
 std::string Describe(const StoredGrammar& grammar) {
   if (grammar.file.empty()) return fmt::format("grammar '{}'", grammar.id);
@@ -229,7 +231,11 @@ class Planner {
                      limits::kWritePostings);
       }
       std::vector<Status> results(level.size());
-      ParallelFor(level.size(), [&](size_t i) { results[i] = compile(level[i]); });
+      for (size_t first = 0; first < level.size(); first += kAtOnce) {
+        const auto some = std::span(level).subspan(first, std::min(kAtOnce, level.size() - first));
+        ParallelFor(some.size(), [&](size_t i) { results[first + i] = compile(some[i]); });
+        for (const uint32_t number : some) docs[number].keys.MoveInto(*update_.contents.keys);
+      }
       for (size_t i = 0; i < level.size(); ++i) {
         if (results[i].ok()) continue;
         Refuse(level[i], Error(results[i].code(), "{}: {}", Describe(*grammars_[level[i]]),

@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include <libstemmer.h>
 
 #include "common/text/query.h"
 #include "common/text/unicode.h"
@@ -68,6 +69,23 @@ TEST(Versions, AreInTheOrderThatPeopleExpect) {
   for (size_t i = 0; i < rising.size(); ++i) {
     for (size_t j = 0; j < rising.size(); ++j)
       EXPECT_EQ(IsLaterVersion(rising[i], rising[j]), i > j) << rising[i] << " " << rising[j];
+  }
+}
+
+TEST(Stem, SkipsOnlyWordsThatSnowballLeavesAlone) {
+  const std::unique_ptr<sb_stemmer, void (*)(sb_stemmer*)> stemmer(
+      sb_stemmer_new("english", "UTF_8"), sb_stemmer_delete);
+  const std::string letters = "abcdefghijklmnopqrstuvwxyz2";
+  for (const std::string start : {"", "y", "align", "generalis", "nationa", "sequenc", "hope"}) {
+    for (const char before : letters) {
+      for (const char last : letters) {
+        const std::string word = start + before + last;
+        const sb_symbol* stem =
+            sb_stemmer_stem(stemmer.get(), reinterpret_cast<const sb_symbol*>(word.data()),
+                            static_cast<int>(word.size()));
+        ASSERT_EQ(Stem(word), reinterpret_cast<const char*>(stem));
+      }
+    }
   }
 }
 

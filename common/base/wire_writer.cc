@@ -1,4 +1,4 @@
-#include "common/rpc/wire_writer.h"
+#include "common/base/wire_writer.h"
 
 #include <algorithm>
 
