@@ -54,7 +54,7 @@ class Finder {
         planner_(tools_, words.tools().terms, budget),
         snippets_(index, words),
         optional_(words.optional()),
-        tool_words_(words.tools().words) {}
+        asked_(words.tools()) {}
 
   void FillPage(const FindOptions& options, FindResult& result) {
     const std::span<const Found> all = candidates_.all();
@@ -198,6 +198,12 @@ class Finder {
     return versions;
   }
 
+  Mask WordsOf(Mask tools) const {
+    Mask words = 0;
+    ForEachTerm(tools, [&](uint32_t term) { words |= asked_.words[term]; });
+    return words;
+  }
+
   // Step by step for the whole page, so that the waits for memory overlap.
   void Describe(std::span<Scored> page, FindResult& result) {
     result.hits.reserve(page.size());
@@ -216,13 +222,8 @@ class Finder {
       if (scored.tools != 0) Prefetch(index_.segment(ref).skeleton_bytes(ref.doc), 1);
     }
     absl::InlinedVector<Snippets::Source, 16> sources;
-    for (const Scored& scored : page) {
-      const Mask unnamed = scored.found->held & ~scored.found->named;
-      const bool is_explained =
-          unnamed == 0 ||
-          (scored.tools != 0 && std::popcount(unnamed) <= std::popcount(scored.tools));
-      sources.push_back(snippets_.SourceOf(*scored.found, is_explained));
-    }
+    for (const Scored& scored : page)
+      sources.push_back(snippets_.SourceOf(*scored.found, WordsOf(scored.tools)));
     for (size_t i = 0; i < page.size(); ++i) Describe(page[i], result.hits[i]);
     for (size_t i = 0; i < page.size(); ++i) snippets_.Fill(sources[i], result.hits[i].snippet);
   }
@@ -233,8 +234,7 @@ class Finder {
     hit.score = scored.score;
     hit.role = scored.role;
     hit.missing = optional_ & ~found.held;
-    ForEachTerm(tools_.all() & ~scored.tools,
-                [&](uint32_t term) { hit.stepless |= tool_words_[term] & found.held; });
+    hit.stepless = WordsOf(asked_.sure & ~scored.tools) & found.held;
     if (scored.tools != 0) hit.plan = planner_.Plan(found.ref, scored.tools, scored.changes);
     hit.parts = folding_.NamedParts(found, kShownParts);
     if (scored.role == kPart) hit.entries = folding_.EntriesAbove(found.ref, kShownParts);
@@ -258,7 +258,7 @@ class Finder {
   RunPlanner planner_;
   Snippets snippets_;
   Mask optional_;
-  std::span<const Mask> tool_words_;
+  const AskedTools& asked_;
 };
 
 }  // namespace

@@ -70,11 +70,11 @@ size_t Snippets::MatchAt(std::string_view text, size_t at) const {
   return 0;
 }
 
-// That of the rarest word which is not in its name, unless the summary has such a word.
-uint16_t Snippets::PlaceFor(const Found& found) const {
+// That of the rarest of the words, unless the summary has one of them.
+uint16_t Snippets::PlaceFor(const Found& found, Mask sought) const {
   std::pair<double, uint16_t> best = {0, 0};
   for (const Form& form : words_.forms()) {
-    const Mask telling = form.words & found.held & ~found.named;
+    const Mask telling = form.words & sought;
     const Mention* mention =
         telling == 0 ? nullptr : FindMention(form.mentions[found.ref.segment], found.ref.doc);
     if (mention == nullptr || mention->place == Mention::kNowhere) continue;
@@ -84,10 +84,13 @@ uint16_t Snippets::PlaceFor(const Found& found) const {
   return best.second;
 }
 
-Snippets::Source Snippets::SourceOf(const Found& found, bool explained) const {
+Snippets::Source Snippets::SourceOf(const Found& found, Mask with_steps) const {
   const Outline outline = index_.segment(found.ref).outline(found.ref.doc);
   const std::string_view tagline = outline.tagline();
-  const size_t place = explained && !tagline.empty() ? 0 : PlaceFor(found);
+  const Mask told = tagline.empty() ? 0 : with_steps;
+  const Mask untold = found.held & ~found.named & ~told;
+  const bool is_told = untold == 0 || (told != 0 && words_.ShareOf(untold) < words_.ShareOf(told));
+  const size_t place = is_told ? 0 : PlaceFor(found, untold);
   const bool is_prose = place >= tagline.size();
   const Source source = {is_prose ? outline.prose().substr(place - tagline.size()) : tagline,
                          is_prose, place > 0};

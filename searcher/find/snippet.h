@@ -35,14 +35,14 @@ class Snippets {
 
   Snippets(const Index& index, const Words& words);
 
-  // Its summary, unless only its prose tells why it was found. `explained` says that its name and
-  // its steps tell that already.
-  Source SourceOf(const Found& found, bool explained) const;
+  // Its summary, unless only its prose tells why it was found. `with_steps` are the words that its
+  // steps tell of.
+  Source SourceOf(const Found& found, Mask with_steps) const;
   // It is a step of its own, so that the texts of a whole page are fetched from memory at once.
   void Fill(const Source& source, Snippet& snippet) const;
 
  private:
-  uint16_t PlaceFor(const Found& found) const;
+  uint16_t PlaceFor(const Found& found, Mask sought) const;
   size_t MatchAt(std::string_view text, size_t at) const;
 
   const Index& index_;

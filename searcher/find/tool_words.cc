@@ -121,7 +121,8 @@ AskedTools ToolWords::AskedFor(std::span<const TypedWord> typed, std::span<const
     tool.text = second != nullptr ? word.text + " " + second->text : word.text;
     tool.word.text = tool.text;
     tool.lookups.emplace_back().key = std::move(key);
-    tools.words.push_back(is_part ? form->words : 0);
+    if (is_part) tools.sure |= Bit(tools.words.size());
+    tools.words.push_back(second != nullptr ? form->words : bits[i]);
   }
   return tools;
 }

@@ -44,7 +44,8 @@ struct Correction {
 
 struct AskedTools {
   std::vector<QueryTerm> terms;  // Each is one key.
-  std::vector<Mask> words;       // By term: its words, if they are known to name a tool.
+  std::vector<Mask> words;       // By term.
+  Mask sure = 0;                 // The terms whose words are known to name a tool.
 };
 
 class Words {

@@ -217,6 +217,17 @@ TEST_F(Finding, TheStepShownIsTheToolsMainOne) {
   EXPECT_EQ(Ask("otter").hits[0].plan.steps[0].tool, "otter_align");
 }
 
+TEST_F(Finding, ASnippetIsNotSpentOnAWordThatAStepExplains) {
+  Put({{.id = "a",
+        .title = "x",
+        .about = {.summary = "Watches rivers", .prose = "Otter\nCounts voles.\nAnd minks."},
+        .tools = {"otter"}},
+       {.id = "b", .title = "Minks"}});
+  EXPECT_EQ(Ask("otter").hits[0].snippet.shown, "Watches rivers");
+  EXPECT_EQ(Ask("otter, voles").hits[0].snippet.shown, "Counts voles.");
+  EXPECT_EQ(Ask("otter, minks").hits[0].snippet.shown, "Watches rivers");
+}
+
 TEST_F(Finding, ASnippetShowsWhyAndCountsInCodePoints) {
   Put({{.id = "a",
         .title = "Heron",
