@@ -101,6 +101,10 @@ StatusOr<WorkCounts> Answer(const Index& index, const Glossary& glossary,
   ASSIGN_OR_RETURN(FindResult result, Find(index, request.query(), options, budget));
 
   using Response = v1::FindResponse;
+  for (const FindHit& hit : result.hits) {
+    PrefetchSummary(index, hit.ref);
+    for (const DocRef part : hit.parts) PrefetchSummary(index, part);
+  }
   const size_t written = WritePage(result.hits, Response::kHitsFieldNumber, out,
                                    [&](const FindHit& hit) { WriteHit(index, hit, result, out); });
   if (written < result.hits.size()) {

@@ -30,6 +30,13 @@ StatusOr<std::vector<std::string>> ReadCountKeys(
   return std::vector<std::string>(keys.begin(), keys.end());
 }
 
+void PrefetchSummary(const Index& index, DocRef ref) {
+  const Segment& segment = index.segment(ref);
+  Prefetch(index.id(ref), 128);
+  __builtin_prefetch(segment.titles()[ref.doc].data());
+  __builtin_prefetch(segment.labels_and_facets_of(ref.doc).data());
+}
+
 void Summarize(const Index& index, DocRef ref, const SummaryFields& fields, WireWriter& out) {
   const Segment& segment = index.segment(ref);
   out.Text(fields.id, index.id(ref));

@@ -39,6 +39,8 @@ struct SummaryFields {
   int facets = 0;
 };
 
+// Asks early for what Summarize reads. A loop of these waits for memory no longer than one does.
+void PrefetchSummary(const Index& index, DocRef ref);
 void Summarize(const Index& index, DocRef ref, const SummaryFields& fields, WireWriter& out);
 // As a field of type Summary.
 void WriteSummary(const Index& index, DocRef ref, int field, WireWriter& out);

@@ -200,6 +200,7 @@ StatusOr<WorkCounts> Answer(const Index& index, const v1::SearchRequest& request
   }
 
   ASSIGN_OR_RETURN(const SearchResult result, Search(index, query, options, budget));
+  for (const Hit& hit : result.hits) PrefetchSummary(index, hit.rank.ref);
   const size_t written = WritePage(result.hits, v1::SearchResponse::kHitsFieldNumber, out,
                                    [&](const Hit& hit) { WriteHit(index, hit, out); });
   if (written < result.hits.size() || written == options.k) {

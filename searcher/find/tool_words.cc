@@ -7,6 +7,7 @@
 
 #include "common/text/keys.h"
 #include "common/text/words.h"
+#include "searcher/match/early_keys.h"
 
 namespace wfsearch {
 namespace {
@@ -63,9 +64,9 @@ bool ToolWords::IsInflected(const Form& form) const {
       keys.push_back(
           SpellingKey({std::string(root).append(ending), Field::kDescription, /*whole=*/true}));
   }
-  std::array<std::string_view, kEndings.size()> views;
-  std::ranges::copy(keys, views.begin());
-  for (const auto& segment : index_.segments()) segment->PrefetchKeys({views.data(), keys.size()});
+  EarlyKeys early;
+  for (const std::string& key : keys) early.Add(key);
+  early.Prefetch(index_);
   return std::ranges::any_of(keys, [&](const std::string& key) {
     return AnyHolds(key) && Stem(ReadSpelling(key).word) == form.stem();
   });

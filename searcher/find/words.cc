@@ -13,6 +13,7 @@
 #include "common/text/unicode.h"
 #include "common/text/words.h"
 #include "searcher/find/tool_words.h"
+#include "searcher/match/early_keys.h"
 #include "searcher/suggest/vocabulary.h"
 
 namespace wfsearch {
@@ -122,14 +123,10 @@ void Words::AddWord(std::string_view letters, std::string_view stem, Mask words,
 
 // Keeps only the forms that some workflow has. `tool_keys` will be looked up next.
 void Words::FillWords(std::span<const std::string> tool_keys) {
-  std::array<std::string_view, 32> keys;
-  size_t count = 0;
-  const auto note = [&](std::string_view key) {
-    if (count < keys.size()) keys[count++] = key;
-  };
-  std::ranges::for_each(forms_, note, &Form::key);
-  std::ranges::for_each(tool_keys, note);
-  for (const auto& segment : index_.segments()) segment->PrefetchKeys({keys.data(), count});
+  EarlyKeys keys;
+  for (const Form& form : forms_) keys.Add(form.key);
+  for (const std::string& key : tool_keys) keys.Add(key);
+  keys.Prefetch(index_);
   for (Form& form : forms_) {
     if (form.mentions.empty()) Fill(std::span(&form.key, 1), form);
   }

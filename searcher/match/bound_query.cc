@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "common/text/keys.h"
+#include "searcher/match/early_keys.h"
 
 namespace wfsearch {
 namespace {
@@ -22,6 +23,17 @@ void ForEachKey(const Segment& segment, const Lookup& lookup, Budget& budget, co
        key < keys.size() && keys[key].starts_with(lookup.key) && budget.Spend(4); ++key) {
     if (!lookup.field || ReadSpelling(keys[key]).field == *lookup.field) visit(key);
   }
+}
+
+void PrefetchKeys(const Index& index, std::span<const QueryTerm> terms) {
+  EarlyKeys keys;
+  for (const QueryTerm& term : terms) {
+    for (const Lookup& lookup : term.lookups) {
+      if (!lookup.is_prefix) keys.Add(lookup.key);
+      for (const Lookup::Override& override : lookup.overrides) keys.Add(override.when);
+    }
+  }
+  keys.Prefetch(index);
 }
 
 // The chance of any of several keys is at most the sum of their chances.
@@ -91,6 +103,7 @@ BoundQuery::BoundQuery(const Index& index, std::span<const QueryTerm> terms, Ran
     if (term == 0 || terms[term - 1].negation != terms[term].negation) forbidden_.push_back(0);
     forbidden_.back() |= Bit(term);
   }
+  PrefetchKeys(index, terms);
   lists_.reserve(index.segments().size() * size_);
   for (const auto& segment : index.segments()) {
     for (const QueryTerm& term : terms)
