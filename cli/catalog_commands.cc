@@ -67,7 +67,11 @@ Status WithCloseIds(Connection& connection, const Options& options,
   for (const std::string& id : all.ok() ? ids : std::vector<std::string>()) {
     if (std::ranges::count(all->grammars(), id, &v1::Grammar::id) > 0) continue;
     CloseIds close(id);
-    for (const v1::Grammar& grammar : all->grammars()) close.Consider(grammar.id());
+    for (const v1::Grammar& grammar : all->grammars())
+      close.Consider(grammar.id(), grammar.title());
+    if (std::ranges::count(all->grammars(), id, &v1::Grammar::source) > 0)
+      return Error(Code::kNotFound, "{0} ('{1}' is a source; delete takes it as --source {1})",
+                   Message(close.NotFound()), id);
     return close.NotFound();
   }
   return status;

@@ -41,6 +41,10 @@ class CommandLine {
 
   int Run(int argc, char** argv) {
     std::vector<std::string> words(argv, argv + argc);
+    if (words.size() > 1 && words[1] == "help") {
+      words.erase(words.begin() + 1);
+      words.emplace_back("--help");
+    }
     std::vector<char*> marked;
     bool after_dashes = false;
     for (std::string& word : words) {
@@ -63,8 +67,11 @@ class CommandLine {
       return 2;
     }
     if (const std::optional<int> exit_status =
-            ParseFlags(app_, static_cast<int>(marked.size()), marked.data()))
+            ParseFlags(app_, static_cast<int>(marked.size()), marked.data())) {
+      if (const std::string hint = *exit_status != 0 ? HintFor(words) : ""; !hint.empty())
+        PrintProblem("hint", hint);
       return *exit_status;
+    }
     const Status status = run_(options_);
     if (!status.message().empty()) PrintProblem("error", Message(status));
     if (!std::cout.flush()) PrintProblem("error", "cannot write the output");
@@ -73,6 +80,26 @@ class CommandLine {
 
  private:
   enum Services : uint8_t { kNone = 0, kIndexer = 1, kSearcher = 2 };
+
+  // For a call that was refused, if it has what another command would take.
+  std::string HintFor(std::span<const std::string> words) {
+    if (app_.get_subcommands().empty()) return "";
+    const CLI::App& command = *app_.get_subcommands().front();
+    const auto has = [&](const std::string& option) {
+      return command.get_option_no_throw(option) != nullptr;
+    };
+    for (const std::string& word : words) {
+      for (const auto& [given, other] :
+           {std::pair("--indexer", "--searcher"), {"--searcher", "--indexer"}}) {
+        if (word.starts_with(given) && !has(given) && has(other))
+          return fmt::format("{} takes {}, not {}", command.get_name(), other, given);
+      }
+      if (has("TERM") && word.size() > 2 && word[0] == '-' && absl::ascii_isalpha(word[1]) &&
+          absl::ascii_isalpha(word[2]))
+        return fmt::format("for a run without {0}, write NOT {0}", word.substr(1));
+    }
+    return "";
+  }
 
   // `check` returns what is wrong with the call, if anything.
   CLI::App& Command(const char* name, const char* about, int services,
@@ -386,7 +413,7 @@ class CommandLine {
   }
 
   static constexpr const char* kTerms =
-      "word, word*, tool:word, title:word, tag:word, doc:word, tool=NAME, a|b";
+      "word, word*, tool:word, title:word, tag:word, doc:word, tool=NAME, a|b, NOT term";
 
   CLI::App app_{"Finds the workflows that can run all of some things in one execution.",
                 "wfsearch"};

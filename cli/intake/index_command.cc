@@ -104,11 +104,12 @@ class Indexing {
     } else {
       const size_t deleted = counts[Result::OUTCOME_DELETED];
       const size_t skipped = counts[Result::OUTCOME_SKIPPED];
-      PrintLine(fmt::format("{} indexed, {} unchanged, {} skipped, {} refused{} (generation {})",
+      PrintLine(fmt::format("{} indexed, {} unchanged, {} skipped, {} refused{}{}",
                             Counted(counts[Result::OUTCOME_INDEXED], "file"),
                             counts[Result::OUTCOME_UNCHANGED], skipped,
                             counts[Result::OUTCOME_REFUSED],
-                            deleted > 0 ? fmt::format(", {} deleted", deleted) : "", generation_));
+                            deleted > 0 ? fmt::format(", {} deleted", deleted) : "",
+                            generation_ > 0 ? fmt::format(" (generation {})", generation_) : ""));
       if (skipped > 0) {
         PrintLine(fmt::format(
             "skipped: {} that {}{}", skipped - unread,

@@ -61,6 +61,10 @@ std::filesystem::file_time_type WrittenAt(const std::string& data) {
   return std::filesystem::last_write_time(std::filesystem::path(data) / "index/manifest", ignored);
 }
 
+const pb::ServiceDescriptor& Searcher() {
+  return *v1::FindRequest::descriptor()->file()->FindServiceByName("Searcher");
+}
+
 }  // namespace
 
 Gateway::Reply ErrorReply(const Status& status) {
@@ -108,12 +112,18 @@ std::shared_ptr<const Gateway::Backend> Gateway::Current() {
 
 const pb::MethodDescriptor* Gateway::MethodNamed(std::string_view name) {
   const std::string plain = absl::StrReplaceAll(AsciiLower(name), {{"-", ""}, {"_", ""}});
-  const pb::ServiceDescriptor& service =
-      *v1::FindRequest::descriptor()->file()->FindServiceByName("Searcher");
+  const pb::ServiceDescriptor& service = Searcher();
   for (int i = 0; i < service.method_count(); ++i) {
     if (AsciiLower(service.method(i)->name()) == plain) return service.method(i);
   }
   return nullptr;
+}
+
+std::string Gateway::MethodNames() {
+  std::string names;
+  for (int i = 0; i < Searcher().method_count(); ++i)
+    names += (i == 0 ? "" : ", ") + Searcher().method(i)->name();
+  return names;
 }
 
 // A filter only narrows as clauses are added. A method that takes none cannot be held to it.

@@ -28,6 +28,7 @@ class Gateway {
 
   // `name` is as in ListUsers, list-users or list_users. Null if there is no such method.
   static const google::protobuf::MethodDescriptor* MethodNamed(std::string_view name);
+  static std::string MethodNames();
   Reply Call(const google::protobuf::MethodDescriptor& method, const std::string& json,
              const std::string& authorization);
 

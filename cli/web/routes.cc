@@ -62,7 +62,8 @@ void AddRoutes(HttpServer& server, Gateway& gateway) {
   server.Post("/v1/(.*)", [&](const Request& request, Response& response) {
     const auto* method = Gateway::MethodNamed(request.matches[1].str());
     Answer(method == nullptr
-               ? ErrorReply(Error(Code::kNotFound, "the searcher has no such method"))
+               ? ErrorReply(Error(Code::kNotFound, "the searcher has no such method; it has {}",
+                                  Gateway::MethodNames()))
                : gateway.Call(*method, request.body, request.get_header_value("Authorization")),
            response);
   });

@@ -74,7 +74,9 @@ StatusOr<Peers> Peers::Dial(const std::string& addresses, const ClientOptions& o
   }
   for (const absl::string_view piece : absl::StrSplit(addresses, ',')) {
     const std::string address(piece);
-    if (address.find(':') == std::string::npos) return Invalid("'{}' is not HOST:PORT", address);
+    if (address.find(':') == std::string::npos || address.starts_with("http://") ||
+        address.starts_with("https://"))
+      return Invalid("'{}' is not HOST:PORT", address);
     peers.peers_.push_back(
         {address, grpc::CreateCustomChannel(address, credentials, ArgumentsFor(address))});
   }

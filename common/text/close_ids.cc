@@ -26,7 +26,7 @@ size_t Edits(std::string_view left, std::string_view right, size_t most) {
 
 CloseIds::CloseIds(std::string_view unknown) : unknown_(unknown), lower_(AsciiLower(unknown)) {}
 
-void CloseIds::Consider(std::string_view id) {
+void CloseIds::Consider(std::string_view id, std::string_view title) {
   const std::string lower = AsciiLower(id);
   const size_t most = std::min<size_t>(lower_.size() / 3, 2);
   // People leave out folders, and mistype the rest.
@@ -40,6 +40,10 @@ void CloseIds::Consider(std::string_view id) {
   const bool has_more = lower.size() > 2 && lower_.ends_with("/" + lower);
   if (has_more || (lower_.size() > 2 && lower.find(lower_) != std::string::npos))
     distance = std::min<size_t>(distance, 6);
+  // A hit shows its title first.
+  if (const std::string name = "/" + AsciiLower(title);
+      !title.empty() && name.ends_with("/" + lower_))
+    distance = std::min<size_t>(distance, 1);
   if (distance == SIZE_MAX) return;
   best_.emplace_back(distance, id);
   std::ranges::sort(best_, {}, [](const auto& one) {

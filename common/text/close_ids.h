@@ -14,7 +14,7 @@ class CloseIds {
  public:
   explicit CloseIds(std::string_view unknown);
 
-  void Consider(std::string_view id);
+  void Consider(std::string_view id, std::string_view title);
   // NOT_FOUND, with the closest few.
   Status NotFound() const;
 

@@ -205,7 +205,8 @@ class Importer {
                                 grammar.file, grammar.line, grammar.id, origin));
     } else if (old->etag != grammar.etag && effect.warning.empty()) {
       effect.warning = fmt::format(
-          "{}:{}: the id '{}' is taken over from {}; a prefix (--prefix) keeps two sources apart",
+          "{}:{}: the id '{}' is taken over from {}; to keep both, index this with a prefix "
+          "(--prefix), and then that again",
           grammar.file, grammar.line, grammar.id, origin);
     }
     return true;

@@ -43,7 +43,7 @@ bool Visibility::Passes(DocRef ref) const {
 Status UnknownId(const Index& index, const Visibility& visibility, std::string_view id) {
   CloseIds close(id);
   index.ForEachLive([&](DocRef ref) {
-    if (visibility.Allows(ref)) close.Consider(index.id(ref));
+    if (visibility.Allows(ref)) close.Consider(index.id(ref), index.segment(ref).titles()[ref.doc]);
   });
   return close.NotFound();
 }

@@ -60,6 +60,21 @@ class Cli(harness.Case):
                           ["index", folder, "--indexer", self.searcher.address]):
             self.assertIn("another kind of service", run(*arguments, expect=1).stderr)
 
+    def test_a_newcomers_mistakes_say_what_to_do(self):
+        data = "--data", self.folder / "data"
+        run("index", EXAMPLES, "--source", "examples", *data)
+        for arguments, status, advice in (
+                (("list", "--searcher", "127.0.0.1:1"), 2, "list takes --indexer, not --searcher"),
+                (("search", "bwa", "-salmon", *data), 2, "write NOT salmon"),
+                (("find", "bwa", "--searcher", "http://127.0.0.1:1"), 1, "is not HOST:PORT"),
+                (("delete", "examples", *data), 1, "--source examples"),
+                (("explain", "metagenome assembly", "megahit", *data), 1,
+                 "did you mean 'metagenome-assembly.ga'"),
+                (("show", "Metagenome assembly", *data), 1, "mean 'metagenome-assembly.ga'")):
+            self.assertIn(advice, run(*arguments, expect=status).stderr)
+        self.assertEqual(run("help", "find").stdout, run("find", "--help").stdout)
+        self.assertNotIn("generation", run("index", self.folder / "no", *data, expect=1).stdout)
+
     def test_an_export_can_be_piped(self):
         run("index", self.write("a.bag", "S -> 'x'"), *self.local)
         copy = ["--data", self.folder / "copy"]

@@ -93,7 +93,8 @@ class Http(harness.Case):
                 ("search", {"query": ""}, 400, "term"), ("find", {"qery": "x"}, 400, "qery"),
                 ("find", [1], 400, "FindRequest"), ("inspect", {"id": "no"}, 404, "'no'"),
                 ("inspect", {"id": ASSEMBLY, "tools": ["x"] * 32}, 400, "31"),
-                ("put-grammars", {}, 404, "no such method"), ("x" * 5000, {}, 404, "no such"),
+                ("put-grammars", {}, 404, "no such method; it has Find, Search"),
+                ("x" * 5000, {}, 404, "no such"),
                 ("find", {"query": "x" * 2**20}, 413, "1 MiB")]:
             status, answer = server.post(method, request)
             self.assertEqual(status, code, answer)
