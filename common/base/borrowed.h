@@ -1,5 +1,6 @@
 #pragma once
 
+#include <exception>
 #include <memory>
 #include <vector>
 
@@ -22,8 +23,9 @@ class Borrowed {
   Borrowed& operator=(const Borrowed&) = delete;
   ~Borrowed() {
     constexpr size_t kMostSpares = 16;
-    if (auto& spares = Spares(); memory_ && spares.size() < kMostSpares)
-      spares.push_back(std::move(memory_));
+    // After an exception, its user may not have put it in order.
+    if (!memory_ || std::uncaught_exceptions() > 0) return;
+    if (auto& spares = Spares(); spares.size() < kMostSpares) spares.push_back(std::move(memory_));
   }
 
   Memory& operator*() const { return *memory_; }

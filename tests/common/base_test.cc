@@ -70,6 +70,13 @@ TEST(Borrowed, ComesBackAsItWasLeftUnlessDropped) {
     first.Drop();
   }
   EXPECT_EQ(Borrowed<Memory>()->value, 0);
+  const auto fail = [] {
+    const Borrowed<Memory> memory;
+    memory->value = 8;
+    throw std::bad_alloc();
+  };
+  EXPECT_THROW(fail(), std::bad_alloc);
+  EXPECT_EQ(Borrowed<Memory>()->value, 0);
 }
 
 }  // namespace
