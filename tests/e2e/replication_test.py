@@ -17,6 +17,14 @@ def flip(path):
         file.write(b"e")
 
 
+def contents(path):
+    """None while it is away: a damaged index is removed before it is built again."""
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        return None
+
+
 class Replication(harness.Case):
     def setUp(self):
         super().setUp()
@@ -44,7 +52,7 @@ class Replication(harness.Case):
             whole = segment.read_bytes()
             for damage in (truncate, flip):
                 damage(segment)
-                eventually(lambda: segment.read_bytes() == whole)
+                eventually(lambda: contents(segment) == whole)
                 self.assertEqual(self.answer(), ["disease"])
 
     def test_a_searcher_answers_and_restarts_without_its_indexer(self):
