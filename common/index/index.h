@@ -55,14 +55,14 @@ class Index {
   DocRef Reused(DocRef ref, uint32_t slot) const {
     return Resolve(ref.segment, segment(ref).reuses(ref.doc)[slot]);
   }
-  // Those of its slots that are not modules.
-  template <typename Visit>
-  void ForEachReusedWorkflow(DocRef ref, const Visit& visit) const {
-    for (const uint32_t target : links_[ref.segment]->workflows[ref.doc])
-      visit(Resolve(ref.segment, target));
+  // Those of its reuses that are not modules.
+  std::span<const uint32_t> ReusedWorkflows(DocRef ref) const {
+    return links_[ref.segment]->workflows[ref.doc];
   }
-  void PrefetchReusedWorkflows(DocRef ref) const {
-    __builtin_prefetch(links_[ref.segment]->workflows[ref.doc].data());
+  // `target` is one of the reuses of a doc in that segment.
+  DocRef Resolve(uint32_t segment, uint32_t target) const {
+    if (target & Segment::kImported) return links_[segment]->imports[target & ~Segment::kImported];
+    return {segment, target};
   }
   // The live docs that have a slot for `ref`.
   std::vector<DocRef> Users(DocRef ref) const;
@@ -121,10 +121,6 @@ class Index {
   };
 
   Status Link(uint32_t position);
-  DocRef Resolve(uint32_t segment, uint32_t target) const {
-    if (target & Segment::kImported) return links_[segment]->imports[target & ~Segment::kImported];
-    return {segment, target};
-  }
 
   Segments segments_;
   std::vector<std::shared_ptr<const Links>> links_;

@@ -33,13 +33,16 @@ uint32_t Excess(uint32_t bits) {
   return bits;
 }
 
-template <size_t kEdits, typename Visit>
-void Scan(const uint32_t* signatures, size_t at, size_t end, uint32_t typed, const Visit& visit) {
+// Visits the places of those that lack at most kLost of the typed letters, and have at most kGained
+// others.
+template <size_t kLost, size_t kGained>
+void Scan(const uint32_t* signatures, size_t at, size_t end, uint32_t typed,
+          absl::FunctionRef<void(size_t)> visit) {
   // A loop of fixed length and without branches becomes vector code.
-  constexpr size_t kAtOnce = 16;
+  constexpr size_t kAtOnce = 32;
   const auto is_near = [&](size_t place) {
-    return (Excess<kEdits>(signatures[place] & ~typed) |
-            Excess<kEdits>(typed & ~signatures[place])) == 0;
+    return (Excess<kGained>(signatures[place] & ~typed) |
+            Excess<kLost>(typed & ~signatures[place])) == 0;
   };
   for (; at < end; at += kAtOnce) {
     if (at + kAtOnce <= end) {
@@ -52,6 +55,11 @@ void Scan(const uint32_t* signatures, size_t at, size_t end, uint32_t typed, con
     }
   }
 }
+
+constexpr std::array kScans = {std::array{Scan<0, 0>, Scan<0, 1>, Scan<0, 2>},
+                               std::array{Scan<1, 0>, Scan<1, 1>, Scan<1, 2>},
+                               std::array{Scan<2, 0>, Scan<2, 1>, Scan<2, 2>}};
+static_assert(kScans.size() == WordTable::kMostEdits + 1);
 
 }  // namespace
 
@@ -79,15 +87,19 @@ size_t WordTable::ForEachNear(char kind, std::u32string_view typed, size_t edits
   INVARIANT(typed.size() <= kLongestTyped && edits <= kMostEdits);
   const uint32_t* signatures = built_.data() + kStarts;
   const uint32_t* numbers = signatures + built_[kStarts - 1];
-  const size_t first = built_[GroupOf(kind, std::max(typed.size(), edits) - edits)];
-  const size_t end = built_[GroupOf(kind, typed.size() + edits) + 1];
-  const auto visit_place = [&](size_t place) { visit(numbers[place]); };
-  if (edits <= 1) {
-    Scan<1>(signatures, first, end, SignatureOf(typed), visit_place);
-  } else {
-    Scan<kMostEdits>(signatures, first, end, SignatureOf(typed), visit_place);
+  const uint32_t signature = SignatureOf(typed);
+  size_t compared = 0;
+  for (size_t length = std::max(typed.size(), edits) - edits; length <= typed.size() + edits;
+       ++length) {
+    // An edit that lengthens the word loses no letter, and one that shortens it gains none.
+    const size_t lost = edits - (std::max(length, typed.size()) - typed.size());
+    const size_t gained = edits - (typed.size() - std::min(length, typed.size()));
+    const uint32_t* group = &built_[GroupOf(kind, length)];
+    kScans[lost][gained](signatures, group[0], group[1], signature,
+                         [&](size_t place) { visit(numbers[place]); });
+    compared += group[1] - group[0];
   }
-  return end - first;
+  return compared;
 }
 
 }  // namespace wfsearch

@@ -16,19 +16,20 @@ struct Pass {
   Mask word;
   uint32_t scale;
   uint32_t* numbers;
+  uint32_t base;
   Found* all;
 };
 
 // For when no workflow of the segment has been met. This and Add give the words in any name.
 Mask Start(const Pass& pass, uint32_t& count) {
-  const auto [mentions, segment, word, scale, numbers, all] = pass;
+  const auto [mentions, segment, word, scale, numbers, base, all] = pass;
   Mask named = 0;
   uint32_t number = count;
   for (const Mention mention : mentions) {
     const uint32_t points = scale * mention.weight;
     all[number] = {{segment, mention.doc}, points, word, word * mention.in_name, points};
     named |= mention.in_name;
-    numbers[mention.doc] = ++number;
+    numbers[mention.doc] = base + ++number;
   }
   count = number;
   return word * named;
@@ -38,14 +39,15 @@ Mask Start(const Pass& pass, uint32_t& count) {
 // next free one of `all` is kept blank.
 template <bool kIsFirstForm>
 Mask Add(const Pass& pass, uint32_t& count) {
-  const auto [mentions, segment, word, scale, numbers, all] = pass;
+  const auto [mentions, segment, word, scale, numbers, base, all] = pass;
   Mask named = 0;
   uint32_t number = count;
   for (const Mention mention : mentions) {
     all[number] = {{segment, mention.doc}, 0, 0, 0, 0};
-    const auto is_new = static_cast<uint32_t>(numbers[mention.doc] == 0);
+    const auto is_new = static_cast<uint32_t>(numbers[mention.doc] <= base);
     number += is_new;
-    Found& found = all[(numbers[mention.doc] |= -is_new & number) - 1];
+    numbers[mention.doc] = std::max(numbers[mention.doc], -is_new & (base + number));
+    Found& found = all[numbers[mention.doc] - base - 1];
     const uint32_t known = kIsFirstForm || (found.held & word) == 0 ? 0 : found.last;
     found.last = std::max(known, scale * mention.weight);
     found.sum += found.last - known;
@@ -65,6 +67,7 @@ Candidates::Candidates(const Index& index, const Visibility& visibility, Words& 
   for (const auto& segment : index.segments()) starts_.push_back(starts_.back() + segment->size());
   memory_->numbers.resize(std::max(memory_->numbers.size(), starts_.back()));
   numbers_ = memory_->numbers.data();
+  base_ = memory_->base;
   budget.Spend(starts_.back() / 16);
   // The start of a word is no word, so a workflow may meet such a demand without any score.
   bool needs_no_word = words.words().empty();
@@ -76,8 +79,8 @@ Candidates::Candidates(const Index& index, const Visibility& visibility, Words& 
   }
   size_t most = needs_no_word ? index.workflows() : 0;
   for (const Form& form : words.forms()) most += form.docs;
-  memory_->found.resize(std::max(memory_->found.size(), std::min(most, index.workflows()) + 1));
-  found_ = memory_->found.data();
+  memory_->found.resize(std::max(memory_->found.size(), std::min(most, index.workflows()) + 2));
+  found_ = memory_->found.data() + 1;
 
   // The first list is only copied, so it had best be the longest.
   const auto commonest = static_cast<size_t>(
@@ -89,20 +92,17 @@ Candidates::Candidates(const Index& index, const Visibility& visibility, Words& 
     if (!budget.Spend(10) || !visibility.Allows(ref) || Find(ref) != nullptr || !MeetsDemands(ref))
       return;
     found_[count_] = {ref, 0, 0, 0, 0};
-    numbers_[starts_[ref.segment] + ref.doc] = ++count_;
+    numbers_[starts_[ref.segment] + ref.doc] = base_ + ++count_;
   });
 }
 
 Candidates::~Candidates() {
   constexpr size_t kLargestKept = 1 << 20;
+  memory_->base += count_;
   if (memory_->numbers.size() * sizeof(uint32_t) + memory_->found.size() * sizeof(Found) >
-      kLargestKept) {
+          kLargestKept ||
+      memory_->base > UINT32_MAX / 2)
     memory_.Drop();
-  } else if (count_ > starts_.back() / 32) {
-    std::fill_n(numbers_, starts_.back(), 0);
-  } else {
-    for (const Found& found : all()) numbers_[starts_[found.ref.segment] + found.ref.doc] = 0;
-  }
 }
 
 // A word counts once, in the best of its forms.
@@ -119,7 +119,7 @@ void Candidates::Score(size_t word) {
     const bool is_first_list = count_ == 0;
     for (uint32_t segment = 0; segment < form.mentions.size(); ++segment) {
       Pass pass{form.mentions[segment],      segment, Bit(word), scale,
-                numbers_ + starts_[segment], found_};
+                numbers_ + starts_[segment], base_, found_};
       if (!visibility_.AllowsAllIn(segment)) {
         visible.clear();
         std::ranges::copy_if(

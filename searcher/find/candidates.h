@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <span>
@@ -34,7 +35,11 @@ class Candidates {
   std::span<const Found> all() const { return {found_, count_}; }
   const Found* Find(DocRef ref) const {
     const uint32_t number = numbers_[starts_[ref.segment] + ref.doc];
-    return number == 0 ? nullptr : &found_[number - 1];
+    return number > base_ ? &found_[number - base_ - 1] : nullptr;
+  }
+  // In place of null, one that holds nothing.
+  const Found& OrBlank(DocRef ref) const {
+    return memory_->found[std::max(numbers_[starts_[ref.segment] + ref.doc], base_) - base_];
   }
   // The words that are in the name of any.
   Mask named() const { return named_; }
@@ -62,8 +67,11 @@ class Candidates {
   };
 
   struct Memory {
-    std::vector<uint32_t> numbers;  // By doc: 1 + its place in `found`, or 0. All 0 between users.
-    std::vector<Found> found;
+    // By doc: `base` + its place in `found`. What earlier users left is no more than `base`, so
+    // nothing has to be cleared.
+    std::vector<uint32_t> numbers;
+    uint32_t base = 0;
+    std::vector<Found> found;  // The first is blank.
   };
   struct Cover {
     Mask held = 0;
@@ -82,7 +90,8 @@ class Candidates {
   absl::InlinedVector<size_t, 8> starts_;  // By segment, into `numbers_`.
   Borrowed<Memory> memory_;
   uint32_t* numbers_;
-  Found* found_;
+  uint32_t base_;
+  Found* found_;  // Past the blank.
   uint32_t count_ = 0;
   mutable std::array<Cover, 32> covers_;  // Those last worked out.
   Mask named_ = 0;

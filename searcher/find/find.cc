@@ -9,6 +9,7 @@
 
 #include "common/text/versions.h"
 #include "searcher/find/queue.h"
+#include "searcher/find/run_planner.h"
 
 namespace wfsearch {
 namespace {
@@ -218,7 +219,7 @@ class Finder {
     for (const Scored& scored : page) {
       const DocRef ref = scored.found->ref;
       Prefetch(index_.segment(ref).outline(ref.doc).tagline(), 1);
-      index_.PrefetchReusedWorkflows(ref);
+      __builtin_prefetch(index_.ReusedWorkflows(ref).data());
       if (scored.tools != 0) Prefetch(index_.segment(ref).skeleton_bytes(ref.doc), 1);
     }
     absl::InlinedVector<Snippets::Source, 16> sources;

@@ -76,28 +76,33 @@ std::optional<About::Role> Folding::RoleAsHit(const Found& found) const {
 FewRefs Folding::NamedParts(const Found& whole, size_t most) {
   const Mask sought = whole.held & ~whole.named & candidates_.named();
   if (sought == 0) return {};
+  // Which parts have the words is unpredictable, so they are gathered without branches.
+  std::vector<const Found*>& parts = *parts_;
+  size_t count = 0;
+  ++walks_;
+  for (size_t next = 0; next <= count && budget_.Spend(2); ++next) {
+    const DocRef ref = next == 0 ? whole.ref : parts[next - 1]->ref;
+    const std::span<const uint32_t> targets = index_.ReusedWorkflows(ref);
+    if (parts.size() < count + targets.size()) parts.resize(2 * (count + targets.size()));
+    budget_.Spend(2 * targets.size());
+    for (const uint32_t target : targets) {
+      const Found& part = candidates_.OrBlank(index_.Resolve(ref.segment, target));
+      parts[count] = &part;
+      count += static_cast<size_t>((part.held & sought) != 0) &
+               static_cast<size_t>(std::exchange(part.walk, walks_) != walks_);
+    }
+  }
   absl::InlinedVector<std::pair<int64_t, DocRef>, 4> best;  // With their points, in order.
   const auto is_before = [&](const auto& left, const auto& right) {
     return left.first != right.first ? left.first > right.first
                                      : index_.IdIsBefore(left.second, right.second);
   };
-  absl::InlinedVector<DocRef, 32> open = {whole.ref};
-  ++walks_;
-  for (size_t steps = 0; !open.empty() && budget_.Spend(2 * std::exchange(steps, 0));) {
-    const DocRef ref = open.back();
-    open.pop_back();
-    index_.ForEachReusedWorkflow(ref, [&](DocRef reused) {
-      ++steps;
-      const Found* part = candidates_.Find(reused);
-      if (part == nullptr || (part->held & sought) == 0 ||
-          std::exchange(part->walk, walks_) == walks_)
-        return;
-      open.push_back(reused);
-      if ((part->named & sought) == 0) return;
-      const std::pair one(candidates_.PointsOf(*part), reused);
-      best.insert(std::ranges::upper_bound(best, one, is_before), one);
-      if (best.size() > most) best.pop_back();
-    });
+  for (const Found* part : std::span(parts).first(count)) {
+    if ((part->named & sought) == 0) continue;
+    const std::pair one(candidates_.PointsOf(*part), part->ref);
+    if (best.size() == most && !is_before(one, best.back())) continue;
+    best.insert(std::ranges::upper_bound(best, one, is_before), one);
+    if (best.size() > most) best.pop_back();
   }
   FewRefs refs;
   for (const auto& [points, ref] : best) refs.push_back(ref);

@@ -43,6 +43,7 @@ class Folding {
   const Candidates& candidates_;
   Budget& budget_;
   uint32_t walks_ = 0;
+  Borrowed<std::vector<const Found*>> parts_;
 };
 
 }  // namespace wfsearch

@@ -8,6 +8,7 @@
 #include "common/base/limits.h"
 #include "common/text/keys.h"
 #include "common/text/words.h"
+#include "searcher/find/run_planner.h"
 
 namespace wfsearch {
 namespace {

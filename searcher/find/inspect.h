@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "common/base/budget.h"
 #include "searcher/find/run_plan.h"
 #include "searcher/match/visibility.h"
 

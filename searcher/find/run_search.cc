@@ -33,47 +33,72 @@ bool IsEdit(std::span<const Outline::RuleSetting> settings) {
 
 RunSearch::~RunSearch() {
   constexpr size_t kLargestKept = 1 << 14;
-  if (memory_->known.size() + memory_->traces.size() + memory_->frames.size() > kLargestKept) {
-    memory_.Drop();
-    return;
-  }
-  memory_->by_ref.Clear();
-  memory_->places.Clear();
-  memory_->known.clear();
   memory_->traces.clear();
-  memory_->frames.clear();
+  memory_->finished.clear();
+  if (memory_->known.capacity() + memory_->traces.capacity() + memory_->frames.capacity() >
+      kLargestKept)
+    memory_.Drop();
 }
 
-Run RunSearch::Find(DocRef ref, Mask wanted, Cost bound) {
-  wanted_ = wanted;
-  bound_ = bound;
-  const Doc& doc = DocOf(ref);
+Run RunSearch::Find(DocRef ref, Goal goal) {
+  goal_ = goal;
+  was_too_deep_ = false;
   Outcome best;
   do {
     ++round_;
     recursed_ = improved_ = false;
-    best = Solve(doc, doc.skeleton().start(), wanted);
+    best = SolveDoc(ref, goal.wanted);
   } while (recursed_ && improved_ && budget_.ok());
-  return Collect(best.trace);
+  docs_.clear();
+  nodes_ = 0;
+  memory_->by_ref.Clear();
+  memory_->places.Clear();
+  memory_->known.clear();
+  Run run = Collect(best.trace);
+  memory_->frames.clear();
+  return run;
 }
 
 const RunSearch::Doc& RunSearch::DocOf(DocRef ref, bool is_wide) {
   const Doc*& doc = memory_->by_ref[2 * ref.bits() + (is_wide ? 1 : 0)];
   if (doc != nullptr) return *doc;
-  // Most docs are small, and a step is named from their outlines.
-  constexpr size_t kSmallBytes = 1024;
-  const Segment& segment = query_.index().segment(ref);
-  Prefetch(segment.skeleton_bytes(ref.doc), kSmallBytes);
-  if (segment.is_module(ref.doc)) Prefetch(segment.outline_bytes(ref.doc), kSmallBytes);
-  const Cost bound = Add(bound_, is_wide ? 2 * kHalving : 0);
-  Doc& added = docs_.emplace_front(query_, ref, wanted_, bound, budget_);
+  const Cost bound = Add(goal_.bound, is_wide ? 2 * kHalving : 0);
+  Doc& added = docs_.emplace_front(query_, ref, goal_.wanted, bound, budget_);
   added.first_node = std::exchange(nodes_, nodes_ + added.skeleton().node_count());
   return *(doc = &added);
+}
+
+RunSearch::Outcome RunSearch::SolveDoc(DocRef ref, Mask terms) {
+  constexpr size_t kMostFinished = 64;
+  std::vector<Finished>& finished = memory_->finished;
+  const Segment& segment = query_.index().segment(ref);
+  const bool is_module = segment.is_module(ref.doc);
+  for (size_t i = 0; !is_module && i < finished.size(); ++i) {
+    if (finished[i].ref == ref && finished[i].terms == terms && finished[i].goal == goal_)
+      return finished[i].outcome;
+  }
+  // Most docs are small, and a step is named from their outlines.
+  constexpr size_t kSmallBytes = 1024;
+  Prefetch(segment.skeleton_bytes(ref.doc), kSmallBytes);
+  if (is_module) Prefetch(segment.outline_bytes(ref.doc), kSmallBytes);
+  const Skeleton skeleton = segment.skeleton(ref.doc);
+  // Most modules are one rule of keywords, and leave nothing to search.
+  if (skeleton.node_count() == 1 && skeleton.rule_count() == 1 && terms != 0 &&
+      !skeleton.node(0).has_settings && Covers(query_.HeldBy(ref), terms)) {
+    return {.cost = 0,
+            .burden = BurdenOfSteps(ref, 0, terms),
+            .trace = Keep({.ref = ref, .rule = 0, .terms = terms})};
+  }
+  const Outcome outcome = Solve(DocOf(ref), skeleton.start(), terms);
+  if (!is_module && !recursed_ && !was_too_deep_ && finished.size() < kMostFinished)
+    finished.push_back({ref, terms, goal_, outcome});
+  return outcome;
 }
 
 RunSearch::Outcome RunSearch::Solve(const Doc& doc, uint32_t node, Mask terms) {
   const Skeleton::Node& marks = doc.skeleton().node(node);
   if (terms == 0 && !marks.may_ask) return {0};
+  was_too_deep_ |= depth_ > kDeepest;
   if (!Covers(doc.OfNode(node), terms) || depth_ > kDeepest || !budget_.Spend(8)) return {};
   uint32_t& number = memory_->places[uint64_t{doc.first_node + node} << 32 | terms];
   if (number == 0) {
@@ -89,13 +114,9 @@ RunSearch::Outcome RunSearch::Solve(const Doc& doc, uint32_t node, Mask terms) {
   }
   met.is_open = true;
   ++depth_;
-  Outcome outcome;
-  if (doc.skeleton().is_slot(node)) {
-    const Doc& reused = DocOf(query_.index().Reused(doc.ref(), node));
-    outcome = Solve(reused, reused.skeleton().start(), terms);
-  } else {
-    outcome = Choose(doc, node, terms);
-  }
+  const Outcome outcome = doc.skeleton().is_slot(node)
+                              ? SolveDoc(query_.index().Reused(doc.ref(), node), terms)
+                              : Choose(doc, node, terms);
   --depth_;
   Known& known = memory_->known[key];  // The table may have grown.
   known.is_open = false;
@@ -122,7 +143,7 @@ RunSearch::Outcome RunSearch::Choose(const Doc& doc, uint32_t node, Mask terms) 
   const bool differ = is_free && Differ(doc, node, terms, arms);
 
   Outcome best;
-  Trace trace{.doc = &doc};
+  Trace trace;
   for (uint32_t rule = marks.first_rule; rule < end; ++rule) {
     Outcome& arm = arms[rule - marks.first_rule];
     if (!arm.Beats(best)) continue;
@@ -139,25 +160,34 @@ RunSearch::Outcome RunSearch::Choose(const Doc& doc, uint32_t node, Mask terms) 
     } else if (matters) {
       arm.burden += burden::kData;
     }
-    ForEachTerm(terms & doc.InBody(rule), [&](uint32_t term) {
-      const Segment& segment = query_.index().segment(doc.ref());
-      const RunPlan::Step step = segment.is_module(doc.ref().doc)
-                                     ? RunPlan::Step{.tool = segment.titles()[doc.ref().doc]}
-                                     : StepOf(query_, doc.ref(), rule, term, terms_[term], {});
-      // The word may be the step's label, and not in its tool's name.
-      if (!absl::EqualsIgnoreCase({step.step.data(), step.step.size()}, terms_[term].text))
-        arm.burden += burden::OfStep(step.tool, terms_[term]);
-      budget_.Spend(20 + step.tool.size());
-    });
+    arm.burden += BurdenOfSteps(doc.ref(), rule, terms & doc.InBody(rule));
     if (!arm.Beats(best)) continue;
     best = arm;
-    trace = {arm.trace, kNone, &doc, rule, terms & doc.InBody(rule), asks};
+    trace = {arm.trace, kNone, doc.ref(), rule, terms & doc.InBody(rule), asks};
   }
-  if (best.exists() && (terms != 0 || trace.asks || trace.below != kNone)) {
-    best.trace = static_cast<uint32_t>(memory_->traces.size());
-    memory_->traces.push_back(trace);
-  }
+  if (best.exists() && (terms != 0 || trace.asks || trace.below != kNone)) best.trace = Keep(trace);
   return best;
+}
+
+// The terms are in the rule's own body.
+uint32_t RunSearch::BurdenOfSteps(DocRef ref, uint32_t rule, Mask terms) {
+  uint32_t sum = 0;
+  ForEachTerm(terms, [&](uint32_t term) {
+    const Segment& segment = query_.index().segment(ref);
+    const RunPlan::Step step = segment.is_module(ref.doc)
+                                   ? RunPlan::Step{.tool = segment.titles()[ref.doc]}
+                                   : StepOf(query_, ref, rule, term, terms_[term], {});
+    // The word may be the step's label, and not in its tool's name.
+    if (!absl::EqualsIgnoreCase({step.step.data(), step.step.size()}, terms_[term].text))
+      sum += burden::OfStep(step.tool, terms_[term]);
+    budget_.Spend(20 + step.tool.size());
+  });
+  return sum;
+}
+
+uint32_t RunSearch::Keep(const Trace& trace) {
+  memory_->traces.push_back(trace);
+  return static_cast<uint32_t>(memory_->traces.size() - 1);
 }
 
 RunSearch::Outcome RunSearch::Body(const Doc& doc, uint32_t rule, Mask terms) {
@@ -234,13 +264,12 @@ RunSearch::Outcome RunSearch::Share(const Doc& doc, uint32_t rule, Mask terms, O
 }
 
 RunSearch::Outcome RunSearch::Join(const Outcome& left, const Outcome& right) {
-  if (!left.exists() || !right.exists() || Add(left.cost, right.cost) > bound_) return {};
+  if (!left.exists() || !right.exists() || Add(left.cost, right.cost) > goal_.bound) return {};
   Outcome both{Add(left.cost, right.cost), std::min(left.burden + right.burden, kMostBurden),
                left.signature + right.signature, left.edited | right.edited,
                std::min(left.trace, right.trace)};
   if (left.trace != kNone && right.trace != kNone) {
-    both.trace = static_cast<uint32_t>(memory_->traces.size());
-    memory_->traces.push_back({left.trace, right.trace});
+    both.trace = Keep({left.trace, right.trace});
     budget_.Spend(16);
   }
   return both;
@@ -254,13 +283,13 @@ void RunSearch::Charge(const Outline& outline, uint32_t rule, bool is_change,
   if (Is(main, Kind::kScope)) return;
   if (Is(main, Kind::kValue) || IsEdit(settings)) {
     outcome.burden +=
-        burden::OfValue(outline.string(main.name), outline.string(main.value), terms_, wanted_);
+        burden::OfValue(outline.string(main.name), outline.string(main.value), terms_, goal_.wanted);
     outcome.edited |= mark;
   } else if (is_change) {
     outcome.burden +=
         (outcome.edited & mark) != 0
             ? burden::kChange
-            : burden::kNoValue + burden::OfValue("", outline.string(main.name), terms_, wanted_);
+            : burden::kNoValue + burden::OfValue("", outline.string(main.name), terms_, goal_.wanted);
   } else {
     outcome.burden += Is(settings[0], Kind::kChange) ? burden::kRequired
                       : Is(main, Kind::kCondition)   ? burden::kTest
@@ -295,7 +324,7 @@ bool RunSearch::Differ(const Doc& doc, uint32_t node, Mask terms, std::span<cons
 RunPlan::Step RunSearch::StepAround(uint32_t frame) const {
   RunPlan::Step around;
   for (; frame != kNone && budget_.Spend(4); frame = memory_->frames[frame].outer) {
-    const DocRef ref = memory_->frames[frame].doc->ref();
+    const DocRef ref = memory_->frames[frame].ref;
     RunPlan::Step step;
     EnterStep(query_.index().segment(ref).outline(ref.doc), memory_->frames[frame].node, step);
     if (step.step.empty()) continue;
@@ -320,14 +349,14 @@ Run RunSearch::Collect(uint32_t trace) {
     for (; at.trace != kNone; at.trace = memory_->traces[at.trace].below) {
       if (!budget_.Spend(16 + scopes[at.scope].size())) return run;
       const Trace& here = memory_->traces[at.trace];
-      if (here.doc == nullptr) {
+      if (here.rule == kNone) {
         open.push_back({here.beside, at.frame, at.scope});
         continue;
       }
-      const DocRef ref = here.doc->ref();
-      const Skeleton& skeleton = here.doc->skeleton();
+      const DocRef ref = here.ref;
+      const Skeleton skeleton = query_.index().segment(ref).skeleton(ref.doc);
       const uint32_t node = skeleton.rule(here.rule).head;
-      memory_->frames.push_back({here.doc, node, at.frame});
+      memory_->frames.push_back({ref, node, at.frame});
       at.frame = static_cast<uint32_t>(memory_->frames.size() - 1);
       ForEachTerm(here.terms, [&](uint32_t term) {
         run.steps.push_back(

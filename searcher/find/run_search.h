@@ -6,8 +6,12 @@
 //
 // A choice that costs nothing (a required input, an item of a list that is changed anyway) asks
 // for its setting only if it *matters*: if some other arm would not do just as well.
+//
+// The hits of one query often reuse one another, so what is found for a workflow serves them all.
 
 #pragma once
+
+#include <absl/container/inlined_vector.h>
 
 #include <forward_list>
 #include <string>
@@ -30,17 +34,23 @@ struct Run {
   };
 
   std::vector<RunPlan::Step> steps;
-  std::vector<Ask> asks;  // Outermost first.
+  absl::InlinedVector<Ask, 4> asks;  // Outermost first.
 };
 
 class RunSearch {
  public:
+  struct Goal {
+    Mask wanted = 0;
+    Cost bound = 0;
+    friend bool operator==(const Goal&, const Goal&) = default;
+  };
+
   RunSearch(const BoundQuery& query, std::span<const QueryTerm> terms, Budget& budget)
       : query_(query), terms_(terms), budget_(budget) {}
   ~RunSearch();
 
-  // Call once. Empty if no run within `bound` holds the terms, or if it is nested too deep.
-  Run Find(DocRef ref, Mask wanted, Cost bound);
+  // Empty if no run within the bound holds the terms, or if it is nested too deep.
+  Run Find(DocRef ref, Goal goal);
 
  private:
   static constexpr uint32_t kNone = UINT32_MAX;
@@ -54,8 +64,8 @@ class RunSearch {
   struct Trace {
     uint32_t below = kNone;
     uint32_t beside = kNone;
-    const Doc* doc = nullptr;
-    uint32_t rule = 0;
+    DocRef ref;
+    uint32_t rule = kNone;
     Mask terms = 0;  // Those that the rule's own body supplies.
     bool asks = false;
   };
@@ -73,7 +83,7 @@ class RunSearch {
   };
   // A rule of the run, and the one whose body it is in.
   struct Frame {
-    const Doc* doc;
+    DocRef ref;
     uint32_t node;
     uint32_t outer;
   };
@@ -82,22 +92,33 @@ class RunSearch {
     uint32_t round = 0;
     bool is_open = false;
   };
+  struct Finished {
+    DocRef ref;
+    Mask terms;
+    Goal goal;
+    Outcome outcome;
+  };
 
   struct Memory {
     NumberMap<const Doc*> by_ref;
     NumberMap<uint32_t> places;  // In `known`, by node and terms.
     std::vector<Known> known;
-    std::vector<Trace> traces;
     std::vector<Frame> frames;
+    // Only these two last from one Find to the next.
+    std::vector<Trace> traces;
+    std::vector<Finished> finished;
   };
 
   // A wide one also has the rules that cost a little more than the run.
   const Doc& DocOf(DocRef ref, bool is_wide = false);
+  Outcome SolveDoc(DocRef ref, Mask terms);
   Outcome Solve(const Doc& doc, uint32_t node, Mask terms);
   Outcome Choose(const Doc& doc, uint32_t node, Mask terms);
   Outcome Body(const Doc& doc, uint32_t rule, Mask terms);
   Outcome Share(const Doc& doc, uint32_t rule, Mask terms, Outcome rest);
   Outcome Join(const Outcome& left, const Outcome& right);
+  uint32_t BurdenOfSteps(DocRef ref, uint32_t rule, Mask terms);
+  uint32_t Keep(const Trace& trace);
   void Charge(const Outline& outline, uint32_t rule, bool is_change, Outcome& outcome) const;
   bool Differ(const Doc& doc, uint32_t node, Mask terms, std::span<const Outcome> arms);
   Run Collect(uint32_t trace);
@@ -106,8 +127,7 @@ class RunSearch {
   const BoundQuery& query_;
   std::span<const QueryTerm> terms_;
   Budget& budget_;
-  Mask wanted_ = 0;
-  Cost bound_ = 0;
+  Goal goal_;
   std::forward_list<Doc> docs_;
   uint32_t nodes_ = 0;
   Borrowed<Memory> memory_;
@@ -116,6 +136,7 @@ class RunSearch {
   uint32_t round_ = 0;
   bool recursed_ = false;
   bool improved_ = false;
+  bool was_too_deep_ = false;
 };
 
 }  // namespace wfsearch

@@ -137,24 +137,27 @@ class Demands {
 }  // namespace
 
 std::vector<RunSetting> SettingsOf(const Index& index, std::span<const Run::Ask> asks) {
-  std::vector<Demands> demands;
+  absl::InlinedVector<Demands, 4> demands;
   for (const Run::Ask& ask : asks) {
     const Outline outline = index.segment(ask.ref).outline(ask.ref.doc);
     const auto settings = outline.settings(ask.rule);
     for (const auto& [kind, name, value] : settings.first(std::min<size_t>(settings.size(), 16))) {
-      const std::string whole = ask.scope + std::string(outline.string(name));
+      std::string whole = std::string(ask.scope).append(outline.string(name));
       auto at = std::ranges::find(demands, whole, &Demands::name);
-      if (at == demands.end()) at = demands.emplace(at, whole);
+      if (at == demands.end()) at = &demands.emplace_back(std::move(whole));
       at->Add(ask, static_cast<Kind>(kind), outline.string(value), outline.condition(ask.rule));
     }
   }
   const bool has_changes = std::ranges::any_of(demands, &Demands::is_change);
   std::vector<RunSetting> settings;
-  for (const Demands& one : demands) {
-    if (std::optional<RunSetting> setting = one.Settle(has_changes))
-      settings.push_back(*std::move(setting));
+  settings.reserve(demands.size());
+  for (const bool changes : {true, false}) {
+    for (const Demands& one : demands) {
+      if (one.is_change() != changes) continue;
+      if (std::optional<RunSetting> setting = one.Settle(has_changes))
+        settings.push_back(*std::move(setting));
+    }
   }
-  std::ranges::stable_sort(settings, {}, &RunSetting::required);
   return settings;
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "searcher/find/run_plan.h"
+#include "searcher/match/bound_query.h"
 
 namespace wfsearch {
 

@@ -158,19 +158,19 @@ void WriteSettings(const Segment& segment, uint32_t doc, std::vector<RunSetting>
   std::string prefix(language == "wdl" ? segment.ValueOf(doc, "wdl-name") : "");
   if (language == "wdl")
     prefix = (prefix.empty() ? std::string(segment.titles()[doc]) : prefix) + ".";
-  std::vector<std::string> parts;
+  plan.settings.reserve(settings.size());
   for (RunSetting& setting : settings) {
     if (language == "nextflow") FitForNextflow(setting);
     const auto& [name, value, condition, required] = setting;
     plan.settings.push_back({name, value ? PlainText(*value) : "", condition, required});
     if (!value || (is_called && required)) continue;
-    parts.push_back(language == "nextflow" ? NextflowOption(name, *value)
+    if (!plan.text.empty()) plan.text += is_shell ? " " : is_form ? "; " : ", ";
+    plan.text += language == "nextflow" ? NextflowOption(name, *value)
                     : language == "argo"   ? ArgoOption(name, *value)
                     : is_form              ? GalaxyField(name, *value)
-                                           : JsonText(prefix + name) + ": " + value->Json());
+                                           : JsonText(prefix + name) + ": " + value->Json();
   }
-  plan.text = absl::StrJoin(parts, is_shell ? " " : is_form ? "; " : ", ");
-  if (!is_shell && !is_form && !parts.empty()) plan.text = "{" + plan.text + "}";
+  if (!is_shell && !is_form && !plan.text.empty()) plan.text = "{" + plan.text + "}";
 }
 
 }  // namespace wfsearch

@@ -130,7 +130,7 @@ void Words::FillWords(std::span<const std::string> tool_keys) {
   for (Form& form : forms_) {
     if (form.mentions.empty()) Fill(std::span(&form.key, 1), form);
   }
-  std::erase_if(forms_, [](const Form& form) { return form.docs == 0; });
+  forms_.erase(std::ranges::remove(forms_, size_t{0}, &Form::docs).begin(), forms_.end());
 }
 
 Mask Words::optional() const {
@@ -250,8 +250,6 @@ void Words::Weigh() {
 }
 
 void Words::LookUp(std::vector<TypedWord> typed) {
-  words_.reserve(typed.size());
-  forms_.reserve(std::min<size_t>(3 * typed.size() + 2, 32));
   // A second round follows only if some word had to be mended or dropped.
   for (bool may_mend = true;; may_mend = false) {
     words_.clear();

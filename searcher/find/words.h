@@ -58,12 +58,12 @@ class Words {
   Form FormOf(std::span<const std::string> keys);
 
   // Bit n of a Mask is the n-th of these.
-  const std::vector<Word>& words() const { return words_; }
+  std::span<const Word> words() const { return words_; }
   // Those that a hit may lack.
   Mask optional() const;
   // How much of the query these are, by rarity, from 0 to 1.
   double ShareOf(Mask words) const;
-  const std::vector<Form>& forms() const { return forms_; }
+  std::span<const Form> forms() const { return forms_; }
   const std::vector<Correction>& corrections() const { return corrections_; }
   // What the words may name as tools.
   const AskedTools& tools() const { return tools_; }
@@ -87,8 +87,8 @@ class Words {
   const Visibility& visibility_;
   const Glossary& glossary_;
   Budget& budget_;
-  std::vector<Word> words_;
-  std::vector<Form> forms_;
+  absl::InlinedVector<Word, 8> words_;
+  absl::InlinedVector<Form, 24> forms_;
   std::vector<Correction> corrections_;
   AskedTools tools_;
   std::forward_list<std::vector<Mention>> intersections_;

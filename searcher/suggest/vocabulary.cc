@@ -1,5 +1,7 @@
 #include "searcher/suggest/vocabulary.h"
 
+#include <absl/container/inlined_vector.h>
+
 #include <algorithm>
 #include <map>
 #include <optional>
@@ -39,7 +41,7 @@ class Tally {
       const Segment::KeyTable& keys = index_.segments()[position]->keys();
       for (uint32_t key = keys.LowerBound(prefix);
            key < keys.size() && keys[key].starts_with(prefix) && budget_.Spend(10); ++key) {
-        if (const auto word = Offered(keys[key])) Add(*word, 0, position, key);
+        if (const auto word = Offered(keys[key])) Add(*word, 0, {position, key});
       }
     }
   }
@@ -48,44 +50,56 @@ class Tally {
     EditCounter counter(typed, most_edits);
     for (uint32_t position = 0; position < index_.segments().size(); ++position) {
       const Segment& segment = *index_.segments()[position];
+      if (!segment.HasKeysOfKind(kind)) continue;
       const auto consider = [&](uint32_t key) {
         const auto word = Offered(segment.keys()[key]);
         const auto edits = word && budget_.Spend(20) ? counter.To(*word) : std::nullopt;
-        if (edits) Add(*word, *edits, position, key);
+        if (edits) Add(*word, *edits, {position, key});
       };
       budget_.Spend(10 + segment.words().ForEachNear(kind, typed, most_edits, consider) / 8);
     }
   }
 
+  // The word of Best(1), or none. With no rival, its holders need not be counted.
+  std::string Likeliest() {
+    if (entries_.size() == 1) return TextOf(entries_.begin()->first, entries_.begin()->second);
+    return entries_.empty() ? "" : Best(1)[0].text;
+  }
+
   std::vector<Suggestion> Best(size_t most) {
     std::vector<std::pair<std::string_view, Entry*>> ranked;
     for (auto& [word, entry] : entries_) {
-      std::ranges::sort(entry.docs);
-      entry.docs.erase(std::ranges::unique(entry.docs).begin(), entry.docs.end());
+      Count(entry);
       ranked.emplace_back(word, &entry);
     }
     std::ranges::sort(ranked, {}, [](const auto& item) {
-      return std::tuple(item.second->edits, SIZE_MAX - item.second->docs.size(), item.first);
+      return std::tuple(item.second->edits, SIZE_MAX - item.second->docs, item.first);
     });
     std::vector<Suggestion> best;
-    for (const auto& [word, entry] : std::span(ranked).first(std::min(most, ranked.size()))) {
-      std::string text(entry->tool_user ? ToolName(word, *entry->tool_user) : word);
-      if (text.find(' ') != std::string::npos) text = '"' + text + '"';
-      best.push_back(
-          {Alternative{text, like_.field,
-                       like_.form == Alternative::kToolName ? like_.form : Alternative::kWord}
-               .ToString(),
-           entry->docs.size()});
-    }
+    for (const auto& [word, entry] : std::span(ranked).first(std::min(most, ranked.size())))
+      best.push_back({TextOf(word, *entry), entry->docs});
     return best;
   }
 
  private:
+  struct Key {
+    uint32_t segment;
+    uint32_t number;
+  };
   struct Entry {
     size_t edits = 0;
-    std::vector<DocRef> docs;
+    absl::InlinedVector<Key, 8> keys;
     std::optional<DocRef> tool_user;  // If the word is a tool's name: the user with the least id.
+    size_t docs = 0;
   };
+
+  std::string TextOf(std::string_view word, const Entry& entry) const {
+    std::string text(entry.tool_user ? ToolName(word, *entry.tool_user) : word);
+    if (text.find(' ') != std::string::npos) text = '"' + text + '"';
+    return Alternative{text, like_.field,
+                       like_.form == Alternative::kToolName ? like_.form : Alternative::kWord}
+        .ToString();
+  }
 
   // The word of a key, unless it is only a piece of one, or is in another field.
   std::optional<std::string_view> Offered(std::string_view key) const {
@@ -96,27 +110,45 @@ class Tally {
     return spelling.word;
   }
 
-  void Add(std::string_view word, size_t edits, uint32_t position, uint32_t key) {
-    const Segment& segment = *index_.segments()[position];
-    const std::span<const uint32_t> docs = segment.postings(key).docs;
-    budget_.Spend(30 + docs.size() * 6);
-    Entry* entry = nullptr;
-    for (const uint32_t doc : docs) {
-      const DocRef ref = {position, doc};
-      if (!visibility_.Allows(ref)) continue;
-      if (entry == nullptr) {
-        entry = &entries_.try_emplace(word, Entry{edits}).first->second;
-        const bool is_tool = segment.keys()[key].front() == kToolKey;
-        if (is_tool && (!entry->tool_user || index_.id(ref) < index_.id(*entry->tool_user)))
-          entry->tool_user = ref;
-      }
-      entry->docs.push_back(ref);
+  // Stops at the first visible doc for which `wanted` holds.
+  template <typename Wanted>
+  bool AnyHolder(Key key, const Wanted& wanted) const {
+    const Segment& segment = *index_.segments()[key.segment];
+    const auto is_wanted = [&](uint32_t doc) {
+      return budget_.Spend(6) && visibility_.Allows({key.segment, doc}) &&
+             wanted(DocRef{key.segment, doc});
+    };
+    return std::ranges::any_of(segment.postings(key.number).docs, is_wanted) ||
+           (heeds_prose_ &&
+            std::ranges::any_of(segment.mentions(key.number), is_wanted, &Mention::doc));
+  }
+
+  void Add(std::string_view word, size_t edits, Key key) {
+    budget_.Spend(30);
+    AnyHolder(key, [&](DocRef first) {
+      Entry& entry = entries_.try_emplace(word, Entry{edits}).first->second;
+      entry.keys.push_back(key);
+      const bool is_tool = index_.segment(first).keys()[key.number].front() == kToolKey;
+      if (is_tool && (!entry.tool_user || index_.id(first) < index_.id(*entry.tool_user)))
+        entry.tool_user = first;
+      return true;
+    });
+  }
+
+  // A word has a key for each field, and a doc counts once.
+  void Count(Entry& entry) {
+    counted_.resize(index_.segments().size());
+    for (const Key key : entry.keys) {
+      std::vector<bool>& counted = counted_[key.segment];
+      counted.resize(index_.segments()[key.segment]->size());
+      AnyHolder(key, [&](DocRef ref) {
+        entry.docs += counted[ref.doc] ? 0 : 1;
+        counted[ref.doc] = true;
+        return false;
+      });
     }
-    for (const Mention& mention :
-         heeds_prose_ ? segment.mentions(key) : std::span<const Mention>()) {
-      if (budget_.Spend(6) && visibility_.Allows({position, mention.doc}))
-        entries_.try_emplace(word, Entry{edits})
-            .first->second.docs.push_back({position, mention.doc});
+    for (const Key key : entry.keys) {
+      AnyHolder(key, [&](DocRef ref) { return counted_[key.segment][ref.doc] = false; });
     }
   }
 
@@ -143,6 +175,7 @@ class Tally {
   Budget& budget_;
   std::map<std::string_view, Entry> entries_;
   bool heeds_prose_ = false;
+  std::vector<std::vector<bool>> counted_;  // By segment and doc. All false between counts.
 };
 
 }  // namespace
@@ -177,7 +210,7 @@ std::string Correct(const Index& index, const Visibility& visibility, const std:
     Tally tally(index, visibility, like, budget);
     tally.HeedProse();
     for (const char kind : {kSpellingKey, kLiteralKey}) tally.AddNear(kind, typed, edits);
-    for (const Suggestion& best : tally.Best(1)) return best.text;
+    if (std::string word = tally.Likeliest(); !word.empty()) return word;
   }
   return "";
 }

@@ -1,6 +1,6 @@
 // Plans by example: each engine's text, lists, required inputs, steps and conflicts.
 
-#include "searcher/find/run_plan.h"
+#include "searcher/find/run_planner.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>

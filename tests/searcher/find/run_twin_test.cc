@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "indexer/analysis/analysis.h"
-#include "searcher/find/run_plan.h"
+#include "searcher/find/run_planner.h"
 #include "searcher/suggest/near_miss.h"
 #include "tests/reference/runs.h"
 #include "tests/support/random_grammars.h"

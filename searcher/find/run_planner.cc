@@ -1,8 +1,7 @@
-#include "searcher/find/run_plan.h"
+#include "searcher/find/run_planner.h"
 
 #include <algorithm>
 
-#include "searcher/find/run_search.h"
 #include "searcher/find/run_settings.h"
 #include "searcher/find/run_text.h"
 #include "searcher/match/set_solver.h"
@@ -28,17 +27,18 @@ Cost RunPlanner::Changes(DocRef ref, Mask wanted) {
 RunPlan RunPlanner::Plan(DocRef ref, Mask wanted, Cost changes) {
   RunPlan plan;
   if (wanted == 0) return plan;
+  if (!search_) search_.emplace(tools_, terms_, budget_);
   if (changes == kNever) {
     plan.conflict = ExplainMiss(tools_, terms_, ref, wanted, budget_).reason;
     ForEachTerm(wanted, [&](uint32_t term) {
       const Posting* posting = tools_.Find(ref, term);
       if (posting == nullptr) return;
-      const Run run = RunSearch(tools_, terms_, budget_).Find(ref, Bit(term), posting->cost);
+      const Run run = search_->Find(ref, {Bit(term), posting->cost});
       plan.steps.insert(plan.steps.end(), run.steps.begin(), run.steps.end());
     });
     return plan;
   }
-  Run run = RunSearch(tools_, terms_, budget_).Find(ref, wanted, changes);
+  Run run = search_->Find(ref, {wanted, changes});
   plan.steps = std::move(run.steps);
   std::ranges::sort(plan.steps, {}, &RunPlan::Step::term);
   if (run.asks.empty()) return plan;
