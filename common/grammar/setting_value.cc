@@ -70,7 +70,8 @@ std::string SettingItem::Stored() const {
 
 std::string JsonText(std::string_view text) {
   std::string json = "\"";
-  if (std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; }))
+  if (std::ranges::all_of(text,
+                          [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; }))
     return std::move(json.append(text).append(1, '"'));
   for (const char32_t code : CodePoints(text)) {
     if (code == '"' || code == '\\') json += '\\';

@@ -14,15 +14,25 @@ namespace {
 constexpr std::array kKinds = {kSpellingKey, kToolKey, kLiteralKey};
 constexpr size_t kLengths = WordTable::kLongestTyped + WordTable::kMostEdits + 1;
 constexpr size_t kStarts = kKinds.size() * kLengths + 1;
+constexpr size_t kBlock = 16;
 
 uint32_t GroupOf(char kind, size_t length) {
   return static_cast<uint32_t>((std::ranges::find(kKinds, kind) - kKinds.begin()) * kLengths +
                                length);
 }
 
+// The higher bits, which decide the order, go to the letters that most words have.
+constexpr auto kBitOf = [] {
+  constexpr std::string_view kRarestFirst = "jqzxwkyvfbhgumpdclonstriae";
+  std::array<uint32_t, kRarestFirst.size()> bits{};
+  for (size_t place = 0; place < bits.size(); ++place)
+    bits[kRarestFirst[place] - 'a'] = 1U << (6 + place);
+  return bits;
+}();
+
 uint32_t SignatureOf(std::u32string_view word) {
   uint32_t signature = 0;
-  for (const char32_t c : word) signature |= 1U << (c >= 'a' && c <= 'z' ? c - 'a' : 26 + c % 6);
+  for (const char32_t c : word) signature |= c >= 'a' && c <= 'z' ? kBitOf[c - 'a'] : 1U << c % 6;
   return signature;
 }
 
@@ -33,25 +43,26 @@ uint32_t Excess(uint32_t bits) {
   return bits;
 }
 
-// Visits the places of those that lack at most kLost of the typed letters, and have at most kGained
-// others.
+struct Group {
+  const uint32_t* signatures;
+  const uint32_t* numbers;
+  const uint32_t* blocks;
+  size_t first;
+  size_t end;
+};
+
+// Visits those that lack at most kLost of the typed letters, and have at most kGained others.
 template <size_t kLost, size_t kGained>
-void Scan(const uint32_t* signatures, size_t at, size_t end, uint32_t typed,
-          absl::FunctionRef<void(size_t)> visit) {
-  // A loop of fixed length and without branches becomes vector code.
-  constexpr size_t kAtOnce = 32;
-  const auto is_near = [&](size_t place) {
-    return (Excess<kGained>(signatures[place] & ~typed) |
-            Excess<kLost>(typed & ~signatures[place])) == 0;
+void Scan(const Group& group, uint32_t typed, absl::FunctionRef<void(uint32_t)> visit) {
+  const auto [signatures, numbers, blocks, first, end] = group;
+  const auto may_be_near = [&](uint32_t in_all, uint32_t in_any) {
+    return (Excess<kGained>(in_all & ~typed) | Excess<kLost>(typed & ~in_any)) == 0;
   };
-  for (; at < end; at += kAtOnce) {
-    if (at + kAtOnce <= end) {
-      uint32_t near = 0;
-      for (size_t i = 0; i < kAtOnce; ++i) near += is_near(at + i) ? 1 : 0;
-      if (near == 0) continue;
-    }
-    for (size_t place = at; place < std::min(at + kAtOnce, end); ++place) {
-      if (is_near(place)) visit(place);
+  for (size_t block = first / kBlock; block * kBlock < end; ++block) {
+    if (!may_be_near(blocks[2 * block], blocks[2 * block + 1])) continue;
+    for (size_t at = std::max(first, block * kBlock); at < std::min(end, (block + 1) * kBlock);
+         ++at) {
+      if (may_be_near(signatures[at], signatures[at])) visit(numbers[at]);
     }
   }
 }
@@ -73,12 +84,18 @@ void WordTable::Builder::Add(std::string_view key, uint32_t number) {
 }
 
 std::vector<uint32_t> WordTable::Builder::Finish() {
-  std::ranges::stable_sort(entries_, {}, &Entry::group);
+  std::ranges::stable_sort(
+      entries_, {}, [](const Entry& entry) { return std::pair(entry.group, entry.signature); });
   std::vector<uint32_t> built(kStarts);
   for (const Entry& entry : entries_) ++built[entry.group + 1];
   std::partial_sum(built.begin(), built.end(), built.begin());
   for (const Entry& entry : entries_) built.push_back(entry.signature);
   for (const Entry& entry : entries_) built.push_back(entry.number);
+  for (size_t at = 0; at < entries_.size(); ++at) {
+    if (at % kBlock == 0) built.insert(built.end(), {UINT32_MAX, 0});
+    built.end()[-2] &= entries_[at].signature;
+    built.back() |= entries_[at].signature;
+  }
   return built;
 }
 
@@ -87,19 +104,19 @@ size_t WordTable::ForEachNear(char kind, std::u32string_view typed, size_t edits
   INVARIANT(typed.size() <= kLongestTyped && edits <= kMostEdits);
   const uint32_t* signatures = built_.data() + kStarts;
   const uint32_t* numbers = signatures + built_[kStarts - 1];
+  const uint32_t* blocks = numbers + built_[kStarts - 1];
   const uint32_t signature = SignatureOf(typed);
-  size_t compared = 0;
+  size_t words = 0;
   for (size_t length = std::max(typed.size(), edits) - edits; length <= typed.size() + edits;
        ++length) {
     // An edit that lengthens the word loses no letter, and one that shortens it gains none.
     const size_t lost = edits - (std::max(length, typed.size()) - typed.size());
     const size_t gained = edits - (typed.size() - std::min(length, typed.size()));
     const uint32_t* group = &built_[GroupOf(kind, length)];
-    kScans[lost][gained](signatures, group[0], group[1], signature,
-                         [&](size_t place) { visit(numbers[place]); });
-    compared += group[1] - group[0];
+    kScans[lost][gained]({signatures, numbers, blocks, group[0], group[1]}, signature, visit);
+    words += group[1] - group[0];
   }
-  return compared;
+  return words;
 }
 
 }  // namespace wfsearch

@@ -119,7 +119,7 @@ void Candidates::Score(size_t word) {
     const bool is_first_list = count_ == 0;
     for (uint32_t segment = 0; segment < form.mentions.size(); ++segment) {
       Pass pass{form.mentions[segment],      segment, Bit(word), scale,
-                numbers_ + starts_[segment], base_, found_};
+                numbers_ + starts_[segment], base_,   found_};
       if (!visibility_.AllowsAllIn(segment)) {
         visible.clear();
         std::ranges::copy_if(

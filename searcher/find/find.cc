@@ -236,7 +236,8 @@ class Finder {
     hit.role = scored.role;
     hit.missing = optional_ & ~found.held;
     hit.stepless = WordsOf(asked_.sure & ~scored.tools) & found.held;
-    if (scored.tools != 0) hit.plan = planner_.Plan(found.ref, scored.tools, scored.changes);
+    if (scored.tools != 0)
+      hit.plan = planner_.Plan(found.ref, scored.tools, scored.changes, asked_.at_work);
     hit.parts = folding_.NamedParts(found, kShownParts);
     if (scored.role == kPart) hit.entries = folding_.EntriesAbove(found.ref, kShownParts);
   }

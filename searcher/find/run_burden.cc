@@ -6,6 +6,8 @@
 #include <array>
 
 #include "common/grammar/setting_name.h"
+#include "common/text/keys.h"
+#include "common/text/words.h"
 #include "searcher/suggest/near_miss.h"
 
 namespace wfsearch::burden {
@@ -21,8 +23,10 @@ bool HasAt(std::string_view text, size_t at, std::string_view word) {
 }
 
 size_t PlaceOf(std::string_view word, std::string_view text) {
-  for (size_t at = 0; !word.empty() && at < text.size(); ++at) {
-    if (HasAt(text, at, word)) return at;
+  if (word.empty()) return kNowhere;
+  for (size_t at = 0; at + word.size() <= text.size(); ++at) {
+    // Equal letters differ at most in this bit.
+    if (((text[at] ^ word[0]) & ~0x20) == 0 && HasAt(text, at, word)) return at;
   }
   return kNowhere;
 }
@@ -32,6 +36,7 @@ constexpr auto kAssisting = std::to_array<std::string_view>(
     {"index", "build", "generate", "prepar", "download", "fetch", "database", "version", "update",
      "rename", "parse", "convert", "plot", "draw", "summar", "report", "aggregate", "merge",
      "stats"});
+constexpr uint32_t kPreparing = (1 << 7) - 1;  // The first of those.
 
 // For each of the first three places, and each letter: a bit for the words that have it there.
 constexpr auto kAssistingLetters = [] {
@@ -43,17 +48,34 @@ constexpr auto kAssistingLetters = [] {
   return letters;
 }();
 
-bool Assists(std::string_view name) {
+// `among` has a bit for each of kAssisting.
+bool HasWord(std::string_view name, uint32_t among) {
   const auto at = [&](size_t start, size_t place) {
     return kAssistingLetters[place][static_cast<uint8_t>(name[start + place]) % 32];
   };
   for (size_t start = 0; start + 2 < name.size(); ++start) {
-    for (uint32_t words = at(start, 0) & at(start, 1) & at(start, 2); words != 0;
+    for (uint32_t words = among & at(start, 0) & at(start, 1) & at(start, 2); words != 0;
          words &= words - 1) {
       if (HasAt(name, start, kAssisting[std::countr_zero(words)])) return true;
     }
   }
   return false;
+}
+
+uint32_t OfAssisting(std::string_view name) {
+  constexpr uint32_t kAssists = 6;
+  return HasWord(name, UINT32_MAX) ? kAssists : 0;
+}
+
+uint32_t Strangeness(std::string_view name, std::string_view word) {
+  const size_t place = PlaceOf(word, name);
+  if (place == kNowhere) return 4;
+  const size_t end = place + word.size();
+  if (end == name.size()) return place == 0 ? 0 : 2;
+  // CHECKM2 is not CheckM, but StarAlign is STAR.
+  const bool goes_on = absl::ascii_isalnum(name[end]) &&
+                       !(absl::ascii_islower(name[end - 1]) && absl::ascii_isupper(name[end]));
+  return goes_on ? 3 : place == 0 ? 1 : 2;
 }
 
 }  // namespace
@@ -79,13 +101,17 @@ uint32_t OfValue(std::string_view name, std::string_view value, std::span<const 
 }
 
 uint32_t OfStep(std::string_view name, const QueryTerm& term) {
-  constexpr uint32_t kAssists = 6;
-  const size_t place = PlaceOf(NameOf(term), name);
-  const uint32_t strangeness = place == kNowhere                   ? 4
-                               : place > 0                         ? 2
-                               : name.size() > NameOf(term).size() ? 1
-                                                                   : 0;
-  return (Assists(name) ? kAssists : 0) + strangeness;
+  return OfAssisting(name) + Strangeness(name, NameOf(term));
 }
+
+uint32_t OfModule(const Segment& segment, uint32_t doc, const QueryTerm& term) {
+  const std::string_view title = segment.titles()[doc];
+  const uint32_t strangeness = Strangeness(title, NameOf(term));
+  const bool runs_it = strangeness > 0 && strangeness < 4 &&
+                       segment.FindPosting(SureToolKey(Letters(NameOf(term))), doc) != nullptr;
+  return OfAssisting(title) + (runs_it ? 0 : strangeness);
+}
+
+bool Prepares(std::string_view name) { return HasWord(name, kPreparing); }
 
 }  // namespace wfsearch::burden

@@ -21,7 +21,12 @@ uint32_t OfValue(std::string_view name, std::string_view value, std::span<const 
                  Mask wanted);
 
 // Of meeting a term in the tool of this name. STAR_ALIGN is what `star` means, rather than
-// STAR_GENOMEGENERATE or MERGE_STAR_LOGS.
+// STAR_GENOMEGENERATE, MERGE_STAR_LOGS or STARFUSION.
 uint32_t OfStep(std::string_view name, const QueryTerm& term);
+// The same for a module, which is better still if it runs a program of just that name.
+uint32_t OfModule(const Segment& segment, uint32_t doc, const QueryTerm& term);
+
+// Whether it is the name of what comes before a tool's work, as building an index does.
+bool Prepares(std::string_view name);
 
 }  // namespace wfsearch::burden

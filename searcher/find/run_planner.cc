@@ -24,7 +24,7 @@ Cost RunPlanner::Changes(DocRef ref, Mask wanted) {
   return cost != kNever ? cost : solver.Solve(ref, least + 1);
 }
 
-RunPlan RunPlanner::Plan(DocRef ref, Mask wanted, Cost changes) {
+RunPlan RunPlanner::Plan(DocRef ref, Mask wanted, Cost changes, Mask at_work) {
   RunPlan plan;
   if (wanted == 0) return plan;
   if (!search_) search_.emplace(tools_, terms_, budget_);
@@ -39,6 +39,10 @@ RunPlan RunPlanner::Plan(DocRef ref, Mask wanted, Cost changes) {
     return plan;
   }
   Run run = search_->Find(ref, {wanted, changes});
+  if ((run.prepared & at_work) != 0) {
+    Run better = search_->Find(ref, {wanted, Add(changes, kHalving), at_work & wanted});
+    if (!better.steps.empty()) run = std::move(better);
+  }
   plan.steps = std::move(run.steps);
   std::ranges::sort(plan.steps, {}, &RunPlan::Step::term);
   if (run.asks.empty()) return plan;

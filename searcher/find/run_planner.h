@@ -16,8 +16,9 @@ class RunPlanner {
   // kHalving for each setting that must change, or kNever. A further round of a loop is free. It is
   // at least the greatest cost of the terms' postings.
   Cost Changes(DocRef ref, Mask wanted);
-  // `changes` is what Changes gave.
-  RunPlan Plan(DocRef ref, Mask wanted, Cost changes);
+  // `changes` is what Changes gave. One more is made if only then the tools of `at_work` do more
+  // than prepare.
+  RunPlan Plan(DocRef ref, Mask wanted, Cost changes, Mask at_work = 0);
 
  private:
   const BoundQuery& tools_;

@@ -85,6 +85,7 @@ RunSearch::Outcome RunSearch::SolveDoc(DocRef ref, Mask terms) {
   // Most modules are one rule of keywords, and leave nothing to search.
   if (skeleton.node_count() == 1 && skeleton.rule_count() == 1 && terms != 0 &&
       !skeleton.node(0).has_settings && Covers(query_.HeldBy(ref), terms)) {
+    if (Idle(ref, 0, terms) != 0) return {};
     return {.cost = 0,
             .burden = BurdenOfSteps(ref, 0, terms),
             .trace = Keep({.ref = ref, .rule = 0, .terms = terms})};
@@ -160,10 +161,11 @@ RunSearch::Outcome RunSearch::Choose(const Doc& doc, uint32_t node, Mask terms) 
     } else if (matters) {
       arm.burden += burden::kData;
     }
-    arm.burden += BurdenOfSteps(doc.ref(), rule, terms & doc.InBody(rule));
+    const Mask met = MetBy(doc, rule, terms);
+    arm.burden += BurdenOfSteps(doc.ref(), rule, met);
     if (!arm.Beats(best)) continue;
     best = arm;
-    trace = {arm.trace, kNone, doc.ref(), rule, terms & doc.InBody(rule), asks};
+    trace = {arm.trace, kNone, doc.ref(), rule, met, asks};
   }
   if (best.exists() && (terms != 0 || trace.asks || trace.below != kNone)) best.trace = Keep(trace);
   return best;
@@ -171,18 +173,36 @@ RunSearch::Outcome RunSearch::Choose(const Doc& doc, uint32_t node, Mask terms) 
 
 // The terms are in the rule's own body.
 uint32_t RunSearch::BurdenOfSteps(DocRef ref, uint32_t rule, Mask terms) {
+  const Segment& segment = query_.index().segment(ref);
   uint32_t sum = 0;
   ForEachTerm(terms, [&](uint32_t term) {
-    const Segment& segment = query_.index().segment(ref);
-    const RunPlan::Step step = segment.is_module(ref.doc)
-                                   ? RunPlan::Step{.tool = segment.titles()[ref.doc]}
-                                   : StepOf(query_, ref, rule, term, terms_[term], {});
+    if (segment.is_module(ref.doc)) {
+      sum += burden::OfModule(segment, ref.doc, terms_[term]);
+      budget_.Spend(20 + segment.titles()[ref.doc].size());
+      return;
+    }
+    const RunPlan::Step step = StepOf(query_, ref, rule, term, terms_[term], {});
     // The word may be the step's label, and not in its tool's name.
     if (!absl::EqualsIgnoreCase({step.step.data(), step.step.size()}, terms_[term].text))
       sum += burden::OfStep(step.tool, terms_[term]);
     budget_.Spend(20 + step.tool.size());
   });
   return sum;
+}
+
+// Of the terms in the rule's own body, those that are to be at work but only prepare there.
+Mask RunSearch::Idle(DocRef ref, uint32_t rule, Mask terms) {
+  Mask idle = 0;
+  ForEachTerm(terms & goal_.at_work, [&](uint32_t term) {
+    budget_.Spend(50);
+    if (Prepares(ref, StepOf(query_, ref, rule, term, terms_[term], {}))) idle |= Bit(term);
+  });
+  return idle;
+}
+
+bool RunSearch::Prepares(DocRef ref, const RunPlan::Step& step) const {
+  const Segment& segment = query_.index().segment(ref);
+  return burden::Prepares(segment.is_module(ref.doc) ? segment.titles()[ref.doc] : step.tool);
 }
 
 uint32_t RunSearch::Keep(const Trace& trace) {
@@ -192,7 +212,7 @@ uint32_t RunSearch::Keep(const Trace& trace) {
 
 RunSearch::Outcome RunSearch::Body(const Doc& doc, uint32_t rule, Mask terms) {
   const Skeleton& skeleton = doc.skeleton();
-  terms &= ~doc.InBody(rule);
+  terms &= ~MetBy(doc, rule, terms);
   Outcome outcome{skeleton.rule(rule).cost - (skeleton.is_further_round(rule) ? kHalving : 0)};
   const std::span<const uint32_t> children = skeleton.children(rule);
   if (!budget_.Spend(2 + children.size())) return {};
@@ -282,14 +302,14 @@ void RunSearch::Charge(const Outline& outline, uint32_t rule, bool is_change,
   const uint32_t mark = uint32_t{1} << (main.name % 32);
   if (Is(main, Kind::kScope)) return;
   if (Is(main, Kind::kValue) || IsEdit(settings)) {
-    outcome.burden +=
-        burden::OfValue(outline.string(main.name), outline.string(main.value), terms_, goal_.wanted);
+    outcome.burden += burden::OfValue(outline.string(main.name), outline.string(main.value), terms_,
+                                      goal_.wanted);
     outcome.edited |= mark;
   } else if (is_change) {
-    outcome.burden +=
-        (outcome.edited & mark) != 0
-            ? burden::kChange
-            : burden::kNoValue + burden::OfValue("", outline.string(main.name), terms_, goal_.wanted);
+    outcome.burden += (outcome.edited & mark) != 0
+                          ? burden::kChange
+                          : burden::kNoValue + burden::OfValue("", outline.string(main.name),
+                                                               terms_, goal_.wanted);
   } else {
     outcome.burden += Is(settings[0], Kind::kChange) ? burden::kRequired
                       : Is(main, Kind::kCondition)   ? burden::kTest
@@ -354,16 +374,18 @@ Run RunSearch::Collect(uint32_t trace) {
         continue;
       }
       const DocRef ref = here.ref;
-      const Skeleton skeleton = query_.index().segment(ref).skeleton(ref.doc);
+      const Segment& segment = query_.index().segment(ref);
+      const Skeleton skeleton = segment.skeleton(ref.doc);
       const uint32_t node = skeleton.rule(here.rule).head;
       memory_->frames.push_back({ref, node, at.frame});
       at.frame = static_cast<uint32_t>(memory_->frames.size() - 1);
       ForEachTerm(here.terms, [&](uint32_t term) {
         run.steps.push_back(
             StepOf(query_, ref, here.rule, term, terms_[term], StepAround(at.frame)));
+        if (Prepares(ref, run.steps.back())) run.prepared |= Bit(term);
       });
       if (!here.asks) continue;
-      const Outline outline = query_.index().segment(ref).outline(ref.doc);
+      const Outline outline = segment.outline(ref.doc);
       if (const Outline::RuleSetting& first = outline.settings(here.rule)[0];
           Is(first, Kind::kScope)) {
         scopes.push_back(scopes[at.scope] + std::string(outline.string(first.name)) + '.');

@@ -35,6 +35,7 @@ struct Run {
 
   std::vector<RunPlan::Step> steps;
   absl::InlinedVector<Ask, 4> asks;  // Outermost first.
+  Mask prepared = 0;                 // The terms whose steps only prepare.
 };
 
 class RunSearch {
@@ -42,6 +43,7 @@ class RunSearch {
   struct Goal {
     Mask wanted = 0;
     Cost bound = 0;
+    Mask at_work = 0;  // For these, a step that only prepares will not do.
     friend bool operator==(const Goal&, const Goal&) = default;
   };
 
@@ -117,6 +119,13 @@ class RunSearch {
   Outcome Body(const Doc& doc, uint32_t rule, Mask terms);
   Outcome Share(const Doc& doc, uint32_t rule, Mask terms, Outcome rest);
   Outcome Join(const Outcome& left, const Outcome& right);
+  // Those of the terms that the rule's own body meets.
+  Mask MetBy(const Doc& doc, uint32_t rule, Mask terms) {
+    const Mask in_body = terms & doc.InBody(rule);
+    return goal_.at_work == 0 ? in_body : in_body & ~Idle(doc.ref(), rule, in_body);
+  }
+  Mask Idle(DocRef ref, uint32_t rule, Mask terms);
+  bool Prepares(DocRef ref, const RunPlan::Step& step) const;
   uint32_t BurdenOfSteps(DocRef ref, uint32_t rule, Mask terms);
   uint32_t Keep(const Trace& trace);
   void Charge(const Outline& outline, uint32_t rule, bool is_change, Outcome& outcome) const;

@@ -166,9 +166,9 @@ void WriteSettings(const Segment& segment, uint32_t doc, std::vector<RunSetting>
     if (!value || (is_called && required)) continue;
     if (!plan.text.empty()) plan.text += is_shell ? " " : is_form ? "; " : ", ";
     plan.text += language == "nextflow" ? NextflowOption(name, *value)
-                    : language == "argo"   ? ArgoOption(name, *value)
-                    : is_form              ? GalaxyField(name, *value)
-                                           : JsonText(prefix + name) + ": " + value->Json();
+                 : language == "argo"   ? ArgoOption(name, *value)
+                 : is_form              ? GalaxyField(name, *value)
+                                        : JsonText(prefix + name) + ": " + value->Json();
   }
   if (!is_shell && !is_form && !plan.text.empty()) plan.text = "{" + plan.text + "}";
 }

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "common/text/keys.h"
 #include "common/text/words.h"
+#include "searcher/find/run_burden.h"
 #include "searcher/match/early_keys.h"
 
 namespace wfsearch {
@@ -16,6 +18,8 @@ namespace {
 constexpr double kSureShare = 0.7;
 // or so many, if something else speaks for it.
 constexpr double kLeastShare = 0.25;
+// Against those that have it in a tool's name, so many have it in an image's if it is a package's.
+constexpr double kPackagedShare = 0.6;
 
 constexpr auto kEndings =
     std::to_array<std::string_view>({"ies", "ing", "ed", "es", "e", "s", "y", ""});
@@ -49,6 +53,18 @@ bool ToolWords::IsChosen(const Form& form) const {
     choosers += static_cast<double>(std::ranges::count_if(mentions, allows, &Mention::doc));
   });
   return choosers >= kLeastShare * static_cast<double>(form.in_tools);
+}
+
+// As `hmmer` is in biocontainers/hmmer:3.4.
+bool ToolWords::IsPackaged(const Form& form) const {
+  auto lacking =
+      static_cast<int64_t>(std::ceil(kPackagedShare * static_cast<double>(form.in_tools)));
+  ForEachList(SpellingKey({form.letters, Field::kImage, /*whole=*/true}),
+              [&](auto docs, auto /*mentions*/, const auto& allows) {
+                for (size_t i = 0; i < docs.size() && lacking > 0; ++i)
+                  lacking -= allows(docs[i]) ? 1 : 0;
+              });
+  return lacking <= 0;
 }
 
 // People write "peak" and "peaks", "sort" and "sorted", but a name in one way.
@@ -85,7 +101,7 @@ bool ToolWords::NamesTool(const Form* form) const {
   if (form == nullptr) return false;
   const double share = static_cast<double>(form->in_tools) / static_cast<double>(form->docs);
   if (share < kLeastShare) return false;
-  if (absl::ascii_isdigit(form->letters.back())) return true;
+  if (absl::ascii_isdigit(form->letters.back()) || IsPackaged(*form)) return true;
   return (share >= kSureShare || AnyHolds(KeyOf(kToolKey, form->letters)) || IsChosen(*form)) &&
          !IsInflected(*form);
 }
@@ -122,9 +138,12 @@ AskedTools ToolWords::AskedFor(std::span<const TypedWord> typed, std::span<const
     tool.text = second != nullptr ? word.text + " " + second->text : word.text;
     tool.word.text = tool.text;
     tool.lookups.emplace_back().key = std::move(key);
-    if (is_part) tools.sure |= Bit(tools.words.size());
+    // Two words may be a step's name and yet plain English, as in "trim adapters".
+    if (is_part && (second == nullptr || IsPackaged(*form))) tools.sure |= Bit(tools.words.size());
     tools.words.push_back(second != nullptr ? form->words : bits[i]);
   }
+  const auto prepares = [](const TypedWord& word) { return burden::Prepares(word.letters); };
+  if (tools.sure != 0 && std::ranges::none_of(typed, prepares)) tools.at_work = tools.sure;
   return tools;
 }
 

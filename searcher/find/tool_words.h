@@ -28,6 +28,7 @@ class ToolWords {
   const Form* FormOf(std::string_view first, std::string_view second, Mask words) const;
   bool NamesTool(const Form* form) const;
   bool IsChosen(const Form& form) const;
+  bool IsPackaged(const Form& form) const;
   bool IsInflected(const Form& form) const;
   bool AnyHolds(const std::string& key) const;
   template <typename Visit>

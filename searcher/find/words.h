@@ -46,6 +46,7 @@ struct AskedTools {
   std::vector<QueryTerm> terms;  // Each is one key.
   std::vector<Mask> words;       // By term.
   Mask sure = 0;                 // The terms whose words are known to name a tool.
+  Mask at_work = 0;              // The same, unless the query is about an index or the like.
 };
 
 class Words {

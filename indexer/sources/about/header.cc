@@ -11,7 +11,7 @@ namespace wfsearch::about {
 Page ReadHeader(std::string_view source) {
   constexpr size_t kHeaderBytes = 16384;
   static const RE2 kPreamble(
-      R"(|---|#!.*|#*\s*(?:version \S+|import\s+["'].*|[\w-]+: \$schema.*))");
+      R"(|---|#!.*|[#\s]*(?:version \S+|import\s+["'].*|[\w-]+: \$schema.*))");
   static const RE2 kLegalOrCode(
       R"((?i)[{}]|<<<| = |copyright|licen[cs]|warrant(?:y|ies)|all rights reserved|©)");
   std::string comments;

@@ -84,11 +84,8 @@ bool EndsSentence(std::string_view text, size_t at) {
   if (at + 2 >= text.size() || text[at + 1] != ' ' || absl::ascii_islower(text[at + 2]))
     return false;
   const size_t start = text.find_last_of(" (", at) + 1;
-  const std::string word = AsciiLower(text.substr(start, at - start));
-  static constexpr std::array<std::string_view, 9> kShortForms = {
-      "e.g", "i.e", "al", "vs", "cf", "dr", "sp", "spp", "approx"};
-  const bool is_initial = word.size() == 1 && absl::ascii_isalpha(word[0]);
-  return !is_initial && std::ranges::find(kShortForms, word) == kShortForms.end();
+  static const RE2 kShortForm(R"((?i)(?:[a-z]\.)*[a-z]|al|vs|cf|dr|spp?|approx)");
+  return !RE2::FullMatch(text.substr(start, at - start), kShortForm);
 }
 
 }  // namespace

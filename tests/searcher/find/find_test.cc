@@ -172,6 +172,16 @@ TEST_F(Finding, APartOfAToolsNameWillDoUnlessItIsAWordOfEnglish) {
   EXPECT_EQ(hit("peaks", "c").plan.steps.size(), 1);
 }
 
+TEST_F(Finding, NoStepIsMissedForTwoWordsThatMayBeEnglish) {
+  Put({{.id = "a", .title = "x", .tools = {"countotters"}},
+       {.id = "b", .title = "x", .tools = {"countotters"}},
+       {.id = "c", .title = "x", .tools = {"countotters"}},
+       {.id = "told", .title = "x", .about = {.summary = "To count otters"}}});
+  ASSERT_THAT(Hits("count otters"), ElementsAre("a", "b", "c", "told"));
+  EXPECT_THAT(result_.tools, ElementsAre("count otters"));
+  EXPECT_EQ(result_.hits[3].stepless, 0);
+}
+
 TEST_F(Finding, AToolAfterWithoutCountsForNothing) {
   Put({{.id = "with", .title = "Census", .tools = {"otter"}}, {"bare", "Census"}, {"dry", "Rain"}});
   EXPECT_THAT(Hits("census without otter"), ElementsAre("bare", "with"));
@@ -215,6 +225,39 @@ TEST_F(Finding, OnePipelineIsEnoughToTellItsTools) {
 TEST_F(Finding, TheStepShownIsTheToolsMainOne) {
   Put({{.id = "a", .title = "x", .tools = {"otter_index", "otter_align", "otter_summary"}}});
   EXPECT_EQ(Ask("otter").hits[0].plan.steps[0].tool, "otter_align");
+  test_.Import({{"main.nf", R"(
+      process MINK_TABLE { script: "mink2table" }
+      process MINK_MINK { script: "mink" }
+      process VOLE_SCAN { script: "scan" }
+      process VOLE2 { script: "scan" }
+      workflow { MINK_MINK(); MINK_TABLE(); VOLE_SCAN(); VOLE2() })"}});
+  EXPECT_EQ(Ask("mink").hits[0].plan.steps.at(0).step, "MINK_MINK");
+  EXPECT_EQ(Ask("vole").hits[0].plan.steps.at(0).step, "VOLE_SCAN");
+}
+
+TEST_F(Finding, AToolThatOnlyPreparesIsSetToWork) {
+  Put({{.id = "a",
+        .title = "x",
+        .tools = {"otter_index", "mink_index"},
+        .optional = {"otter_count"}}});
+  const auto plan = [&](const std::string& query) { return Ask(query).hits.at(0).plan; };
+  EXPECT_EQ(plan("otter").steps.at(0).tool, "otter_count");
+  EXPECT_EQ(plan("otter").settings.at(0).name, "with_otter_count");
+  for (const char* query : {"otter, build", "tool=otter_index", "mink"}) {
+    EXPECT_THAT(plan(query).settings, IsEmpty()) << query;
+    EXPECT_THAT(plan(query).steps.at(0).tool, testing::EndsWith("_index")) << query;
+  }
+}
+
+TEST_F(Finding, ThePackageInAnImageIsATool) {
+  Put({{.id = "b", .title = "x", .about = {.summary = "With otter and mink"}}});
+  test_.Import({{"main.nf", R"(
+      process OTTER_SCAN { container 'lab/otter:1.0'
+                           script: "scan" }
+      process MINK_SCAN { container 'lab/base:1.0'
+                          script: "scan" }
+      workflow { OTTER_SCAN(); MINK_SCAN() })"}});
+  EXPECT_THAT(Ask("otter, mink").tools, ElementsAre("otter"));
 }
 
 TEST_F(Finding, ASnippetIsNotSpentOnAWordThatAStepExplains) {

@@ -1,11 +1,10 @@
 // Plans by example: each engine's text, lists, required inputs, steps and conflicts.
 
-#include "searcher/find/run_planner.h"
-
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include "common/grammar/setting_value.h"
+#include "searcher/find/run_planner.h"
 #include "tests/support/test_index.h"
 
 namespace wfsearch {

@@ -105,7 +105,8 @@ TEST(About, FromAWorkflowsOwnFile) {
 TEST(About, OpeningCommentsStandInForADescription) {
   const std::string header =
       "## Copyright Moss Lab\n##\n## This workflow counts the spores\n## in soil.\n"
-      "# import \"old.wdl\"\n# Needs:\n#  - reads\n\n# task old { command {} }\n";
+      "# import \"old.wdl\"\n# #import \"older.wdl\"\n# Needs:\n#  - reads\n\n# task old { command "
+      "{} }\n";
   TestIndex test(Texts{{"a.wdl", header + Wdl() + "# Not this."},
                        {"b.wdl", header + Wdl("description: 'Maps.'")}});
   EXPECT_EQ(AboutOf(test, "a.wdl"),

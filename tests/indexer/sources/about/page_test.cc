@@ -70,6 +70,8 @@ TEST(Page, LeadsWithAStatement) {
       "all details.\n\nMoss counts spores, e.g. Bryum sp. L. in soil. It is quick.");
   EXPECT_EQ(page.Title(), "Moss");
   EXPECT_EQ(Sentences(page.Lead(), 0), "Moss counts spores, e.g. Bryum sp. L. in soil.");
+  EXPECT_EQ(Sentences("By Moss, C.A. 2006, in fit.R. It is quick.", 0),
+            "By Moss, C.A. 2006, in fit.R.");
 }
 
 TEST(Page, AnyBytesGivePrintableLines) {
