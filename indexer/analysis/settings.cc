@@ -71,11 +71,15 @@ class Arm {
     if (name.empty() || (variable_.subject.default_value != nullptr && cases_[0] == 0)) return {};
     // Cases come in the order of how well they serve: named values first.
     const Case* blank = nullptr;
-    bool is_open = false;
+    const bool is_open = std::ranges::any_of(cases_, [&](uint32_t index) {
+      return variable_.cases[index].kind == Case::Kind::kOtherTruthy;
+    });
+    // A path that must not be null could be `false` too, but nobody means that.
+    const Term usual = variable_.subject.default_value;
+    const bool shuns_false = is_open && (usual == nullptr || !usual->IsTrue());
     for (const uint32_t index : cases_) {
       const Case& value = variable_.cases[index];
-      is_open |= value.kind == Case::Kind::kOtherTruthy;
-      if (value.value == nullptr ||
+      if (value.value == nullptr || (shuns_false && value.value->IsFalse()) ||
           (value.kind != Case::Kind::kExact && !variable_.children.empty()))
         continue;
       if (IsBlank(value.value)) {

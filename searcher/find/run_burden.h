@@ -15,6 +15,7 @@ inline constexpr uint32_t kChange = 2;    // A setting is changed, to a value th
 inline constexpr uint32_t kTest = 4;      // A value that is given anyway must pass a test.
 inline constexpr uint32_t kRequired = 8;  // An input that is required anyway must be a certain one.
 inline constexpr uint32_t kNoValue = 40;  // The user must find a value.
+inline constexpr uint32_t kFalse = 64;    // `false` stands in for a value that the user must find.
 
 // Of one value or item. A short one that names a wanted tool is the way that was meant.
 uint32_t OfValue(std::string_view name, std::string_view value, std::span<const QueryTerm> terms,

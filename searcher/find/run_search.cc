@@ -29,6 +29,19 @@ bool IsEdit(std::span<const Outline::RuleSetting> settings) {
          (Is(settings.back(), Kind::kAdd) || Is(settings.back(), Kind::kRemove));
 }
 
+// Whether the rule puts `false` in an unset setting that takes any value, such as a path. That
+// passes `!= null`, but is seldom what is meant.
+bool FillsWithFalse(const Skeleton& skeleton, const Outline& outline, uint32_t rule) {
+  const Outline::RuleSetting& main = outline.settings(rule).back();
+  if (!Is(main, Kind::kValue) || outline.string(main.value) != "false") return false;
+  const uint32_t node = skeleton.rule(rule).head;
+  for (uint32_t arm = skeleton.node(node).first_rule; arm < skeleton.rules_end(node); ++arm) {
+    const auto settings = outline.settings(arm);
+    if (settings.size() == 1 && Is(settings[0], Kind::kChange)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 RunSearch::~RunSearch() {
@@ -158,6 +171,7 @@ RunSearch::Outcome RunSearch::Choose(const Doc& doc, uint32_t node, Mask terms) 
              (marks.has_changes || matters || Is(settings[0], Kind::kScope) || IsEdit(settings) ||
               (arms.size() == 1 && Is(settings.back(), Kind::kValue)));
       if (asks) Charge(outline, rule, marks.has_changes, arm);
+      if (asks && FillsWithFalse(skeleton, outline, rule)) arm.burden += burden::kFalse;
     } else if (matters) {
       arm.burden += burden::kData;
     }

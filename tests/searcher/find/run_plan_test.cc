@@ -111,6 +111,15 @@ TEST_F(Plans, WhatHasNoValueIsSaidInWords) {
   EXPECT_EQ(Plan("ad").text, "--caller d");
 }
 
+TEST_F(Plans, FalseIsNotOfferedWhereAnyValueWouldDo) {
+  Nextflow("more = false\n sheet = null\n trim = true", R"(
+      if (params.more && params.sheet) B()
+      if (params.sheet != null) A()
+      if (params.trim != true) C())");
+  EXPECT_THAT(Plan("a").settings, ElementsAre(FieldsAre("sheet", "", "give a value", false)));
+  EXPECT_EQ(Plan("c").text, "--trim false");
+}
+
 TEST_F(Plans, TheSchemaTellsASwitchThatIsUnset) {
   Install("", {{"nextflow_schema.json", R"({"properties": {"extra": {"type": "boolean"}}})"}});
   Nextflow("extra = null", "if (params.extra) A()");
