@@ -122,7 +122,8 @@ void Variables::AddCases(Variable& variable, std::span<const Term> tests) {
     variable.usual = 0;
     add(usual);
   }
-  if (domain.type == Type::kBoolean || (usual != nullptr && usual->kind == Kind::kBoolean)) {
+  if (domain.type == Type::kBoolean || variable.subject.is_switch ||
+      (usual != nullptr && usual->kind == Kind::kBoolean)) {
     add(terms_.Boolean(true));
     add(terms_.Boolean(false));
   }

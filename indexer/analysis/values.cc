@@ -188,7 +188,9 @@ Term Values::Global(Frame& frame, Term term) {
       input == nullptr && (has_fallback || (globals_ != nullptr && globals_->complete));
   const auto [place, added] = global_values_.try_emplace({term->text, may_be_unset});
   if (added && may_be_unset) {
-    place->second = NewSubject(term->shown, 0, {term->text, terms_.Absent()});
+    Subject subject{term->text, terms_.Absent()};
+    subject.is_switch = has_fallback && term->operands[0]->kind == Kind::kBoolean;
+    place->second = NewSubject(term->shown, 0, std::move(subject));
   } else if (added) {
     place->second = Setting(term->text, term->shown, input, entry(), /*may_stream=*/false);
   }

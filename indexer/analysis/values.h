@@ -31,6 +31,7 @@ struct Subject {
   flow::Domain domain;
   Place place;              // Where it is first tested.
   bool may_stream = false;  // It may be a channel.
+  bool is_switch = false;   // While it is unset, a script takes it as true or false.
 };
 
 using Subjects = absl::flat_hash_map<flow::Term, Subject>;

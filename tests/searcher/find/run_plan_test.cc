@@ -120,6 +120,24 @@ TEST_F(Plans, FalseIsNotOfferedWhereAnyValueWouldDo) {
   EXPECT_EQ(Plan("c").text, "--trim false");
 }
 
+TEST_F(Plans, AScriptsOwnDefaultTellsASwitch) {
+  Install("main.nf", {{"main.nf", R"(
+      params.extra = false
+      params.trim = true
+      params.sheet = null
+      process A { script: 'true' }
+      process B { script: 'true' }
+      process C { script: 'true' }
+      workflow {
+        if (params.extra) A()
+        if (!params.trim) B()
+        if (params.sheet) C()
+      })"}});
+  EXPECT_EQ(Plan("a").text, "--extra");
+  EXPECT_EQ(Plan("b").text, "--trim false");
+  EXPECT_THAT(Plan("c").settings, ElementsAre(FieldsAre("sheet", "", "give a value", false)));
+}
+
 TEST_F(Plans, TheSchemaTellsASwitchThatIsUnset) {
   Install("", {{"nextflow_schema.json", R"({"properties": {"extra": {"type": "boolean"}}})"}});
   Nextflow("extra = null", "if (params.extra) A()");
