@@ -12,8 +12,9 @@ set(WFSEARCH_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address
 
 find_program(CCACHE ccache)
 if(CCACHE)
-  # Otherwise it caches nothing that uses a precompiled header.
-  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
+  # Without these it caches nothing that uses a precompiled header, and nothing for another clone.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros
+      CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE})
 endif()
 find_program(MOLD mold)
 if(MOLD)

@@ -2,9 +2,10 @@ find_package(GTest CONFIG REQUIRED)
 find_package(xapian CONFIG REQUIRED)
 
 wfsearch_library(wfsearch_test_support
-  SOURCES support/random_programs.cc support/test_index.cc
+  SOURCES support/project_root.cc support/random_programs.cc support/test_index.cc
   USES wfsearch_indexing wfsearch_engine GTest::gmock)
-target_compile_definitions(wfsearch_test_support PUBLIC WFSEARCH_ROOT="${PROJECT_SOURCE_DIR}")
+set_source_files_properties(support/project_root.cc PROPERTIES
+  COMPILE_DEFINITIONS WFSEARCH_ROOT="${PROJECT_SOURCE_DIR}")
 
 wfsearch_library(wfsearch_reference
   SOURCES
@@ -29,6 +30,11 @@ wfsearch_test(searcher wfsearch_reference)
 # End-to-end tests drive the real programs, through the client and through Python's gRPC.
 set(WFSEARCH_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has grpcio")
 file(GLOB scripts CONFIGURE_DEPENDS e2e/*_test.py)
+if(WFSEARCH_SANITIZE)
+  # These spend their time in a browser, an engine or Kubernetes, and add no path through our code.
+  list(FILTER scripts EXCLUDE REGEX
+       "/(browser|search_page|cwltool|miniwdl|snakemake|deploy|kubernetes|grpcurl|package)_test")
+endif()
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   add_test(NAME e2e.${name} COMMAND ${WFSEARCH_PYTHON} -B ${script} -v)

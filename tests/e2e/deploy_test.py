@@ -10,7 +10,6 @@ import pathlib
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 import unittest
 import urllib.request
@@ -352,7 +351,4 @@ class RunningTest(harness.Case):
 
 
 if __name__ == "__main__":
-    if harness.SANITIZED:
-        print("skipped: the manifests gain nothing from the sanitizers")
-        sys.exit(harness.SKIPPED)
     harness.main()

@@ -82,9 +82,6 @@ class Cluster(harness.Case):
 
 
 if __name__ == "__main__":
-    if harness.SANITIZED:
-        print("skipped: no program of ours runs")
-        sys.exit(harness.SKIPPED)
     harness.require(all(map(shutil.which, PROGRAMS)), f"it needs {', '.join(PROGRAMS)} on PATH")
     if not os.environ.get("WFSEARCH_UNSHARED"):
         alone = ["unshare", "--net", "--map-root-user"]

@@ -90,7 +90,7 @@ Texts ReadFolder(const Path& folder) {
   return texts;
 }
 
-Path CasePath(const std::string& name) { return Path(WFSEARCH_ROOT) / "tests/cases" / name; }
+Path CasePath(const std::string& name) { return ProjectRoot() / "tests/cases" / name; }
 
 std::string Canonical(const Tree& tree, bool with_names, uint32_t node) {
   const Tree::Node& top = tree.nodes[node];

@@ -11,6 +11,7 @@
 
 #include "indexer/indexer.h"
 #include "searcher/engine.h"
+#include "tests/support/project_root.h"
 #include "tests/support/temp_dir.h"
 
 namespace wfsearch {

@@ -51,7 +51,7 @@ TEST(Cases, EveryKindOfFaultInAReaderStaysMended) {
 }
 
 TEST(Cases, PublicCorpora) {
-  const Path shared = Path(WFSEARCH_ROOT).parent_path() / "shared";
+  const Path shared = ProjectRoot().parent_path() / "shared";
   if (!exists(shared / "corpus")) GTEST_SKIP() << "there is no " << shared;
   for (const std::string name : {"iwc", "cwl"})
     CheckTable(shared / "cases/real" / (name + ".tsv"), shared / "corpus" / name);

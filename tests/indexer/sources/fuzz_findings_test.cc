@@ -8,7 +8,7 @@ namespace wfsearch {
 namespace {
 
 TEST(FuzzInputs, EachIsIndexedOrRefusedWithItsPlace) {
-  const Texts inputs = ReadFolder(Path(WFSEARCH_ROOT) / "tests/fuzz/inputs");
+  const Texts inputs = ReadFolder(ProjectRoot() / "tests/fuzz/inputs");
   ASSERT_FALSE(inputs.empty());
   for (const auto& [name, input] : inputs) {
     const std::string path = "main" + Extension(name);
