@@ -9,9 +9,10 @@ wfsearch_library(wfsearch_generator SOURCES generator.cc USES wfsearch_common)
 
 wfsearch_library(wfsearch_intake
   SOURCES
-    intake/archive.cc intake/folder.cc intake/git.cc intake/http.cc intake/members.cc
-    intake/prefixes.cc intake/process.cc intake/tree.cc intake/trs.cc intake/url.cc
-  USES wfsearch_readers PkgConfig::ARCHIVE PkgConfig::CURL)
+    intake/archive.cc intake/archive_checks.cc intake/folder.cc intake/git.cc intake/git_program.cc
+    intake/http.cc intake/members.cc intake/prefixes.cc intake/process.cc intake/secrets.cc
+    intake/tree.cc intake/trs.cc intake/trs_files.cc intake/trs_tools.cc intake/url.cc
+  USES wfsearch_readers PkgConfig::ARCHIVE PkgConfig::CURL ZLIB::ZLIB)
 
 file(GLOB page CONFIGURE_DEPENDS web/page/*.*)
 add_custom_command(OUTPUT page_files.cc
@@ -25,9 +26,9 @@ wfsearch_library(wfsearch_web
   PRECOMPILE ${WFSEARCH_GRPC_HEADERS})
 
 add_executable(wfsearch
-  intake/harvest_command.cc intake/index_command.cc intake/sender.cc web/serve_command.cc
-  catalog_commands.cc export_command.cc main.cc restore_command.cc restore_marks.cc
-  search_commands.cc)
+  intake/harvest_command.cc intake/index_command.cc intake/places.cc intake/sender.cc
+  web/serve_command.cc catalog_commands.cc export_command.cc main.cc restore_command.cc
+  restore_marks.cc search_commands.cc)
 target_link_libraries(wfsearch PRIVATE
   wfsearch_allocator wfsearch_generator wfsearch_intake wfsearch_web)
 wfsearch_precompile(wfsearch ${WFSEARCH_GRPC_HEADERS})

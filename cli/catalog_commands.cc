@@ -11,6 +11,7 @@
 #include "cli/output.h"
 #include "cli/requests.h"
 #include "common/base/limits.h"
+#include "common/grammar/labels.h"
 #include "common/grammar/notation.h"
 #include "common/rpc/grammar_message.h"
 #include "common/text/close_ids.h"
@@ -95,34 +96,90 @@ Status WithCloseSources(Connection& connection, const Options& options, const St
                              : "did you mean " + absl::StrJoin(close, " or ") + "?");
 }
 
+// What of one source has the labels.
+struct Labelled {
+  const v1::Source* source;
+  std::vector<std::string> files;
+  bool is_all = false;
+};
+
+StatusOr<Labelled> FindLabelled(Connection& connection, const Options& options,
+                                const v1::Source& source) {
+  auto request = In<v1::ListFilesRequest>(options.space);
+  request.set_source(source.name());
+  ASSIGN_OR_RETURN(const v1::ListFilesResponse all,
+                   connection.AllPages(&IndexerStub::ListFiles, request));
+  Labelled labelled{&source};
+  for (const v1::File& file : all.files()) {
+    if (HasLabels(LabelsInForce({source.labels().begin(), source.labels().end()},
+                                WithoutWithheld({file.labels().begin(), file.labels().end()})),
+                  options.labels))
+      labelled.files.push_back(file.path());
+  }
+  labelled.is_all = all.files().empty() ? HasLabels(source.labels(), options.labels)
+                                        : std::ssize(labelled.files) == all.files_size();
+  return labelled;
+}
+
+// Gives the generation.
+StatusOr<uint64_t> Delete(Connection& connection, const Options& options, const Labelled& what) {
+  const v1::Source& source = *what.source;
+  if (what.is_all) {
+    auto request = In<v1::DeleteSourceRequest>(options.space);
+    request.set_name(source.name());
+    request.set_etag(source.etag());
+    ASSIGN_OR_RETURN(const auto deleted, connection.Call(&IndexerStub::DeleteSource, request));
+    if (!options.json) PrintLine("deleted the source " + Styled(source.name()));
+    return deleted.generation();
+  }
+  v1::ImportFilesRequest request;
+  request.mutable_header()->set_namespace_(options.space);
+  request.mutable_header()->set_source(source.name());
+  request.mutable_deleted_paths()->Add(what.files.begin(), what.files.end());
+  v1::ImportFilesResponse response;
+  RETURN_IF_ERROR(connection.Try([&](const auto& channel, grpc::ClientContext& context) {
+    const auto stub = v1::Indexer::NewStub(channel);
+    const auto writer = stub->ImportFiles(&context, &response);
+    writer->WriteLast(request, {});
+    return writer->Finish();
+  }));
+  Status status;
+  for (const v1::FileResult& result : response.results()) {
+    if (!result.error().empty()) status.Update(Invalid("{}", result.error()));
+    if (!options.json && result.outcome() == v1::FileResult::OUTCOME_DELETED)
+      PrintLine(Styled(fmt::format("deleted {} of the source {}", result.path(), source.name())));
+  }
+  RETURN_IF_ERROR(status);
+  return response.generation();
+}
+
 // One source may reuse another, so those that cannot go yet are tried again while that helps.
 Status DeleteByLabel(Connection& connection, const Options& options) {
   ASSIGN_OR_RETURN(
       const v1::ListSourcesResponse all,
       connection.AllPages(&IndexerStub::ListSources, In<v1::ListSourcesRequest>(options.space)));
-  std::vector<const v1::Source*> open;
+  std::vector<Labelled> open;
   for (const v1::Source& source : all.sources()) {
-    if (HasLabels(source, options.labels)) open.push_back(&source);
+    ASSIGN_OR_RETURN(Labelled labelled, FindLabelled(connection, options, source));
+    if (labelled.is_all || !labelled.files.empty()) open.push_back(std::move(labelled));
   }
   if (open.empty())
-    return Error(Code::kNotFound, "no source has {}", absl::StrJoin(options.labels, " and "));
+    return Error(Code::kNotFound, "no source has {}, nor any file",
+                 absl::StrJoin(options.labels, " and "));
   v1::DeleteSourceResponse last;
   std::vector<Status> faults;
   for (size_t before = SIZE_MAX; !open.empty() && open.size() < before;) {
     before = open.size();
     faults.clear();
-    for (const v1::Source* source : std::exchange(open, {})) {
-      auto request = In<v1::DeleteSourceRequest>(options.space);
-      request.set_name(source->name());
-      request.set_etag(source->etag());
-      const auto deleted = connection.Call(&IndexerStub::DeleteSource, request);
-      if (!deleted.ok()) {
-        open.push_back(source);
-        faults.push_back(Invalid("source '{}': {}", source->name(), Message(deleted.status())));
-        continue;
+    for (const Labelled& what : std::exchange(open, {})) {
+      if (const StatusOr<uint64_t> generation = Delete(connection, options, what);
+          generation.ok()) {
+        last.set_generation(*generation);
+      } else {
+        open.push_back(what);
+        faults.push_back(
+            Invalid("source '{}': {}", what.source->name(), Message(generation.status())));
       }
-      last = *deleted;
-      if (!options.json) PrintLine("deleted the source " + Styled(source->name()));
     }
   }
   for (const Status& fault : faults) PrintProblem("error", Message(fault));

@@ -80,6 +80,7 @@ std::string RunOf(const v1::FindHit& hit) {
 
 std::string NotesOf(const v1::FindHit& hit) {
   std::vector<std::string> notes;
+  if (hit.incomplete()) notes.emplace_back(kIncompleteNote);
   for (const v1::FindHit::Setting& setting : hit.settings()) {
     if (!setting.condition().empty() && setting.required())
       notes.push_back(fmt::format("needs {} ({})", setting.name(), setting.condition()));

@@ -6,6 +6,7 @@
 #include "cli/output.h"
 #include "common/base/limits.h"
 #include "common/rpc/threads.h"
+#include "indexer/data_folder.h"
 #include "indexer/service.h"
 #include "searcher/service.h"
 
@@ -14,17 +15,19 @@ namespace {
 
 class InProcessHost : public Host {
  public:
-  InProcessHost(std::unique_ptr<Indexer> indexer, Need need, const Glossary& glossary)
-      : indexer_(std::move(indexer)), writes_(need >= Need::kWrite) {
+  InProcessHost(FolderView view, const Path& data, Need need, const Glossary& glossary)
+      : view_(std::move(view)), store_(data / kIndexFolder), writes_(need >= Need::kWrite) {
     if (need == Need::kSearch) {
-      // The mapped snapshot is all that a search needs, so the folder is freed for others at once.
-      snapshots_.Publish(indexer_->snapshots().Get());
-      indexer_.reset();
+      // The mapped snapshot is all that a search needs.
+      snapshots_.Publish(view_.indexer->snapshots().Get());
+      if (view_.copy) followed_ = ReadFile(store_.manifest()).value_or("");
+      view_.indexer.reset();
+      view_.copy.reset();
       service_ = MakeSearcherService(
           {.snapshots = snapshots_, .is_following = [] { return true; }, .glossary = glossary},
           gate_);
     } else {
-      service_ = MakeIndexerService(*indexer_, gate_);
+      service_ = MakeIndexerService(*view_.indexer, gate_);
     }
     grpc::ServerBuilder builder;
     builder.SetMaxReceiveMessageSize(limits::kMessageBytes);
@@ -35,7 +38,7 @@ class InProcessHost : public Host {
   ~InProcessHost() override {
     server_->Shutdown();
     if (!writes_) return;
-    if (const Status merged = indexer_->MergeNow(); !merged.ok())
+    if (const Status merged = view_.indexer->MergeNow(); !merged.ok())
       PrintProblem("warning", Message(merged));
   }
 
@@ -45,8 +48,20 @@ class InProcessHost : public Host {
     return {"", server_->InProcessChannel(arguments)};
   }
 
+  void Follow() override {
+    const std::unique_lock lock(mutex_, std::try_to_lock);
+    if (!lock) return;
+    const std::string manifest = ReadFile(store_.manifest()).value_or(followed_);
+    if (std::exchange(followed_, manifest) == manifest) return;
+    // If a segment has been merged away, a newer manifest is there for the next call.
+    if (auto next = store_.Load(*snapshots_.Get()); next.ok()) snapshots_.Publish(*std::move(next));
+  }
+
  private:
-  std::unique_ptr<Indexer> indexer_;
+  FolderView view_;
+  SegmentStore store_;
+  std::mutex mutex_;
+  std::string followed_;  // The manifest that was last looked at.
   bool writes_;
   SnapshotHolder snapshots_;
   Gate gate_;
@@ -54,31 +69,30 @@ class InProcessHost : public Host {
   std::unique_ptr<grpc::Server> server_;
 };
 
+StatusOr<FolderView> OpenToWrite(const Path& data) {
+  // Another command is soon done with the folder; a running indexer is not.
+  for (const auto end = std::chrono::steady_clock::now() + std::chrono::seconds(10);;
+       std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
+    StatusOr<FolderView> view = OpenUpToDate(data);
+    if (!absl::IsAborted(view.status()) || std::chrono::steady_clock::now() > end) return view;
+  }
+}
+
 }  // namespace
 
 StatusOr<std::unique_ptr<Host>> Host::Start(const std::string& data, Need need,
                                             const std::string& abbreviations) {
   ASSIGN_OR_RETURN(const Glossary glossary, Glossary::Load(abbreviations));
   std::error_code error;
-  if (need != Need::kCreate && !std::filesystem::exists(Path(data) / "catalog.sqlite", error)) {
+  if (need != Need::kCreate && !std::filesystem::exists(Path(data) / kCatalogFile, error)) {
+    RETURN_IF_ERROR(CheckCatalogIsNotLost(data));
     return Error(Code::kNotFound,
                  "there is no index in {}; make one with: wfsearch index PATH --data {}", data,
                  data);
   }
-  // Another command is soon done with the folder; a running indexer is not.
-  for (const auto end = std::chrono::steady_clock::now() + std::chrono::seconds(10);;
-       std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
-    StatusOr<std::unique_ptr<Indexer>> indexer = Indexer::Open({data});
-    if (indexer.ok()) {
-      if (const Status upgraded = (*indexer)->UpgradeNow(); !upgraded.ok())
-        PrintProblem("warning", "not all sources are read again: " + Message(upgraded));
-      // A failed write leaves no snapshot.
-      RETURN_IF_ERROR((*indexer)->publisher().BeginWrite().status());
-      return std::make_unique<InProcessHost>(*std::move(indexer), need, glossary);
-    }
-    if (!absl::IsAborted(indexer.status()) || std::chrono::steady_clock::now() > end)
-      return indexer.status();
-  }
+  ASSIGN_OR_RETURN(FolderView view, need >= Need::kWrite ? OpenToWrite(data) : OpenToRead(data));
+  for (const std::string& warning : view.warnings) PrintProblem("warning", warning);
+  return std::make_unique<InProcessHost>(std::move(view), data, need, glossary);
 }
 
 }  // namespace wfsearch::cli

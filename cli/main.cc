@@ -161,7 +161,7 @@ class CommandLine {
         .add_option("--source", options_.source,
                     "Name of the source; by default, made from the folder's path")
         ->transform(text_);
-    AddLabels(index, "A label for all of the source; repeat for more");
+    AddLabels(index, "A label for each file, or source, that is named; repeat for more");
     index.add_flag("--prune", options_.prune,
                    "Remove the workflows whose files are gone from the folder");
     index.add_flag("-v,--verbose", options_.verbose, "Say what became of each file");
@@ -175,6 +175,7 @@ class CommandLine {
     harvest.add_flag("--all-versions", options_.all_versions, "Not only the newest of each");
     harvest.add_option("--retries", options_.retries, "Further tries of a request that fails")
         ->check(CLI::Range(0, 100).description(""));
+    AddHosts(harvest, "A git host, such as github.com, to fetch what an entry lacks from");
     AddLabels(harvest, "A label for each of its sources; repeat for more");
     harvest.add_flag("-v,--verbose", options_.verbose, "Print the warnings of each workflow");
 
@@ -186,7 +187,7 @@ class CommandLine {
             return "--etag does not go with --label";
           return ways == 1 ? "" : "give either ids or --source, or else --label";
         });
-    AddLabels(remove, "Every source that has this label; repeat to ask for more");
+    AddLabels(remove, "Every source or file that has this label; repeat to ask for more");
     remove.add_option("ID", options_.arguments, "Deleted together, or not at all")
         ->transform(text_);
     remove.add_option("--source", options_.source, "A source, with its files")->transform(text_);
@@ -198,6 +199,13 @@ class CommandLine {
         ->allow_extra_args(false)
         ->transform(text_)
         ->check(label_);
+  }
+
+  void AddHosts(CLI::App& command, const std::string& help) {
+    command.add_option("--allow-host", options_.allowed_hosts, help + "; repeat for more")
+        ->type_name("HOST")
+        ->allow_extra_args(false)
+        ->transform(text_);
   }
 
   void AddScope(CLI::App& command) {
@@ -354,8 +362,15 @@ class CommandLine {
         .add_option("--timeout", options_.timeout,
                     "Seconds to read a request, to answer it, and to send the answer")
         ->check(CLI::Range(1, 3600).description(""));
-    serve.add_option("--max-connections", options_.most_connections, "Further ones get status 503")
+    serve
+        .add_option("--max-connections", options_.most_connections,
+                    "Calls of the API at once; further ones get status 503")
         ->check(CLI::Range(1, 4096).description(""));
+    serve
+        .add_option("--drain-seconds", options_.drain_seconds,
+                    "After SIGTERM, serve this long while not ready: 5, or on loopback 0")
+        ->check(CLI::Range(0.0, 3600.0).description(""));
+    AddHosts(serve, "A name that it goes by besides loopback's, as behind a proxy");
     AddAbbreviations(serve);
   }
 

@@ -36,6 +36,7 @@ struct Options {
   std::string version;
   bool all_versions = false;
   int retries = 5;
+  std::vector<std::string> allowed_hosts;  // Also for serve.
 
   // find, search, match, explain
   int k = 0;
@@ -56,6 +57,7 @@ struct Options {
   std::string listen = "127.0.0.1:7410";
   int timeout = 15;
   int most_connections = 256;
+  std::optional<double> drain_seconds;
 
   GeneratorOptions generator;
 };

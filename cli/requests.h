@@ -18,11 +18,21 @@ Request In(const std::string& space) {
   return request;
 }
 
+using LabelMap = google::protobuf::Map<std::string, std::string>;
+
 // Each label is KEY=VALUE.
-inline bool HasLabels(const v1::Source& source, const std::vector<std::string>& labels) {
+inline LabelMap LabelsOf(const std::vector<std::string>& labels) {
+  LabelMap map;
+  for (const std::string& label : labels)
+    map[label.substr(0, label.find('='))] = label.substr(label.find('=') + 1);
+  return map;
+}
+
+// `held` is a LabelMap or Labels.
+bool HasLabels(const auto& held, const std::vector<std::string>& labels) {
   return std::ranges::all_of(labels, [&](const std::string& label) {
-    const auto found = source.labels().find(label.substr(0, label.find('=')));
-    return found != source.labels().end() && found->second == label.substr(label.find('=') + 1);
+    const auto found = held.find(label.substr(0, label.find('=')));
+    return found != held.end() && found->second == label.substr(label.find('=') + 1);
   });
 }
 

@@ -196,8 +196,17 @@ class Restoration {
         puts.add_grammars()->ParseFromString(exported->message);
       }
     }
-    RETURN_IF_ERROR(connection_.Call(&Stub::PutGrammars, puts).status());
+    RETURN_IF_ERROR(Put(puts).status());
     return DeleteUnlessReused(std::move(unwanted));
+  }
+
+  StatusOr<v1::PutGrammarsResponse> Put(const v1::PutGrammarsRequest& request) {
+    v1::PutGrammarsResponse response;
+    RETURN_IF_ERROR(connection_.Try([&](const auto& channel, grpc::ClientContext& context) {
+      context.AddMetadata(kRestoringKey, "1");
+      return v1::Indexer::NewStub(channel)->PutGrammars(&context, request, &response);
+    }));
+    return response;
   }
 
   Status Delete(std::span<const std::string> ids) {
@@ -241,8 +250,7 @@ class Restoration {
            bytes += entries[order[next++]]->message.size()) {
         request.add_grammars()->ParseFromString(entries[order[next]]->message);
       }
-      ASSIGN_OR_RETURN(const v1::PutGrammarsResponse response,
-                       connection_.Call(&Stub::PutGrammars, request));
+      ASSIGN_OR_RETURN(const v1::PutGrammarsResponse response, Put(request));
       for (const std::string& etag : response.etags()) entries[order[first++]]->etag_as_put = etag;
     }
     return OkStatus();
@@ -258,8 +266,10 @@ class Restoration {
       header.set_prefix(source.prefix());
       *header.mutable_labels()->mutable_values() = source.labels();
       *header.mutable_origin() = source.origin();
+      header.set_place(source.place());
       header.set_take_over_ids(true);
       header.set_take_over_across_prefixes(true);
+      context.AddMetadata(kRestoringKey, "1");
       if (contents_.format == 1) context.AddMetadata(kEarlierVersionKey, "1");
       const auto stub = v1::Indexer::NewStub(channel);
       const auto writer = stub->ImportFiles(&context, &response);

@@ -47,6 +47,36 @@ Request RequestFor(const Options& options) {
   return request;
 }
 
+// A connection to a searcher, for a command whose filter has been held against the index.
+struct Asking {
+  static StatusOr<Asking> Open(const Options& options, bool prints_report = false) {
+    ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+    Asking asking{std::move(connection)};
+    if (options.filters.empty()) return asking;
+    const v1::Filter filter = RequestFor<v1::FindRequest>(options).filter();
+    v1::GetSearcherStatusRequest request = AskForKeys(filter, options.space);
+    request.set_min_generation(options.generation);
+    ASSIGN_OR_RETURN(const v1::SearcherStatus status,
+                     asking.connection.Call(&Stub::GetSearcherStatus, request));
+    ASSIGN_OR_RETURN(const std::string note, NoteOnKeys(status));
+    if (note.empty()) return asking;
+    if (prints_report && !options.json) {
+      PrintLine(Styled(note));
+    } else {
+      PrintProblem("note", note);
+    }
+    asking.admits_nothing = std::ranges::any_of(filter.all_of(), [&](const auto& clause) {
+      return std::ranges::all_of(clause.any_of(), [&](const v1::Label& label) {
+        return status.unknown_keys().contains(label.key());
+      });
+    });
+    return asking;
+  }
+
+  Connection connection;
+  bool admits_nothing = false;  // Then the query's words are not to blame.
+};
+
 // Answers the terms of the command line, or each line of the batch. A line that fails still gets
 // its line of output, so that answers stay in step with queries.
 template <typename Request, typename Ask>
@@ -95,7 +125,7 @@ Status FillUp(Connection& connection,
 }  // namespace
 
 Status RunFind(const Options& options) {
-  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  ASSIGN_OR_RETURN(Asking asking, Asking::Open(options, /*prints_report=*/true));
   auto base = RequestFor<v1::FindRequest>(options);
   base.set_query(absl::StrJoin(options.arguments, " "));
   base.set_page_token(options.page_token);
@@ -103,8 +133,9 @@ Status RunFind(const Options& options) {
   return ForEachQuery(options, base, [&](v1::FindRequest request) -> Status {
     const int k = options.k > 0 ? options.k : 10;
     request.set_page_size(k);
-    ASSIGN_OR_RETURN(v1::FindResponse response, connection.Call(&Stub::Find, request));
-    RETURN_IF_ERROR(FillUp(connection, &Stub::Find, request, k, response));
+    ASSIGN_OR_RETURN(v1::FindResponse response, asking.connection.Call(&Stub::Find, request));
+    RETURN_IF_ERROR(FillUp(asking.connection, &Stub::Find, request, k, response));
+    if (asking.admits_nothing) response.clear_unknown_words();
     if (options.json) {
       PrintJson(response);
     } else {
@@ -115,7 +146,7 @@ Status RunFind(const Options& options) {
 }
 
 Status RunSearch(const Options& options) {
-  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  ASSIGN_OR_RETURN(Asking asking, Asking::Open(options, /*prints_report=*/true));
   auto base = RequestFor<v1::SearchRequest>(options);
   base.set_page_token(options.page_token);
   base.set_ranking(options.rank == "probability" ? v1::RANKING_PROBABILITY : v1::RANKING_BEST);
@@ -125,15 +156,16 @@ Status RunSearch(const Options& options) {
   return ForEachQuery(options, base, [&](v1::SearchRequest request) -> Status {
     const int k = options.k > 0 ? options.k : 10;
     request.set_page_size(k);
-    ASSIGN_OR_RETURN(v1::SearchResponse response, connection.Call(&Stub::Search, request));
+    ASSIGN_OR_RETURN(v1::SearchResponse response, asking.connection.Call(&Stub::Search, request));
     // Near misses cost a look at every candidate, so by default they are asked for only now.
     if (!options.near_misses && response.hits().empty() && response.stats().candidates() > 0 &&
         options.page_token.empty()) {
       request.set_max_near_misses(3);
-      const auto explained = connection.Call(&Stub::Search, request);
+      const auto explained = asking.connection.Call(&Stub::Search, request);
       if (explained.ok()) *response.mutable_near_misses() = explained->near_misses();
     }
-    RETURN_IF_ERROR(FillUp(connection, &Stub::Search, request, k, response));
+    RETURN_IF_ERROR(FillUp(asking.connection, &Stub::Search, request, k, response));
+    if (asking.admits_nothing) response.clear_unknown_terms();
     if (options.json) {
       PrintJson(response);
     } else {
@@ -144,20 +176,28 @@ Status RunSearch(const Options& options) {
 }
 
 Status RunMatch(const Options& options) {
-  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  ASSIGN_OR_RETURN(Asking asking, Asking::Open(options));
   const auto ask = [&](const v1::MatchRequest& request) {
-    return PrintResponse(connection.AllPages(&Stub::Match, request), options.json,
+    return PrintResponse(asking.connection.AllPages(&Stub::Match, request), options.json,
                          [](const v1::MatchResponse& all) { PrintSummaries(all.hits()); });
   };
   return ForEachQuery(options, RequestFor<v1::MatchRequest>(options), ask);
 }
 
 Status RunExplain(const Options& options) {
-  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  ASSIGN_OR_RETURN(Asking asking, Asking::Open(options));
   auto request = RequestFor<v1::ExplainRequest>(options);
   request.set_id(options.id);
   request.set_max_trees(options.k);
-  ASSIGN_OR_RETURN(const v1::ExplainResponse response, connection.Call(&Stub::Explain, request));
+  v1::ExplainResponse response;
+  RETURN_IF_ERROR(
+      asking.connection.ForEachPage(&Stub::Explain, request, [&](const v1::ExplainResponse& page) {
+        // Each page has them.
+        response.clear_terms();
+        response.MergeFrom(page);
+        return OkStatus();
+      }));
+  response.clear_next_page_token();
   if (options.json) {
     PrintJson(response);
   } else if (options.format == "dot") {
@@ -171,19 +211,21 @@ Status RunExplain(const Options& options) {
 }
 
 Status RunComplete(const Options& options) {
-  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  ASSIGN_OR_RETURN(Asking asking, Asking::Open(options));
   auto request = RequestFor<v1::CompleteRequest>(options);
   request.set_prefix(options.id);
   request.set_max_completions(options.k);
-  return PrintResponse(connection.Call(&Stub::Complete, request), options.json, PrintCompletions);
+  return PrintResponse(asking.connection.Call(&Stub::Complete, request), options.json,
+                       PrintCompletions);
 }
 
 Status RunUsedBy(const Options& options) {
-  ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kSearch));
+  ASSIGN_OR_RETURN(Asking asking, Asking::Open(options));
   auto request = RequestFor<v1::ListUsersRequest>(options);
   request.set_id(options.id);
   request.set_page_size(INT32_MAX);
-  return PrintResponse(connection.AllPages(&Stub::ListUsers, request), options.json, PrintUsers);
+  return PrintResponse(asking.connection.AllPages(&Stub::ListUsers, request), options.json,
+                       PrintUsers);
 }
 
 }  // namespace wfsearch::cli

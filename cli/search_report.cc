@@ -63,6 +63,7 @@ void PrintSearch(const v1::SearchResponse& response, bool whole_trees, bool filt
                           Styled(facts, Style::kFaint)));
     if (!hit.title().empty() && !id_fits) PrintLine("    " + Styled(hit.id(), Style::kFaint));
     if (!hit.url().empty()) PrintLine("    " + Styled(hit.url(), Style::kFaint));
+    if (hit.incomplete()) PrintLine("    " + Styled(kIncompleteNote, Style::kFaint));
     for (const v1::Tree& tree : hit.trees()) {
       const bool is_one_of_several = hit.trees_size() > 1;
       if (is_one_of_several) PrintLine("    " + Styled(Caption(tree), Style::kFaint));
@@ -74,6 +75,7 @@ void PrintSearch(const v1::SearchResponse& response, bool whole_trees, bool filt
                                     is_one_of_several ? Detail::kAll : Detail::kMatches, "    ");
       }
     }
+    if (hit.more_trees()) PrintLine("    " + Styled("explain has more trees", Style::kFaint));
   }
   if (response.hits().empty())
     PrintLine(fmt::format("No workflow{} has all of that in one run.",

@@ -6,6 +6,8 @@
 
 namespace wfsearch::cli {
 
+inline constexpr std::string_view kIncompleteNote = "incomplete: some of its files are missing";
+
 // Trees show only the steps that matched, unless `whole_trees`.
 void PrintSearch(const v1::SearchResponse& response, bool whole_trees, bool filtered);
 void PrintLabelCounts(const google::protobuf::RepeatedPtrField<v1::LabelCount>& counts,

@@ -32,5 +32,6 @@ if(WFSEARCH_SANITIZE)
                       -fno-omit-frame-pointer)
   # As on ARM, so that the tests run with both kinds of char.
   add_compile_options(-funsigned-char)
-  add_link_options(-fsanitize=${WFSEARCH_SANITIZE})
+  # Relocating UBSan's tables would take half of the time of a short command.
+  add_link_options(-fsanitize=${WFSEARCH_SANITIZE} -no-pie)
 endif()

@@ -17,7 +17,8 @@ RUN cmake -S . -B /build -G Ninja -DCMAKE_BUILD_TYPE=Release \
 FROM debian:12-slim
 ARG DEBIAN_FRONTEND=noninteractive
 COPY --from=build /out/runtime-packages.txt /usr/local/share/wfsearch/
-# ca-certificates is for --tls and https, which trust the system's authorities; git for git URLs.
+# ca-certificates is for --tls and https, which trust the system's authorities; git for git URLs
+# and .gitignore files.
 RUN apt-get update \
  && xargs -a /usr/local/share/wfsearch/runtime-packages.txt \
       apt-get install -y --no-install-recommends ca-certificates git \

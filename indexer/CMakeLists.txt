@@ -1,5 +1,5 @@
 file(GLOB flow CONFIGURE_DEPENDS flow/*.cc)
-wfsearch_library(wfsearch_flow SOURCES ${flow} USES wfsearch_common PkgConfig::RE2)
+wfsearch_library(wfsearch_flow SOURCES ${flow} USES wfsearch_common)
 
 file(GLOB analysis CONFIGURE_DEPENDS analysis/*.cc)
 wfsearch_library(wfsearch_analysis SOURCES ${analysis} USES wfsearch_flow)
@@ -16,10 +16,11 @@ wfsearch_library(wfsearch_indexing
   SOURCES
     build/chances.cc build/compile.cc build/compiled.cc build/costs.cc build/inverted_index.cc
     build/keyword_scores.cc build/layout.cc build/mentions.cc build/merge.cc
-    build/segment_writer.cc build/setting_marks.cc build/update.cc
+    build/reuse_check.cc build/segment_writer.cc build/setting_marks.cc build/update.cc
     catalog/catalog.cc catalog/postgres.cc catalog/schema.cc catalog/sqlite.cc
-    sources/entries.cc sources/importer.cc sources/kept_parts.cc sources/source_files.cc
-    catch_up.cc indexer.cc publisher.cc upgrader.cc
+    sources/entries.cc sources/importer.cc sources/kept_parts.cc sources/relabelling.cc
+    sources/source_files.cc sources/spare_prefixes.cc
+    catch_up.cc data_folder.cc indexer.cc publisher.cc upgrader.cc
   USES wfsearch_readers PostgreSQL::PostgreSQL SQLite::SQLite3)
 
 wfsearch_library(wfsearch_indexer_service

@@ -9,7 +9,7 @@
 namespace wfsearch {
 namespace {
 
-constexpr size_t kWriteBytes = 32 * limits::kMiB;
+constexpr size_t kWriteBytes = 8 * limits::kMiB;
 
 // `grammars` are sorted by id.
 std::vector<std::vector<StoredGrammar>> CutInReuseOrder(std::vector<StoredGrammar> grammars,
@@ -44,9 +44,11 @@ StatusOr<CatchUpPlan> PlanCatchUp(Catalog& catalog, const std::string& space, co
                    catalog.ListGrammars(space, "", INT64_MAX, false));
   std::vector<StoredGrammar> stale;
   std::vector<size_t> sizes;
+  bool replaces = false;
   for (const StoredGrammar& entry : stored) {
     const std::optional<DocRef> ref = index.Find(entry.id);
     if (ref && index.segment(*ref).outline(ref->doc).summary().etag == entry.etag) continue;
+    replaces |= ref.has_value();
     ASSIGN_OR_RETURN(const StoredGrammar whole, load(entry.id));
     ASSIGN_OR_RETURN(Grammar grammar, DecodeGrammar(whole.bytes));
     stale.push_back(entry);
@@ -55,7 +57,7 @@ StatusOr<CatchUpPlan> PlanCatchUp(Catalog& catalog, const std::string& space, co
   }
   CatchUpPlan plan{.writes = CutInReuseOrder(std::move(stale), sizes)};
   // A write compiles the users of what it changes, which a later write may have yet to bring up.
-  if (plan.writes.size() > 1 && !index.segments().empty()) {
+  if (plan.writes.size() > 1 && replaces) {
     ASSIGN_OR_RETURN(plan, PlanCatchUp(catalog, space, Index(), load));
     plan.starts_anew = true;
     return plan;

@@ -23,6 +23,9 @@ StatusOr<ImportRequest> ReadImport(const Gate::Call& call, Reservation& held, Cl
   if (header.has_prefix()) request.prefix = header.prefix();
   if (header.has_origin()) request.origin = FromMessage(header.origin());
   request.take_over_across_prefixes = header.take_over_across_prefixes();
+  request.spare_prefixes.assign(header.spare_prefixes().begin(), header.spare_prefixes().end());
+  request.protect_labels = header.protect_labels();
+  if (header.has_place()) request.place = header.place();
   if (header.has_labels())
     request.labels.emplace(header.labels().values().begin(), header.labels().values().end());
   message.clear_header();
@@ -30,14 +33,17 @@ StatusOr<ImportRequest> ReadImport(const Gate::Call& call, Reservation& held, Cl
     if (message.has_header()) return Invalid("only the first message of an import has a header");
     RETURN_IF_ERROR(held.Add(message.ByteSizeLong()));
     for (v1::File& file : *message.mutable_files()) {
-      request.files.push_back({file.path(),
-                               std::move(*file.mutable_content()),
-                               {file.labels().begin(), file.labels().end()}});
+      if (!file.labels_of().empty()) request.labels_of[file.path()] = file.labels_of();
+      (file.unreadable() ? request.unreadable : request.files)
+          .push_back({file.path(),
+                      std::move(*file.mutable_content()),
+                      {file.labels().begin(), file.labels().end()}});
     }
     request.deleted_files.insert(request.deleted_files.end(), message.deleted_paths().begin(),
                                  message.deleted_paths().end());
     if (held.bytes() > limits::kImportBytes ||
-        request.files.size() + request.deleted_files.size() > limits::kImportFiles) {
+        request.files.size() + request.unreadable.size() + request.deleted_files.size() >
+            limits::kImportFiles) {
       return Error(Code::kResourceExhausted,
                    "the import is past the limit of {} MiB or {} files; send it in parts",
                    limits::kImportBytes / limits::kMiB, limits::kImportFiles);

@@ -9,6 +9,7 @@
 #include "common/grammar/validate.h"
 #include "common/index/segment_watch.h"
 #include "indexer/catalog/postgres.h"
+#include "indexer/data_folder.h"
 #include "indexer/upgrader.h"
 
 namespace wfsearch {
@@ -24,9 +25,12 @@ Status CheckEtag(const std::optional<StoredGrammar>& old, const std::string& id,
 
 StatusOr<std::unique_ptr<Indexer>> Indexer::Open(const Options& options) {
   ASSIGN_OR_RETURN(std::unique_ptr<DirectoryLock> lock, DirectoryLock::Acquire(options.data));
+  if (options.catalog_url.empty()) {
+    RETURN_IF_ERROR(CheckCatalogIsNotLost(options.data));
+  }
   const std::chrono::milliseconds timeout(std::lround(options.catalog_timeout * 1000));
   ASSIGN_OR_RETURN(std::unique_ptr<Database> database,
-                   options.catalog_url.empty() ? OpenSqlite(options.data / "catalog.sqlite")
+                   options.catalog_url.empty() ? OpenSqlite(options.data / kCatalogFile)
                                                : OpenPostgres(options.catalog_url, timeout));
   auto indexer = std::make_unique<Indexer>(std::move(lock), std::move(database), options);
   // Its own thread, since a long write or rebuild must not look like a frozen writer.
@@ -37,7 +41,8 @@ StatusOr<std::unique_ptr<Indexer>> Indexer::Open(const Options& options) {
           return OkStatus();
         });
   }
-  const Status status = indexer->publisher_.KeepWatch();
+  const Status status =
+      options.builds_later ? indexer->publisher_.Claim() : indexer->publisher_.KeepWatch();
   if (!status.ok() && (options.catalog_url.empty() || !absl::IsUnavailable(status))) return status;
   if (!status.ok()) Log(Level::kInfo, "not the writer yet", {{"cause", Message(status)}});
   return indexer;
@@ -47,13 +52,14 @@ Indexer::Indexer(std::unique_ptr<DirectoryLock> lock, std::unique_ptr<Database> 
                  const Options& options)
     : lock_(std::move(lock)),
       catalog_(std::move(database)),
-      publisher_(catalog_, options.data / "index", options.is_restored),
+      publisher_(catalog_, options.data / kIndexFolder, options.is_restored),
       reuse_(options.reuse) {}
 
 void Indexer::StartUpkeep() {
   using std::chrono::milliseconds;
-  upkeep_.push_back(Repeat("writing to the catalog", milliseconds(500),
-                           [this] { return publisher_.KeepWatch(); }));
+  upkeep_.push_back(
+      Repeat("writing to the catalog", milliseconds(500),
+             [this](const std::stop_token& stop) { return publisher_.KeepWatch(stop); }));
   upkeep_.push_back(Repeat("trusting the index", milliseconds(200),
                            [this, watch = SegmentWatch(publisher_.directory())]() mutable {
                              const SnapshotHolder::Pointer current = snapshots().Get();
@@ -83,6 +89,11 @@ Status Indexer::UpgradeNow() {
 
 StatusOr<SnapshotHolder::Pointer> Indexer::Current() const {
   if (SnapshotHolder::Pointer snapshot = snapshots().Get()) return snapshot;
+  if (publisher_.is_building()) {
+    const auto is_there = [](const SnapshotHolder::Pointer& one) { return one != nullptr; };
+    if (auto snapshot = snapshots().Await(is_there, std::chrono::seconds(2))) return snapshot;
+    return Error(Code::kUnavailable, "this indexer is building its index");
+  }
   return Error(Code::kUnavailable, "this indexer is standing by, or cannot reach its catalog");
 }
 
@@ -95,7 +106,7 @@ Status Indexer::MergeNow() {
 
 StatusOr<Indexer::Written> Indexer::Write(const std::string& space, std::vector<Put> puts,
                                           const std::vector<Delete>& deletes,
-                                          const Publisher::Wanted& wanted) {
+                                          const Publisher::Wanted& wanted, bool is_restore) {
   Written written;
   std::set<std::string> ids;
   const auto claim = [&](const std::string& id) {
@@ -126,24 +137,26 @@ StatusOr<Indexer::Written> Indexer::Write(const std::string& space, std::vector<
     change.deletes.push_back(deletion.id);
   }
   const SnapshotHolder::Pointer base = snapshots().Get();
-  ASSIGN_OR_RETURN(Update update,
-                   PlanUpdate(base->In(space), change.puts, change.deletes,
-                              publisher_.LoaderFor(space), Growth::kLimited, reuse_));
+  ASSIGN_OR_RETURN(Update update, PlanUpdate(base->In(space), change.puts, change.deletes,
+                                             publisher_.LoaderFor(space), Growth::kLimited,
+                                             is_restore ? ReuseRule{ReuseRule::kAll} : reuse_));
   if (!update.faults.empty()) return update.faults.front().status;
   ASSIGN_OR_RETURN(written.generation,
                    publisher_.Commit(lock, change, std::move(update.contents), wanted));
   return written;
 }
 
-StatusOr<Indexer::Written> Indexer::Import(ImportRequest request, const Publisher::Wanted& wanted) {
-  request.reuse = reuse_;
+StatusOr<Indexer::Written> Indexer::Import(ImportRequest request, const Publisher::Wanted& wanted,
+                                           bool is_restore) {
+  request.reuse = is_restore ? ReuseRule{ReuseRule::kAll} : reuse_;
   ASSIGN_OR_RETURN(const Publisher::Lock lock, publisher_.BeginWrite(wanted));
   const SnapshotHolder::Pointer base = snapshots().Get();
   ASSIGN_OR_RETURN(ImportPlan plan, PlanImport(request, catalog_, base->In(request.space),
                                                publisher_.LoaderFor(request.space)));
   ASSIGN_OR_RETURN(const uint64_t generation,
                    publisher_.Commit(lock, plan.change, std::move(plan.contents), wanted));
-  return Written{.generation = generation, .files = std::move(plan.results)};
+  return Written{
+      .generation = generation, .files = std::move(plan.results), .new_prefix = plan.new_prefix};
 }
 
 StatusOr<Indexer::Written> Indexer::DeleteSource(const std::string& space, const std::string& name,

@@ -22,6 +22,7 @@ class Indexer {
     double catalog_timeout = 20;  // In seconds; see OpenPostgres.
     bool is_restored = false;     // The catalog may have been further on than it is now.
     ReuseRule reuse;
+    bool builds_later = false;  // Open leaves it to the upkeep to bring the index up to date.
   };
 
   // An etag, if given, must be that of the grammar stored now.
@@ -39,6 +40,7 @@ class Indexer {
     std::vector<std::string> etags;  // Of the grammars put.
     std::vector<std::string> warnings;
     std::vector<FileResult> files;
+    std::optional<std::string> new_prefix;
   };
 
   // Fails only for what waiting cannot cure: a locked folder, or a catalog that cannot be used.
@@ -52,16 +54,17 @@ class Indexer {
   Status UpgradeNow();
   Status MergeNow();
 
-  // All or nothing.
+  // All or nothing. A restore is not held to the rule on reuse.
   StatusOr<Written> Write(const std::string& space, std::vector<Put> puts,
                           const std::vector<Delete>& deletes,
-                          const Publisher::Wanted& wanted = OkStatus);
-  StatusOr<Written> Import(ImportRequest request, const Publisher::Wanted& wanted = OkStatus);
+                          const Publisher::Wanted& wanted = OkStatus, bool is_restore = false);
+  StatusOr<Written> Import(ImportRequest request, const Publisher::Wanted& wanted = OkStatus,
+                           bool is_restore = false);
   StatusOr<Written> DeleteSource(const std::string& space, const std::string& name,
                                  const std::string& etag,
                                  const Publisher::Wanted& wanted = OkStatus);
 
-  // UNAVAILABLE unless this indexer is the writer.
+  // UNAVAILABLE unless this indexer is the writer, and has its index or soon will.
   StatusOr<SnapshotHolder::Pointer> Current() const;
   Catalog& catalog() { return catalog_; }
   Publisher& publisher() { return publisher_; }

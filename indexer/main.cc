@@ -22,7 +22,7 @@ int main(int argc, char** argv) {
   wfsearch::PrepareToServe();
   CLI::App app("Stores workflows and builds the index that searchers follow.", "wfsearch-indexer");
   wfsearch::ServerOptions server{.listen = "127.0.0.1:7411"};
-  wfsearch::Indexer::Options options;
+  wfsearch::Indexer::Options options{.builds_later = true};
   wfsearch::AddServerFlags(app, server);
   app.add_option("--data", options.data, "Folder for the index and the SQLite catalog")
       ->type_name("DIR")
@@ -35,14 +35,13 @@ int main(int argc, char** argv) {
       ->capture_default_str();
   app.add_flag("--restored", options.is_restored,
                "The catalog is from a backup: give out no generation that it may have had since");
-  CLI::Option* confine =
-      app.add_flag("--confine-reuse", options.reuse.is_confined,
-                   "Let a file reuse, and its errors name, only its own source and shared ones");
+  app.add_flag_callback(
+      "--confine-reuse", [&] { options.reuse.others = wfsearch::ReuseRule::kNone; },
+      "Let a file reuse only its own source and shared ones, even where labels are alike");
   app.add_option("--shared-sources", options.reuse.shared_sources,
                  "The sources that all may reuse, with commas between")
       ->type_name("NAME")
-      ->delimiter(',')
-      ->needs(confine);
+      ->delimiter(',');
   wfsearch::AllowEnvironment(app);
   if (const std::optional<int> exit_status = wfsearch::ParseFlags(app, argc, argv))
     return *exit_status;

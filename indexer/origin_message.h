@@ -15,6 +15,7 @@ inline void ToMessage(const Origin& origin, v1::Origin& message) {
   message.set_registry(origin.registry);
   message.set_revision(origin.revision);
   message.set_mute_prefix(origin.mute_prefix);
+  message.set_incomplete(origin.incomplete);
   message.mutable_authors()->Add(origin.authors.begin(), origin.authors.end());
 }
 
@@ -28,7 +29,8 @@ inline Origin FromMessage(const v1::Origin& message) {
           message.registry(),
           message.revision(),
           {message.authors().begin(), message.authors().end()},
-          message.mute_prefix()};
+          message.mute_prefix(),
+          message.incomplete()};
 }
 
 }  // namespace wfsearch

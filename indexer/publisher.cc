@@ -1,5 +1,7 @@
 #include "indexer/publisher.h"
 
+#include <absl/cleanup/cleanup.h>
+
 #include <algorithm>
 #include <set>
 
@@ -18,20 +20,41 @@ StatusOr<Publisher::Lock> Publisher::BeginWrite(const Wanted& wanted) {
   return lock;
 }
 
-Status Publisher::Recover() {
+StatusOr<Catalog::State> Publisher::TakeOver() {
   ASSIGN_OR_RETURN(const std::optional<Catalog::State> state, catalog_.TakeOver());
   if (!state)
     return Error(Code::kUnavailable, "this indexer is standing by: another one is the writer");
-  Status status = Rebuild(*state);
+  Status status = store_.ReadManifest().status();
+  if (!absl::IsFailedPrecondition(status)) status = MakeDirectory(store_.directory());
   // Another indexer may be able to.
+  if (!status.ok()) catalog_.Resign();
+  RETURN_IF_ERROR(status);
+  return *state;
+}
+
+Status Publisher::Claim() {
+  const Lock lock(mutex_);
+  RETURN_IF_ERROR(TakeOver().status());
+  is_building_ = true;
+  return OkStatus();
+}
+
+Status Publisher::Recover(const std::stop_token& stop) {
+  const absl::Cleanup end = [this] { is_building_ = false; };
+  ASSIGN_OR_RETURN(const Catalog::State state, TakeOver());
+  is_building_ = true;
+  Status status = Rebuild(state, stop);
   if (!status.ok()) catalog_.Resign();
   return status;
 }
 
-Status Publisher::Rebuild(Catalog::State state) {
-  RETURN_IF_ERROR(MakeDirectory(store_.directory()));
-  StatusOr<SnapshotHolder::Pointer> loaded = store_.Load();
-  if (absl::IsFailedPrecondition(loaded.status())) return loaded.status();
+Status Publisher::Rebuild(Catalog::State state, const std::stop_token& stop) {
+  StatusOr<SnapshotHolder::Pointer> loaded = progress_.Load();
+  if (loaded.ok() && (*loaded)->catalog == state.identity) {
+    Log(Level::kInfo, "going on with an unfinished rebuild");
+  } else {
+    loaded = store_.Load();
+  }
   if (!loaded.ok() && state.generation > 0)
     Log(Level::kWarning, "rebuilding the index", {{"cause", Message(loaded.status())}});
   const bool usable = loaded.ok() && (*loaded)->catalog == state.identity;
@@ -56,16 +79,21 @@ Status Publisher::Rebuild(Catalog::State state) {
   std::set<std::string> spaces(stored.begin(), stored.end());
   for (const auto& [space, index] : snapshot->namespaces) spaces.insert(space);
   for (const std::string& space : spaces) {
-    ASSIGN_OR_RETURN(snapshot, CatchUp(snapshot, space));
+    ASSIGN_OR_RETURN(snapshot, CatchUp(snapshot, space, stop));
   }
   Log(Level::kInfo, "index ready", {{"generation", std::to_string(snapshot->generation)}});
   Publish(snapshot);
+  std::error_code ignored;
+  std::filesystem::remove(progress_.manifest(), ignored);
   return OkStatus();
 }
 
 StatusOr<SnapshotHolder::Pointer> Publisher::CatchUp(const SnapshotHolder::Pointer& snapshot,
-                                                     const std::string& space) {
-  const LoadGrammar load = LoaderFor(space);
+                                                     const std::string& space,
+                                                     const std::stop_token& stop) {
+  const LoadGrammar load = [&, stored = LoaderFor(space)](const std::string& id) {
+    return stop.stop_requested() ? Error(Code::kCancelled, "the indexer is stopping") : stored(id);
+  };
   ASSIGN_OR_RETURN(CatchUpPlan plan, PlanCatchUp(catalog_, space, snapshot->In(space), load));
   auto start = std::make_shared<Snapshot>(*snapshot);
   if (plan.starts_anew) start->namespaces.erase(space);
@@ -76,12 +104,15 @@ StatusOr<SnapshotHolder::Pointer> Publisher::CatchUp(const SnapshotHolder::Point
       ASSIGN_OR_RETURN(StoredGrammar whole, load(put.id));
       put.bytes = std::move(whole.bytes);
     }
-    ASSIGN_OR_RETURN(Update update,
-                     PlanUpdate(next->In(space), puts, plan.deletes, load, Growth::kUnlimited));
+    ASSIGN_OR_RETURN(Update update, PlanUpdate(next->In(space), puts, plan.deletes, load,
+                                               Growth::kUnlimited, {ReuseRule::kAll}));
     if (!update.faults.empty())
       return Error(Code::kDataLoss, "the catalog is inconsistent: {}",
                    Message(update.faults.front().status));
     ASSIGN_OR_RETURN(next, WithSegment(*next, space, std::move(update.contents), next->generation));
+    if (!puts.empty()) {
+      RETURN_IF_ERROR(progress_.Save(*next));
+    }
   }
   return next;
 }
@@ -123,6 +154,7 @@ StatusOr<uint64_t> Publisher::Commit(const Lock& /*lock*/, const Change& change,
   const Lock committing(commit_mutex_);
   if (const Status status = catalog_.Commit(change, generation); !status.ok()) {
     // It may have been committed all the same. Recover finds out.
+    is_building_ = true;
     snapshots_.Publish(nullptr);
     return status;
   }
@@ -138,11 +170,11 @@ void Publisher::Publish(const SnapshotHolder::Pointer& snapshot) {
     Log(Level::kWarning, "cannot save the manifest", {{"cause", Message(status)}});
 }
 
-Status Publisher::KeepWatch() {
+Status Publisher::KeepWatch(const std::stop_token& stop) {
   const Lock lock(mutex_);
   if (snapshots_.Get() && catalog_.CheckWriter().ok()) return OkStatus();
   snapshots_.Publish(nullptr);
-  return Recover();
+  return Recover(stop);
 }
 
 StatusOr<bool> Publisher::MergeOnce() {

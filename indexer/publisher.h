@@ -3,8 +3,10 @@
 
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <mutex>
+#include <stop_token>
 
 #include "common/index/store.h"
 #include "indexer/build/update.h"
@@ -20,12 +22,22 @@ class Publisher {
   using Wanted = std::function<Status()>;
 
   Publisher(Catalog& catalog, Path directory, bool is_restored)
-      : catalog_(catalog), store_(std::move(directory)), is_restored_(is_restored) {}
+      : catalog_(catalog),
+        store_(directory),
+        progress_(std::move(directory), "progress"),
+        is_restored_(is_restored) {}
 
   const Path& directory() const { return store_.directory(); }
   // Null while this indexer is not the writer.
   const SnapshotHolder& snapshots() const { return snapshots_; }
 
+  // Whether it is bringing the index up to the catalog, or is about to.
+  bool is_building() const { return is_building_; }
+  // For a folder that is only read: serves this, and takes no lock.
+  void Adopt(SnapshotHolder::Pointer snapshot) { snapshots_.Publish(std::move(snapshot)); }
+
+  // The quick part of becoming the writer, which finds all that forbids a start.
+  Status Claim();
   // Becomes the writer if it is not, and brings the index up to the catalog. UNAVAILABLE while
   // another indexer writes.
   StatusOr<Lock> BeginWrite(const Wanted& wanted = OkStatus);
@@ -37,23 +49,26 @@ class Publisher {
   LoadGrammar LoaderFor(const std::string& space);
 
   // Steps down if the right to write is lost, and takes it if it is free.
-  Status KeepWatch();
+  Status KeepWatch(const std::stop_token& stop = {});
   // Does one merge if one is due, and removes unused files. Only one thread may call it.
   StatusOr<bool> MergeOnce();
   // Opens a published segment afresh, which verifies it. If it is damaged, the index is rebuilt.
   StatusOr<std::shared_ptr<const Segment>> OpenVerified(const std::string& name);
 
  private:
-  Status Recover();
-  Status Rebuild(Catalog::State state);
+  StatusOr<Catalog::State> TakeOver();
+  Status Recover(const std::stop_token& stop = {});
+  Status Rebuild(Catalog::State state, const std::stop_token& stop);
   StatusOr<SnapshotHolder::Pointer> CatchUp(const SnapshotHolder::Pointer& snapshot,
-                                            const std::string& space);
+                                            const std::string& space, const std::stop_token& stop);
   StatusOr<SnapshotHolder::Pointer> WithSegment(const Snapshot& base, const std::string& space,
                                                 SegmentContents contents, uint64_t generation);
   void Publish(const SnapshotHolder::Pointer& snapshot);
 
   Catalog& catalog_;
   SegmentStore store_;
+  SegmentStore progress_;  // Of an unfinished rebuild, which nobody else must take for the index.
+  std::atomic<bool> is_building_ = false;
   std::mutex mutex_;
   std::mutex commit_mutex_;  // Held, under mutex_, from a commit until it is published.
   SnapshotHolder snapshots_;

@@ -20,7 +20,9 @@ void Describe(const StoredSource& source, v1::Source& message) {
   message.set_prefix(source.prefix);
   message.mutable_labels()->insert(source.labels.begin(), source.labels.end());
   message.set_etag(std::to_string(source.generation));
-  if (source.origin != Origin()) ToMessage(source.origin, *message.mutable_origin());
+  message.set_place(source.origin.place);
+  if (source.origin != Origin{.place = source.origin.place})
+    ToMessage(source.origin, *message.mutable_origin());
 }
 
 void Describe(const StoredFile& file, v1::File& message) {

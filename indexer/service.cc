@@ -78,7 +78,8 @@ class IndexerService final : public v1::Indexer::Service {
           for (const auto& deletion : request->deletions())
             deletes.push_back({deletion.id(), deletion.etag()});
           ASSIGN_OR_RETURN(const Indexer::Written written,
-                           indexer_.Write(space, std::move(puts), deletes, WantedBy(context)));
+                           indexer_.Write(space, std::move(puts), deletes, WantedBy(context),
+                                          context->client_metadata().contains(kRestoringKey)));
           response->set_generation(written.generation);
           response->mutable_etags()->Add(written.etags.begin(), written.etags.end());
           for (const std::string& warning : written.warnings)
@@ -138,8 +139,10 @@ class IndexerService final : public v1::Indexer::Service {
       ASSIGN_OR_RETURN(ImportRequest request, ReadImport(call, held, stream));
       request.from_earlier_version = context->client_metadata().contains(kEarlierVersionKey);
       ASSIGN_OR_RETURN(const Indexer::Written written,
-                       indexer_.Import(std::move(request), WantedBy(context)));
+                       indexer_.Import(std::move(request), WantedBy(context),
+                                       context->client_metadata().contains(kRestoringKey)));
       response->set_generation(written.generation);
+      if (written.new_prefix) response->set_new_prefix(*written.new_prefix);
       for (const FileResult& result : written.files) Report(result, *response->add_results());
       return OkStatus();
     });

@@ -10,7 +10,7 @@ namespace {
 Status Upgrade(const Catalog::SourceName& name, Catalog& catalog, Publisher& publisher) {
   const SnapshotHolder::Pointer before = publisher.snapshots().Get();
   if (!before) return OkStatus();
-  ImportRequest request{.space = name.space, .source = name.source};
+  ImportRequest request{.space = name.space, .source = name.source, .reuse = {ReuseRule::kAll}};
   const auto plan_on = [&](const Snapshot& base) {
     return PlanImport(request, catalog, base.In(name.space), publisher.LoaderFor(name.space));
   };

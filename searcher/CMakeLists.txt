@@ -6,7 +6,7 @@ wfsearch_library(wfsearch_engine
     rank/probability.cc rank/sure_terms.cc rank/top_k.cc
     explain/enumerator.cc explain/explain.cc explain/forest.cc explain/paths.cc explain/region.cc
     explain/subsumption.cc explain/tree_store.cc
-    suggest/edit_counter.cc suggest/near_miss.cc suggest/vocabulary.cc
+    suggest/edit_counter.cc suggest/label_keys.cc suggest/near_miss.cc suggest/vocabulary.cc
     engine.cc ${find}
   USES wfsearch_common)
 

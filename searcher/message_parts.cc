@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/limits.h"
+#include "common/grammar/labels.h"
 #include "common/grammar/link.h"
 
 namespace wfsearch {
@@ -51,6 +52,11 @@ void Summarize(const Index& index, DocRef ref, const SummaryFields& fields, Wire
   write(fields.labels, segment.labels_of(ref.doc));
   if (fields.facets != 0) write(fields.facets, segment.facets_of(ref.doc));
   out.TextIfAny(fields.version, segment.version(ref.doc));
+  if (std::ranges::any_of(segment.facets_of(ref.doc), [&](uint32_t facet) {
+        const std::string_view entry = segment.labels()[facet];
+        return entry.starts_with(kIncompleteFacet) && SplitLabel(entry).first == kIncompleteFacet;
+      }))
+    out.Number(fields.incomplete, 1);
   if (!segment.has_link(ref.doc)) return;
   const Outline outline = segment.outline(ref.doc);
   out.Text(fields.url, FillLink(outline.link(), outline.file(),

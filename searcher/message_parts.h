@@ -20,9 +20,9 @@ StatusOr<std::vector<std::string>> ReadCountKeys(
 struct SummaryFields {
   template <typename Message>
   static constexpr SummaryFields Of() {
-    SummaryFields fields{Message::kIdFieldNumber, Message::kTitleFieldNumber,
+    SummaryFields fields{Message::kIdFieldNumber,     Message::kTitleFieldNumber,
                          Message::kLabelsFieldNumber, Message::kVersionFieldNumber,
-                         Message::kUrlFieldNumber};
+                         Message::kUrlFieldNumber,    Message::kIncompleteFieldNumber};
     if constexpr (requires { Message::kModuleFieldNumber; })
       fields.module = Message::kModuleFieldNumber;
     if constexpr (requires { Message::kFacetsFieldNumber; })
@@ -35,6 +35,7 @@ struct SummaryFields {
   int labels;
   int version;
   int url;
+  int incomplete;
   int module = 0;  // These two only in some.
   int facets = 0;
 };
@@ -50,10 +51,11 @@ void WriteLabelCounts(const std::vector<LabelCount>& counts, int field, WireWrit
 // number.
 template <typename Items, typename Fill>
 size_t WritePage(const Items& items, int field, WireWriter& out, const Fill& fill) {
+  const size_t start = out.size();
   for (size_t i = 0; i < items.size(); ++i) {
     const size_t before = out.size();
     out.Message(field, [&] { fill(items[i]); });
-    if (i == 0 || out.size() <= kPageBytes) continue;
+    if (i == 0 || out.size() - start <= kPageBytes) continue;
     out.CutTo(before);
     return i;
   }

@@ -103,17 +103,16 @@ void WriteNode(const Tree& tree, const Tree::Node& node, WireWriter& out) {
   out.TextIfAny(Node::kConditionFieldNumber, node.condition);
 }
 
-void WriteTrees(const std::vector<Tree>& trees, int field, WireWriter& out) {
-  for (const Tree& tree : trees) {
-    out.Message(field, [&] {
-      for (const Tree::Node& node : tree.nodes)
-        out.Message(v1::Tree::kNodesFieldNumber, [&] { WriteNode(tree, node, out); });
-      out.Real(v1::Tree::kProbabilityFieldNumber, std::exp2(tree.log2_probability));
-      out.Real(v1::Tree::kLogProbabilityFieldNumber, tree.log2_probability * std::numbers::ln2);
-      out.Real(v1::Tree::kScoreFieldNumber, ScoreOf(tree.cost));
-      out.Number(v1::Tree::kProvenFieldNumber, tree.proven ? 1 : 0);
-    });
-  }
+// Gives the number of those that fit in a page of their own.
+size_t WriteTrees(std::span<const Tree> trees, int field, WireWriter& out) {
+  return WritePage(trees, field, out, [&](const Tree& tree) {
+    for (const Tree::Node& node : tree.nodes)
+      out.Message(v1::Tree::kNodesFieldNumber, [&] { WriteNode(tree, node, out); });
+    out.Real(v1::Tree::kProbabilityFieldNumber, std::exp2(tree.log2_probability));
+    out.Real(v1::Tree::kLogProbabilityFieldNumber, tree.log2_probability * std::numbers::ln2);
+    out.Real(v1::Tree::kScoreFieldNumber, ScoreOf(tree.cost));
+    out.Number(v1::Tree::kProvenFieldNumber, tree.proven ? 1 : 0);
+  });
 }
 
 void WriteSuggestions(const std::vector<Suggestion>& suggestions, int field, WireWriter& out) {
@@ -143,7 +142,8 @@ void WriteHit(const Index& index, const Hit& hit, WireWriter& out) {
   out.Real(v1::Hit::kLogScoreFieldNumber, LogOf(hit.rank.cost));
   if (hit.rank.approximate || hit.rank.cost == kMaxCost)
     out.Number(v1::Hit::kApproximateFieldNumber, 1);
-  WriteTrees(hit.trees, v1::Hit::kTreesFieldNumber, out);
+  if (WriteTrees(hit.trees, v1::Hit::kTreesFieldNumber, out) < hit.trees.size())
+    out.Number(v1::Hit::kMoreTreesFieldNumber, 1);
 }
 
 // All of the response that is not hits.
@@ -244,12 +244,22 @@ StatusOr<WorkCounts> Answer(const Index& index, const v1::ExplainRequest& reques
   ASSIGN_OR_RETURN(const Query query, ReadQuery(request, v1::SCOPE_ALL));
   ASSIGN_OR_RETURN(const size_t k, CountOrDefault("max_trees", request.max_trees(), 3, SIZE_MAX));
   ASSIGN_OR_RETURN(const View view, ReadView(request.view()));
+  const std::string identity = fmt::format("{} {} {} {}", Identity(request, query, 'e'), k,
+                                           static_cast<int>(view), request.id());
+  ASSIGN_OR_RETURN(const std::string position, ReadPageToken(identity, request.page_token()));
   ASSIGN_OR_RETURN(const ExplainResult result, Explain(index, request.id(), query, view,
                                                        std::min(k, limits::kTrees + 1), budget));
   // A short list promises that no more exist, so it is never cut to the limit.
   if (result.trees.size() > limits::kTrees)
     return Invalid("there are more trees than the limit of {}; ask for fewer", limits::kTrees);
-  WriteTrees(result.trees, v1::ExplainResponse::kTreesFieldNumber, out);
+  size_t done = std::min<size_t>(ByteReader(position).Number(), result.trees.size());
+  done += WriteTrees(std::span(result.trees).subspan(done), v1::ExplainResponse::kTreesFieldNumber,
+                     out);
+  if (done < result.trees.size()) {
+    ByteWriter next;
+    next.Number(done);
+    out.Text(v1::ExplainResponse::kNextPageTokenFieldNumber, MakePageToken(identity, next.bytes()));
+  }
   for (const QueryTerm& term : result.terms)
     out.Text(v1::ExplainResponse::kTermsFieldNumber, term.text);
   return WorkCounts();

@@ -4,8 +4,10 @@
 
 #include <forward_list>
 
+#include "common/base/limits.h"
 #include "common/rpc/status_message.h"
 #include "searcher/messages.h"
+#include "searcher/suggest/label_keys.h"
 #include "wfsearch/v1/searcher.grpc.pb.h"
 
 namespace wfsearch {
@@ -83,6 +85,11 @@ class SearcherService final : public grpc::Service {
       Response status;
       DescribeStatus(*snapshot, space, status);
       status.set_following(setup_.is_following());
+      const std::set<std::string> keys(request.check_keys().begin(), request.check_keys().end());
+      if (keys.size() > limits::kFilterLabels)
+        return Invalid("more keys than the limit of {}", limits::kFilterLabels);
+      for (const auto& [key, meant] : UnknownKeys(snapshot->In(space), keys))
+        (*status.mutable_unknown_keys())[key] = meant;
       bytes = status.SerializeAsString();
     } else {
       const Clock::time_point start = Clock::now();

@@ -7,6 +7,7 @@
 #include <array>
 #include <clocale>
 
+#include "cli/intake/archive_checks.h"
 #include "cli/intake/members.h"
 #include "common/base/limits.h"
 #include "indexer/sources/source_tree.h"
@@ -16,17 +17,18 @@ namespace {
 
 using namespace std::string_view_literals;
 
-// To pass over a member of a compressed tar file is to inflate it.
-constexpr int64_t kMostInflated = int64_t{4} << 30;
 constexpr size_t kMostMembers = 500'000;
 
 class Reader {
  public:
   // libarchive converts names to the thread's locale.
-  Reader() : utf8_(newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr)), outer_(uselocale(utf8_)) {
+  // With `is_raw`, all that the file inflates to is one member.
+  explicit Reader(bool is_raw = false)
+      : utf8_(newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr)), outer_(uselocale(utf8_)) {
+    if (!is_raw) archive_read_support_format_zip_seekable(archive_);
     // Only what it has built in: for the rest it would run other programs.
     for (const auto support :
-         {archive_read_support_format_zip_seekable, archive_read_support_format_tar,
+         {is_raw ? archive_read_support_format_raw : archive_read_support_format_tar,
           archive_read_support_filter_gzip, archive_read_support_filter_bzip2,
           archive_read_support_filter_xz, archive_read_support_filter_zstd})
       support(archive_);
@@ -51,17 +53,38 @@ class Reader {
     archive_entry* entry = nullptr;
     const int result = archive_read_next_header(archive_, &entry);
     RETURN_IF_ERROR(Check(result));
-    return result == ARCHIVE_EOF ? nullptr : entry;
+    if (result != ARCHIVE_EOF) return entry;
+    // libarchive takes a tar file that ends between two members as whole.
+    if (!is_zip() && archive_filter_bytes(archive_, 0) == archive_read_header_position(archive_))
+      return Invalid("it is damaged: it is cut short");
+    return nullptr;
   }
 
   bool is_stream() const { return archive_filter_count(archive_) > 1; }
+  bool is_zip() const {
+    return (archive_format(archive_) & ARCHIVE_FORMAT_BASE_MASK) == ARCHIVE_FORMAT_ZIP;
+  }
 
-  // Reads on until `content` has `most` bytes, or the member ends.
+  // Reads the rest of the member, only for the checksums on the way.
+  Status Drain(int64_t most) {
+    std::array<char, 65536> piece;
+    for (la_ssize_t got = 1; got > 0; most -= got) {
+      if (most < 0) return Invalid("it inflates to more than the limit");
+      got = archive_read_data(archive_, piece.data(), piece.size());
+      if (got < 0) return Check(ARCHIVE_FATAL);
+    }
+    return OkStatus();
+  }
+
+  // Reads on until `content` has `most` bytes, or the member ends. UNIMPLEMENTED for a member that
+  // is compressed by a method that libarchive lacks.
   Status Read(size_t most, std::string& content) {
     for (la_ssize_t got = 1; got > 0 && content.size() < most;) {
       const size_t before = content.size();
       content.resize(std::min(most, std::max(2 * before, kSniffedBytes)));
       got = archive_read_data(archive_, content.data() + before, content.size() - before);
+      if (got == ARCHIVE_FAILED && before == 0 && is_zip())
+        return Error(Code::kUnimplemented, "{}", Cause());
       if (got < 0) return Check(ARCHIVE_FATAL);
       content.resize(before + got);
     }
@@ -69,11 +92,15 @@ class Reader {
   }
 
  private:
-  Status Check(int result) const {
-    if (result >= ARCHIVE_WARN) return OkStatus();
+  const char* Cause() const {
     const char* cause = archive_error_string(archive_);
-    return Invalid("it is damaged, or no zip or tar archive: {}",
-                   cause != nullptr ? cause : "unknown cause");
+    return cause != nullptr ? cause : "unknown cause";
+  }
+
+  // A warning is about a name's encoding or an attribute. ARCHIVE_RETRY is a damaged header.
+  Status Check(int result) const {
+    if (result >= ARCHIVE_OK || result == ARCHIVE_WARN) return OkStatus();
+    return Invalid("it is damaged, or no zip or tar archive: {}", Cause());
   }
 
   locale_t utf8_;
@@ -94,34 +121,74 @@ std::optional<std::string> PathOf(const std::string& name) {
   return has_drive || !path || path->starts_with(kAbove) ? std::nullopt : path;
 }
 
+Status ReadFileMember(Reader& reader, archive_entry* entry, const std::string& path,
+                      Members& members) {
+  const auto size = static_cast<uint64_t>(archive_entry_size(entry));
+  std::string content;
+  const Status head = archive_entry_is_encrypted(entry) != 0
+                          ? Error(Code::kUnimplemented, "it is encrypted")
+                          : reader.Read(kSniffedBytes, content);
+  if (absl::IsUnimplemented(head)) {
+    members.NoteUnreadable(path, Invalid("{}: cannot read it: {}", path, Message(head)));
+    return OkStatus();
+  }
+  RETURN_IF_ERROR(head);
+  if (!members.WantsRest(path, content, size)) {
+    // Damage may be why it does not look like a workflow.
+    const bool could_be_stored = reader.is_zip() && size <= limits::kFileBytes;
+    return could_be_stored ? reader.Drain(limits::kFileBytes) : OkStatus();
+  }
+  // Its header may lie.
+  RETURN_IF_ERROR(reader.Read(std::min<size_t>(size, limits::kFileBytes) + 1, content));
+  if (content.size() != size)
+    return Invalid("it is damaged: its size is not the one that is written");
+  content.shrink_to_fit();
+  return members.Add(path, std::move(content));
+}
+
 Status ReadMember(Reader& reader, archive_entry* entry, const std::string& path, Members& members) {
+  const auto size = static_cast<uint64_t>(archive_entry_size(entry));
   if (const char* other = archive_entry_hardlink(entry)) {
     std::string up;
     for (const char c : path) up += c == '/' ? "../" : "";
     members.AddLink(path, up + Slashed(other));
   } else if (archive_entry_filetype(entry) == AE_IFLNK) {
-    members.AddLink(path, Slashed(archive_entry_symlink(entry)));
-  } else if (const auto size = static_cast<uint64_t>(archive_entry_size(entry));
-             archive_entry_filetype(entry) == AE_IFREG && members.Wants(path, size)) {
-    std::string content;
-    RETURN_IF_ERROR(reader.Read(kSniffedBytes, content));
-    if (!members.WantsRest(path, content, size)) return OkStatus();
-    // Its header may lie.
-    RETURN_IF_ERROR(reader.Read(std::min<size_t>(size, limits::kFileBytes) + 1, content));
-    if (content.size() != size)
-      return Invalid("it is damaged: its size is not the one that is written");
-    content.shrink_to_fit();
-    return members.Add(path, std::move(content));
+    const std::string target = Slashed(archive_entry_symlink(entry));
+    // No checksum covers the bits that tell a zip's link from a file.
+    if (target.find('\n') != std::string::npos) return Invalid("it is damaged: this is no link");
+    members.AddLink(path, target);
+  } else if (archive_entry_filetype(entry) == AE_IFREG) {
+    if (members.Wants(path, size)) return ReadFileMember(reader, entry, path, members);
+  } else if (reader.is_zip() && size > 0 && archive_entry_filetype(entry) != AE_IFDIR) {
+    return Invalid("it is damaged: this has content, and is no file");
+  } else if (size > 0) {
+    members.NoteUnreadable(path, Invalid("{}: it has content, and is no file", path));
   }
   return OkStatus();
 }
 
-Status ReadAll(Reader& reader, bool unwrap, Tree& tree) {
+// A compressor's checksum comes after the end of the tar file, where its reader has stopped.
+Status CheckWhole(std::string_view bytes, bool is_stream) {
+  if (bytes.starts_with("PK")) return CheckZipNames(bytes);
+  if (bytes.starts_with("\x1f\x8b")) return CheckGzip(bytes);
+  if (!is_stream) return OkStatus();
+  Reader raw(/*is_raw=*/true);
+  RETURN_IF_ERROR(raw.Open(bytes));
+  RETURN_IF_ERROR(raw.Next().status());
+  return raw.Drain(2 * kMostInflated);
+}
+
+Status ReadAll(std::string_view bytes, bool unwrap, Tree& tree) {
+  Reader reader;
+  RETURN_IF_ERROR(reader.Open(bytes));
   Members members;
   int64_t inflated = 0;
   for (size_t count = 0;; ++count) {
     ASSIGN_OR_RETURN(archive_entry* const entry, reader.Next());
-    if (entry == nullptr) return members.MoveInto(tree, unwrap);
+    if (entry == nullptr) {
+      RETURN_IF_ERROR(CheckWhole(bytes, reader.is_stream()));
+      return members.MoveInto(tree, unwrap);
+    }
     if (count == kMostMembers)
       return Invalid("it has more members than the limit of {}", kMostMembers);
     const std::string name = Slashed(archive_entry_pathname(entry));
@@ -168,15 +235,12 @@ bool HoldsWorkflows(const Path& archive) {
 }
 
 Status AddArchive(const Path& archive, Tree& tree) {
-  Reader reader;
-  RETURN_IF_ERROR(reader.Open(archive));
-  return ReadAll(reader, /*unwrap=*/true, tree);
+  ASSIGN_OR_RETURN(const std::unique_ptr<MappedFile> file, MappedFile::Open(archive));
+  return ReadAll(file->bytes(), /*unwrap=*/true, tree);
 }
 
 Status AddArchiveBytes(std::string_view bytes, Tree& tree) {
-  Reader reader;
-  RETURN_IF_ERROR(reader.Open(bytes));
-  return ReadAll(reader, /*unwrap=*/false, tree);
+  return ReadAll(bytes, /*unwrap=*/false, tree);
 }
 
 }  // namespace wfsearch::cli

@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <fstream>
-#include <mutex>
 
 #include "cli/intake/archive.h"
+#include "cli/intake/secrets.h"
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
-#include "indexer/languages/documents/encoding.h"
 #include "indexer/sources/readers.h"
 
 namespace wfsearch::cli {
@@ -54,11 +53,19 @@ class Walk {
     for (const fs::directory_entry& entry : entries) {
       const std::string path = folder + entry.path().filename().string();
       if (!entry.is_directory(error)) {
-        if (!IsPassedOver(path)) Consider(path, tree_);
+        if (!IsPassedOver(path)) {
+          Consider(path, tree_);
+        } else if (MayBeRead(path) && !tree_.named.contains(path)) {
+          tree_.LeaveOut(path);
+        }
       } else if (!IsPassedOverFolder(path)) {
         const bool is_link = entry.is_symlink(error);
         const Path inner = is_link ? fs::canonical(entry, error) : real / entry.path().filename();
-        if (!is_link || MayFollow(inner)) status.Update(Into(path + "/", inner));
+        if (is_link && !LiesWithin(inner, tree_.root)) {
+          tree_.LeaveOut(path, LinkWarning(path));
+        } else if (!is_link || MayFollow(inner)) {
+          status.Update(Into(path + "/", inner));
+        }
       } else if (FileName(path) == ".github" &&
                  fs::exists(entry.path() / ".dockstore.yml", error)) {
         Consider(path + "/.dockstore.yml", tree_);
@@ -72,9 +79,7 @@ class Walk {
   // Not to a folder that holds one that is being walked. Links to links could multiply without end.
   bool MayFollow(const Path& target) {
     constexpr int kMostVisits = 8;
-    const auto lies_within = [&](const Path& open) {
-      return std::ranges::mismatch(target, open).in1 == target.end();
-    };
+    const auto lies_within = [&](const Path& open) { return LiesWithin(open, target); };
     return std::ranges::none_of(open_, lies_within) && ++visits_[target] <= kMostVisits;
   }
 
@@ -83,11 +88,10 @@ class Walk {
   std::map<Path, int> visits_;
 };
 
-// Shows the readers the disk, and notes what they read.
-class DiskStore : public SourceTree::Store {
+class DiskStore : public NotingStore {
  public:
   DiskStore(const Path& root, std::vector<std::string> listed)
-      : root_(root), listed_(std::move(listed)) {}
+      : NotingStore(std::move(listed)), root_(root) {}
 
   bool Has(const std::string& path) const override {
     constexpr size_t kHighest = 4;
@@ -104,21 +108,13 @@ class DiskStore : public SourceTree::Store {
     return (is_above ? IsWorkflowName(path) || is_config : MayBeRead(path)) ||
            LooksLikeWorkflowText(path, HeadOf(file));
   }
-  std::vector<std::string> Paths() const override { return listed_; }
-  StatusOr<std::string> Text(const std::string& path) const override {
-    ASSIGN_OR_RETURN(const std::string bytes, ReadFile(root_ / OnDisk(path)));
-    const std::lock_guard lock(mutex_);
-    read_.insert(path);
-    return DecodeText(path, bytes);
-  }
-
-  const std::set<std::string>& read() const { return read_; }
 
  private:
+  StatusOr<std::string> Bytes(const std::string& path) const override {
+    return ReadFile(root_ / OnDisk(path));
+  }
+
   const Path& root_;
-  std::vector<std::string> listed_;
-  mutable std::mutex mutex_;
-  mutable std::set<std::string> read_;
 };
 
 // Those that a computed include may name. The folder may be someone's whole home.
@@ -157,10 +153,22 @@ void AddNamedFile(const std::string& name, Tree& tree) {
   if (!tree.files.contains(name) || !IsLinked(name)) return;
   const DiskStore store(
       tree.root, AsciiLower(name) == "snakefile" ? NearbyRules(tree.root) : std::vector{name});
-  const StoredFile file{name};
-  const StoredFile* const wanted = &file;
-  ReadFiles(store, {&wanted, 1}, {});
-  for (const std::string& path : store.read()) Consider(path, tree);
+  for (const std::string& path : store.ReadAll({&name, 1}).read) {
+    tree.brought_by.try_emplace(path, name);
+    Consider(path, tree);
+  }
+}
+
+bool MayStillBeWorkflow(const Path& root, const std::string& path) {
+  const Path file = root / path;
+  std::error_code error;
+  if (fs::exists(file, error))
+    return IsWorkflowName(path) || LooksLikeWorkflowText(path, HeadOf(file));
+  // A link that leads nowhere may be to a disk that is not mounted.
+  for (Path part = file; part != root; part = part.parent_path()) {
+    if (fs::is_symlink(part, error) && !fs::exists(part, error)) return true;
+  }
+  return false;
 }
 
 }  // namespace wfsearch::cli

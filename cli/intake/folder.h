@@ -14,4 +14,7 @@ Status AddFolder(Tree& tree);
 // With all that reading it asks for: its imports, its configuration and its README.
 void AddNamedFile(const std::string& name, Tree& tree);
 
+// For a stored file that the folder's tree lacks: whether it must not be pruned all the same.
+bool MayStillBeWorkflow(const Path& root, const std::string& path);
+
 }  // namespace wfsearch::cli

@@ -1,14 +1,11 @@
 #include "cli/intake/git.h"
 
-#include <absl/cleanup/cleanup.h>
 #include <re2/re2.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cstring>
 
+#include "cli/intake/git_program.h"
 #include "cli/intake/members.h"
-#include "cli/intake/process.h"
 #include "common/base/limits.h"
 #include "common/base/one_of.h"
 #include "common/grammar/link.h"
@@ -33,36 +30,28 @@ Status CheckRef(const std::string& ref) {
 
 class Repository {
  public:
-  explicit Repository(Path folder) : folder_(std::move(folder)) {
-    for (char** variable = environ; *variable != nullptr; ++variable) {
-      // These would point it at another repository.
-      const std::string_view name(*variable, strcspn(*variable, "="));
-      if (!IsOneOf(name, {"GIT_DIR", "GIT_WORK_TREE", "GIT_OBJECT_DIRECTORY", "GIT_COMMON_DIR",
-                          "GIT_NAMESPACE", "GIT_ALLOW_PROTOCOL"}))
-        environment_.emplace_back(*variable);
-    }
-    environment_.emplace_back("GIT_ALLOW_PROTOCOL=https:http:ssh:git:file");
-    if (isatty(STDIN_FILENO) == 0) environment_.emplace_back("GIT_TERMINAL_PROMPT=0");
-  }
+  explicit Repository(Git git) : git_(std::move(git)) {}
 
   // The commit's whole hash.
   StatusOr<std::string> Fetch(const std::string& address, const std::string& ref) {
-    RETURN_IF_ERROR(Run({"init", "--quiet", "--bare", "--template="}).status());
     std::string fetched = "refs/fetched";
-    Status status = Run({"fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--depth=1",
-                         "--", address, (ref.empty() ? "HEAD" : ref) + ":" + fetched})
+    Status status = git_.Run({"fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--depth=1",
+                              "--", address, (ref.empty() ? "HEAD" : ref) + ":" + fetched})
                         .status();
     // A short hash, or a plain file server, takes the whole history.
     if (!status.ok() && (IsHash(ref) || Message(status).find("shallow") != std::string::npos)) {
       if (IsHash(ref)) fetched = ref;
-      status = Run({"fetch", "--quiet", "--no-write-fetch-head", "--", address,
-                    IsHash(ref) ? "+refs/heads/*:refs/heads/*"
-                                : (ref.empty() ? "HEAD" : ref) + ":" + fetched})
-                   .status();
+      std::vector<std::string> all = {"fetch", "--quiet", "--no-write-fetch-head", "--", address};
+      if (IsHash(ref)) {
+        all.insert(all.end(), {"+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"});
+      } else {
+        all.push_back((ref.empty() ? "HEAD" : ref) + ":" + fetched);
+      }
+      status = git_.Run(all).status();
     }
     RETURN_IF_ERROR(status);
     const StatusOr<std::string> commit =
-        Run({"rev-parse", "--verify", "--quiet", "--end-of-options", fetched + "^{commit}"});
+        git_.Run({"rev-parse", "--verify", "--quiet", "--end-of-options", fetched + "^{commit}"});
     return commit.ok() ? commit : Invalid("it has no commit {}", ref);
   }
 
@@ -71,7 +60,7 @@ class Repository {
     std::vector<std::pair<std::string, bool>> wanted;  // Each path, and whether it is a link.
     std::string objects;
     ASSIGN_OR_RETURN(const std::unique_ptr<Process> listing,
-                     Start({"ls-tree", "-r", "-z", "--long", commit}));
+                     git_.Start({"ls-tree", "-r", "-z", "--long", commit}));
     static const RE2 kEntry(R"((?s)(\d+) (\w+) (\w+) +(\d+|-)\t(.*))", RE2::Latin1);
     std::string mode, type, object, size, path;
     for (std::string entry; listing->ReadUntil('\0', entry) &&
@@ -88,9 +77,8 @@ class Repository {
       }
     }
     RETURN_IF_ERROR(listing->Finish());
-    RETURN_IF_ERROR(WriteFile(folder_ / "wanted", objects));
     ASSIGN_OR_RETURN(const std::unique_ptr<Process> contents,
-                     Start({"cat-file", "--batch=%(objectsize)"}, folder_ / "wanted"));
+                     git_.Start({"cat-file", "--batch=%(objectsize)"}, objects));
     for (const auto& [file, is_link] : wanted) {
       std::string content;
       if (!contents->ReadUntil('\n', size) || !std::ranges::all_of(size, isdigit) ||
@@ -107,27 +95,7 @@ class Repository {
   }
 
  private:
-  StatusOr<std::unique_ptr<Process>> Start(std::vector<std::string> arguments,
-                                           const Path& input = "/dev/null") {
-    arguments.insert(arguments.begin(),
-                     {"git", "--git-dir=" + (folder_ / "git").string(), "-c", "gc.auto=0", "-c",
-                      "maintenance.auto=false", "-c", "core.hooksPath=/dev/null", "-c",
-                      "http.lowSpeedLimit=1", "-c", "http.lowSpeedTime=120"});
-    return Process::Start(arguments, environment_, input, folder_ / "errors");
-  }
-
-  // The first line that it prints.
-  StatusOr<std::string> Run(std::vector<std::string> arguments) {
-    ASSIGN_OR_RETURN(const std::unique_ptr<Process> process, Start(std::move(arguments)));
-    std::string line;
-    process->ReadUntil('\n', line);
-    process->Read(UINT64_MAX, nullptr);
-    RETURN_IF_ERROR(process->Finish());
-    return line;
-  }
-
-  Path folder_;
-  std::vector<std::string> environment_;
+  Git git_;
 };
 
 }  // namespace
@@ -148,15 +116,8 @@ Status AddRepository(Url url, std::string ref, const Path& scratch, Tree& tree) 
   if (!url.fragment.empty()) ref = url.fragment;
   RETURN_IF_ERROR(CheckRef(ref));
 
-  RETURN_IF_ERROR(MakeDirectory(scratch));
-  std::string folder = std::filesystem::absolute(scratch) / "wfsearch-git-XXXXXX";
-  if (mkdtemp(folder.data()) == nullptr)
-    return Invalid("cannot make a folder in {}: {}", scratch.string(), strerror(errno));
-  const absl::Cleanup remove = [&] {
-    std::error_code ignored;
-    std::filesystem::remove_all(folder, ignored);
-  };
-  Repository repository(folder);
+  ASSIGN_OR_RETURN(Git git, Git::Make(scratch));
+  Repository repository(std::move(git));
   const StatusOr<std::string> commit = repository.Fetch(url.WithSecrets(), ref);
   if (!commit.ok())
     return Invalid("cannot fetch it: {}", Shorten(url.Scrub(Message(commit.status())), 400));

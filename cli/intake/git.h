@@ -10,7 +10,7 @@
 namespace wfsearch::cli {
 
 // `ref` is a branch, a tag, a commit or empty; one in the address wins. Git works in a new folder
-// within `scratch`, which is gone afterwards.
+// within `scratch`, as ScratchFolder makes one.
 Status AddRepository(Url url, std::string ref, const Path& scratch, Tree& tree);
 
 }  // namespace wfsearch::cli

@@ -27,6 +27,13 @@ size_t Append(char* bytes, size_t /*one*/, size_t count, void* body) {
   return count;
 }
 
+Code CodeOf(int64_t http_status) {
+  if (http_status == 400) return Code::kFailedPrecondition;
+  if (http_status == 404 || http_status == 410) return Code::kNotFound;
+  return http_status == 401 || http_status == 403 ? Code::kPermissionDenied
+                                                  : Code::kInvalidArgument;
+}
+
 }  // namespace
 
 struct Downloader::Answer {
@@ -41,7 +48,14 @@ Downloader::Downloader(Url server, int retries, std::function<void(const std::st
     : server_(std::move(server)),
       retries_(retries),
       on_wait_(std::move(on_wait)),
-      curl_(curl_easy_init()) {}
+      curl_(curl_easy_init()) {
+  // The curl program heeds these, but its library does not.
+  for (const auto& [name, option] :
+       {std::pair("SSL_CERT_FILE", CURLOPT_CAINFO), {"SSL_CERT_DIR", CURLOPT_CAPATH}}) {
+    if (const char* value = getenv(name); value != nullptr && *value != '\0')
+      curl_easy_setopt(curl_, option, value);
+  }
+}
 
 Downloader::~Downloader() { curl_easy_cleanup(curl_); }
 
@@ -102,18 +116,20 @@ StatusOr<Downloader::Page> Downloader::Get(std::string address, const std::strin
       continue;
     }
     if (answer.result == CURLE_WRITE_ERROR)
-      return Invalid("the answer is larger than the limit of {} MiB", kLargestPage / limits::kMiB);
+      return Error(Code::kOutOfRange, "the answer is larger than the limit of {} MiB",
+                   kLargestPage / limits::kMiB);
     const std::string cause = is_answered ? fmt::format("HTTP status {}", answer.code)
                                           : curl_easy_strerror(answer.result);
     const bool may_pass = is_answered
                               ? answer.code == 408 || answer.code == 429 || answer.code >= 500
                               : answer.result != CURLE_PEER_FAILED_VERIFICATION &&
+                                    answer.result != CURLE_SSL_CACERT_BADFILE &&
                                     answer.result != CURLE_URL_MALFORMAT;
     if (answer.retry_after > kLongestWait)
       return Error(Code::kResourceExhausted, "{}; the server asks to be left alone for {} s", cause,
                    answer.retry_after.count());
     if (!may_pass || tries == retries_)
-      return Error(is_answered ? Code::kInvalidArgument : Code::kUnavailable, "{}", cause);
+      return Error(is_answered ? CodeOf(answer.code) : Code::kUnavailable, "{}", cause);
     const milliseconds wait =
         std::max<milliseconds>(kFirstWait * (1 << std::min(tries++, 8)), answer.retry_after);
     on_wait_(fmt::format("{}; waiting {:.1f} s", cause, static_cast<double>(wait.count()) / 1000));

@@ -24,7 +24,9 @@ class Downloader {
   Downloader& operator=(const Downloader&) = delete;
   ~Downloader();
 
-  // Tries again, ever more slowly or as Retry-After says, while the fault may pass.
+  // Tries again, ever more slowly or as Retry-After says, while the fault may pass. NOT_FOUND for
+  // status 404 or 410, PERMISSION_DENIED for 401 or 403, FAILED_PRECONDITION for 400, and
+  // OUT_OF_RANGE for too large a page.
   StatusOr<Page> Get(std::string address, const std::string& accept);
   // Where a link in the page at `base` leads. Fails if that is another server.
   StatusOr<std::string> Follow(const std::string& base, const std::string& link) const;

@@ -7,7 +7,9 @@
 #include "cli/intake/archive.h"
 #include "cli/intake/folder.h"
 #include "cli/intake/git.h"
+#include "cli/intake/places.h"
 #include "cli/intake/prefixes.h"
+#include "cli/intake/secrets.h"
 #include "cli/intake/sender.h"
 #include "cli/requests.h"
 #include "common/base/bytes.h"
@@ -40,8 +42,16 @@ class Indexing {
     const std::optional<Url> url =
         fs::exists(argument, error) ? std::nullopt : Url::Parse(argument);
     const Status status = url ? AddUrl(*url) : AddPath(argument);
-    if (!status.ok()) PrintProblem("error", Message(status));
-    failed_ |= !status.ok();
+    Note(status);
+  }
+
+  // Once all arguments are added, since one may name what another would leave out.
+  void Screen() {
+    trees_.remove_if([&](Tree& tree) {
+      const Status status = tree.root.empty() ? OkStatus() : LeaveOutSecrets(options_.data, tree);
+      if (!status.ok()) Note(Invalid("{}: {}", tree.shown, Message(status)));
+      return !status.ok();
+    });
   }
 
   Status Send(Connection& connection) {
@@ -64,12 +74,15 @@ class Indexing {
     all.set_generation(generation_);
     std::map<Result::Outcome, size_t> counts;
     size_t unread = 0;
+    size_t left_out = 0;
     auto outcome = outcomes_.begin();
     for (const Tree& tree : trees_) {
       const auto say = [&](std::string_view kind, const std::string& message) {
         PrintProblem(
             kind, trees_.size() > 1 || tree.root.empty() ? tree.shown + ": " + message : message);
       };
+      if (!outcome->refusal.ok()) Note(Invalid("{}: {}", tree.shown, Message(outcome->refusal)));
+      if (outcome->new_prefix) NotePrefix(tree, *outcome->new_prefix);
       // Beside workflows, a file such as nextflow.config may be named only to be seen by them.
       const bool has_none = std::ranges::all_of(outcome->results, [](const auto& one) {
         return one.second.ids().empty() && one.second.error().empty();
@@ -83,20 +96,31 @@ class Indexing {
           if (warned.insert(warning).second) say("warning", warning);
         }
         if (!result.error().empty()) say("refused", result.error());
+        const bool is_left_out = result.outcome() == Result::OUTCOME_SKIPPED &&
+                                 tree.unsent.contains(path) && tree.unsent.at(path).is_left_out;
         if (options_.verbose && !options_.json)
-          PrintLine(fmt::format("{:9} {}",
-                                AsciiLower(Result::Outcome_Name(result.outcome()).substr(8)),
-                                Styled(tree.prefix.value_or("") + path)));
-        ++counts[result.outcome()];
-        unread += result.outcome() == Result::OUTCOME_SKIPPED && !result.warnings().empty() ? 1 : 0;
+          PrintLine(fmt::format(
+              "{:9} {}",
+              is_left_out ? "left out"
+                          : AsciiLower(Result::Outcome_Name(result.outcome()).substr(8)),
+              Styled(outcome->new_prefix.value_or(tree.prefix.value_or("")) + path)));
+        ++(is_left_out ? left_out : counts[result.outcome()]);
+        if (!is_left_out && result.outcome() == Result::OUTCOME_SKIPPED &&
+            !result.warnings().empty())
+          ++unread;
         if (options_.json) *all.add_results() = std::move(result);
       }
-      if (has_none && tree.root.empty()) say("warning", "it holds no workflow");
+      if (has_none && tree.root.empty() && outcome->refusal.ok())
+        say("warning", "it holds no workflow");
       if (outcome->gone > 0)
         say("note",
-            fmt::format("{} gone from the folder; --prune removes them",
+            fmt::format("{} gone from the folder, or left out; --prune removes them",
                         outcome->gone == 1 ? "1 stored file is"
                                            : fmt::format("{} stored files are", outcome->gone)));
+      if (const std::vector<std::string>& own = outcome->own_labels; !own.empty())
+        say("note",
+            fmt::format("{}{} keeps the labels that it was given by name", own[0],
+                        own.size() > 1 ? fmt::format(", like {} more,", own.size() - 1) : ""));
       ++outcome;
     }
     if (options_.json) {
@@ -119,11 +143,27 @@ class Indexing {
                               unread, unread == 1 ? "was" : "were")
                 : ""));
       }
+      if (left_out > 0) {
+        PrintLine(
+            fmt::format("left out: {} hidden, ignored by git, or behind a link that leaves "
+                        "the folder; -v names them",
+                        left_out));
+      }
     }
     return failed_ || counts[Result::OUTCOME_REFUSED] > 0 ? Reported() : OkStatus();
   }
 
  private:
+  void Note(const Status& status) {
+    if (!status.ok()) PrintProblem("error", Message(status));
+    failed_ |= !status.ok();
+  }
+
+  static void NotePrefix(const Tree& tree, const std::string& prefix) {
+    PrintProblem("note", fmt::format("the ids of {} get the prefix '{}', which keeps them apart",
+                                     tree.shown, prefix));
+  }
+
   Status Keep(Tree tree, const Status& status) {
     if (!status.ok()) return Invalid("{}: {}", tree.shown, Message(status));
     if (std::ranges::count(trees_, tree.source, &Tree::source) == 0)
@@ -134,10 +174,7 @@ class Indexing {
   Status AddUrl(const Url& url) {
     Tree tree{.shown = url.Shown() + (url.fragment.empty() ? "" : "#" + url.fragment)};
     ShowActivity("fetching " + tree.shown);
-    std::error_code error;
-    const Status status = AddRepository(
-        url, options_.ref,
-        options_.data.empty() ? fs::temp_directory_path(error) : Path(options_.data), tree);
+    const Status status = AddRepository(url, options_.ref, options_.data, tree);
     return Keep(std::move(tree), status);
   }
 
@@ -154,7 +191,10 @@ class Indexing {
     ShowActivity("reading " + argument);
     const bool is_folder = fs::is_directory(path, error);
     if (!is_folder && IsArchive(HeadOf(path))) {
-      Tree tree{.shown = argument, .name = WithoutEndings(path), .source = SourceNameOf(path)};
+      Tree tree{.shown = argument,
+                .name = WithoutEndings(path),
+                .on_disk = path,
+                .source = SourceNameOf(path)};
       const Status status = AddArchive(path, tree);
       return Keep(std::move(tree), status);
     }
@@ -162,13 +202,18 @@ class Indexing {
         is_folder ? path : fs::canonical(fs::absolute(argument, error).parent_path(), error);
     auto tree = std::ranges::find(trees_, root, &Tree::root);
     if (tree == trees_.end())
-      tree = trees_.insert(
-          tree, {.shown = argument, .root = root, .name = root, .source = SourceNameOf(root)});
+      tree = trees_.insert(tree, {.shown = argument,
+                                  .root = root,
+                                  .name = root,
+                                  .on_disk = root,
+                                  .source = SourceNameOf(root),
+                                  .has_only_named = true});
     if (!is_folder) {
       AddNamedFile(Path(argument).filename(), *tree);
       return OkStatus();
     }
     Status status = AddFolder(*tree);
+    tree->has_only_named = false;
     tree->is_whole = status.ok();
     tree->prunes = options_.prune;
     return status;
@@ -185,23 +230,28 @@ class Indexing {
       if (!options_.pipeline.empty() || !options_.version.empty()) Declare(*tree);
       if (!options_.source.empty()) tree->source = options_.source;
       if (share_source) tree->is_whole = false;
-      if (!tree->origin || options_.prefix) continue;
-      ASSIGN_OR_RETURN(tree->prefix, PrefixAmongStored(connection, *tree));
     }
-    const std::vector<Tree*> colliding = Colliding(trees);
+    if (options_.source.empty()) {
+      RETURN_IF_ERROR(FindPlaces(connection, options_.space, trees));
+    }
+    std::vector<Tree*> bare;
+    for (Tree* tree : trees) {
+      for (const std::string& name : {Printable(tree->name.filename().string()), tree->source})
+        tree->spare_prefixes.push_back(options_.prefix.value_or("") + Shorten(name, 100) + "/");
+      if (trees.size() > 1 && (share_source || !GetsOwnPrefix(connection, *tree)))
+        bare.push_back(tree);
+    }
+    const std::vector<Tree*> colliding = Colliding(bare);
     if (share_source && !colliding.empty())
       return Invalid(
           "{} and {} have workflows with the same path, so they cannot be one source; leave out "
           "--source",
           colliding[0]->shown, colliding[1]->shown);
     const std::vector<std::string> prefixes = PrefixesFor(colliding);
-    for (size_t i = 0; i < colliding.size(); ++i)
-      colliding[i]->prefix = options_.prefix.value_or("") + prefixes[i];
-    for (Tree* tree : trees) {
-      if (tree->prefix == options_.prefix) continue;
-      (tree->origin ? *tree->origin : tree->origin.emplace()).mute_prefix = !options_.prefix;
-      PrintProblem("note", fmt::format("the ids of {} get the prefix '{}', which keeps them apart",
-                                       tree->shown, *tree->prefix));
+    for (size_t i = 0; i < colliding.size(); ++i) {
+      Tree& tree = *colliding[i];
+      NotePrefix(tree, tree.prefix.emplace(options_.prefix.value_or("") + prefixes[i]));
+      (tree.origin ? *tree.origin : tree.origin.emplace()).mute_prefix = !options_.prefix;
     }
     return OkStatus();
   }
@@ -221,32 +271,13 @@ class Indexing {
         "@" + options_.version);
   }
 
-  // A version never takes over another's ids, and a repository never those of another source.
-  StatusOr<std::optional<std::string>> PrefixAmongStored(Connection& connection,
-                                                         const Tree& tree) const {
+  // The indexer gives one to a version, and keeps one that the source has.
+  bool GetsOwnPrefix(Connection& connection, const Tree& tree) const {
+    if (options_.prefix) return false;
     auto source = In<v1::GetSourceRequest>(options_.space);
     source.set_name(tree.source);
     const StatusOr<v1::Source> stored = connection.Call(&v1::Indexer::Stub::GetSource, source);
-    if (stored.ok() && !stored->prefix().empty()) return stored->prefix();
-    if (!absl::IsNotFound(stored.status())) return std::nullopt;
-    auto request = In<v1::ListSourcesRequest>(options_.space);
-    ASSIGN_OR_RETURN(const v1::ListSourcesResponse all,
-                     connection.AllPages(&v1::Indexer::Stub::ListSources, request));
-    bool needs = !tree.origin->version.empty();
-    auto list = In<v1::ListFilesRequest>(options_.space);
-    for (const v1::Source& other : all.sources()) {
-      if (needs || !other.prefix().empty()) continue;
-      list.set_source(other.name());
-      ASSIGN_OR_RETURN(const v1::ListFilesResponse files,
-                       connection.AllPages(&v1::Indexer::Stub::ListFiles, list));
-      needs = std::ranges::any_of(files.files(), [&](const v1::File& file) {
-        return tree.files.contains(file.path()) && GivesIds(tree, file.path());
-      });
-    }
-    if (!needs) return std::nullopt;
-    const std::string prefix = Printable(tree.name.filename().string()) + "/";
-    return std::ranges::count(all.sources(), prefix, &v1::Source::prefix) == 0 ? prefix
-                                                                               : tree.source + "/";
+    return stored.ok() ? !stored->prefix().empty() : tree.origin && !tree.origin->version.empty();
   }
 
   const Options& options_;
@@ -262,6 +293,7 @@ Status RunIndex(const Options& options) {
   Indexing indexing(options);
   // A data folder is not locked while a slow fetch goes on.
   for (const std::string& argument : options.arguments) indexing.Add(argument);
+  indexing.Screen();
   ASSIGN_OR_RETURN(Connection connection, Connection::Open(options, Need::kCreate));
   RETURN_IF_ERROR(indexing.Send(connection));
   return indexing.Report();

@@ -18,11 +18,15 @@ bool Members::WantsRest(const std::string& path, std::string_view head, uint64_t
   return (MayBeRead(path) || LooksLikeWorkflowText(path, head)) && all_.Admit(path, size);
 }
 
+void Members::Drop(const std::string& path) {
+  all_.files.erase(path);
+  all_.present.erase(path);
+  all_.unsent[path];
+}
+
 Status Members::Add(const std::string& path, std::string content) {
   if (!IsKept(path, content)) {
-    all_.files.erase(path);
-    all_.present.erase(path);
-    all_.unsent[path];
+    Drop(path);
     return OkStatus();
   }
   if ((bytes_ += content.size() + path.size()) > limits::kImportBytes)
@@ -31,6 +35,12 @@ Status Members::Add(const std::string& path, std::string content) {
   all_.present.insert(path);
   all_.files[path] = {content.size(), std::move(content)};
   return OkStatus();
+}
+
+void Members::NoteUnreadable(const std::string& path, const Status& why) {
+  if (IsPassedOver(path)) return;
+  all_.Refuse(path, IsWorkflowName(path) ? why : OkStatus());
+  if (MayBeRead(path) && !IsWorkflowName(path)) all_.unsent[path].warning = Message(why);
 }
 
 void Members::AddLink(const std::string& path, const std::string& target) {

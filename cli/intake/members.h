@@ -17,8 +17,12 @@ class Members {
   bool WantsRest(const std::string& path, std::string_view head, uint64_t size);
   // Fails once they take too much memory.
   Status Add(const std::string& path, std::string content);
+  // For one that turns out to be of no use.
+  void Drop(const std::string& path);
   // `target` is relative to the link's folder.
   void AddLink(const std::string& path, const std::string& target);
+  // Its stored version stays.
+  void NoteUnreadable(const std::string& path, const Status& why);
   void Refuse(const std::string& name, Status why) { strays_[name] = std::move(why); }
 
   // With `unwrap`, a single folder that holds them all is left out of their paths.

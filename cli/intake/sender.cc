@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "cli/intake/folder.h"
+#include "cli/requests.h"
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
 #include "indexer/origin_message.h"
@@ -29,6 +31,7 @@ StatusOr<std::vector<Sender::Outcome>> Sender::Send(std::span<Tree* const> trees
     for (size_t i = 0; i < trees.size(); ++i) {
       const Tree& tree = *trees[i];
       Outcome& outcome = outcomes[i];
+      if (!outcome.refusal.ok()) continue;
       const auto unsent = [&] {
         std::vector<std::string> paths;
         for (const auto& [path, file] : tree.files) {
@@ -42,7 +45,7 @@ StatusOr<std::vector<Sender::Outcome>> Sender::Send(std::span<Tree* const> trees
       if (std::vector<std::string> paths = unsent(); round == 0 || !paths.empty()) {
         RETURN_IF_ERROR(SendFiles(tree, std::move(paths), round == 0, outcome));
       }
-      waiting += unsent().size();
+      if (outcome.refusal.ok()) waiting += unsent().size();
     }
     if (waiting == 0 || waiting >= std::exchange(before, waiting) || imports_ - imports_before < 2)
       break;
@@ -68,41 +71,71 @@ v1::ImportFilesRequest Sender::Header(const Tree& tree) const {
   auto& header = *message.mutable_header();
   header.set_namespace_(options_.space);
   header.set_source(tree.source);
-  header.set_take_over_ids(true);
+  // Of a whole folder, a stored file that is not sent is gone, and its ids are free.
+  header.set_take_over_ids(!tree.has_only_named);
+  header.set_protect_labels(true);
+  header.mutable_spare_prefixes()->Add(tree.spare_prefixes.begin(), tree.spare_prefixes.end());
   if (tree.prefix) header.set_prefix(*tree.prefix);
+  if (tree.place) header.set_place(*tree.place);
   if (tree.origin) ToMessage(*tree.origin, *header.mutable_origin());
-  for (const std::string& label : options_.labels) {
-    const size_t equals = label.find('=');
-    (*header.mutable_labels()->mutable_values())[label.substr(0, equals)] =
-        label.substr(equals + 1);
-  }
+  if (!tree.has_only_named && !options_.labels.empty())
+    *header.mutable_labels()->mutable_values() = LabelsOf(options_.labels);
   return message;
 }
 
-StatusOr<std::vector<std::string>> Sender::GoneFrom(const Tree& tree) {
-  v1::ListFilesRequest request;
-  request.set_namespace_(options_.space);
+void Sender::Label(const Tree& tree, v1::File& file) const {
+  const auto bringer = tree.brought_by.find(file.path());
+  if (tree.named.contains(file.path())) {
+    *file.mutable_labels() = LabelsOf(options_.labels);
+  } else if (tree.has_only_named && bringer != tree.brought_by.end()) {
+    file.set_labels_of(bringer->second);
+  }
+}
+
+StatusOr<std::vector<std::string>> Sender::Compare(const Tree& tree, Outcome& outcome) {
+  auto request = In<v1::ListFilesRequest>(options_.space);
   request.set_source(tree.source);
-  request.set_page_size(limits::kPageSize);
+  const auto stored = connection_.AllPages(&v1::Indexer::Stub::ListFiles, request);
   std::vector<std::string> gone;
-  const Status status = connection_.ForEachPage(
-      &v1::Indexer::Stub::ListFiles, request, [&](const v1::ListFilesResponse& page) {
-        for (const v1::File& file : page.files()) {
-          // What a named file has brought from above is not the folder's to lose.
-          if (!tree.present.contains(file.path()) && !file.path().starts_with(kAbove))
-            gone.push_back(file.path());
-        }
-        return OkStatus();
-      });
-  if (!status.ok()) return status;
+  // A token may be good for writing alone.
+  if (!stored.ok() && !tree.prunes) return gone;
+  RETURN_IF_ERROR(stored.status());
+  const LabelMap given = LabelsOf(options_.labels);
+  for (const v1::File& file : stored->files()) {
+    const std::string& path = file.path();
+    if (!tree.named.contains(path) && std::ranges::any_of(file.labels(), [&](const auto& own) {
+          return given.contains(own.first) && given.at(own.first) != own.second;
+        }))
+      outcome.own_labels.push_back(path);
+    // What a named file has brought from above is not the folder's to lose.
+    if (!tree.present.contains(path) &&
+        (tree.root.empty() || (!path.starts_with(kAbove) && !MayStillBeWorkflow(tree.root, path))))
+      gone.push_back(path);
+  }
+  if (!tree.prunes) outcome.gone = std::exchange(gone, {}).size();
+  if (!gone.empty() && std::ranges::none_of(tree.present, IsWorkflowName) &&
+      std::ranges::none_of(tree.files,
+                           [&](const auto& one) { return tree.IsWorkflow(one.first); })) {
+    outcome.refusal = Invalid(
+        "it holds no workflow, as when a disk is not mounted, so nothing is removed; to remove it "
+        "all, use delete --source '{}'",
+        tree.source);
+  }
   return gone;
 }
 
 Status Sender::SendFiles(const Tree& tree, std::vector<std::string> paths, bool is_first,
                          Outcome& outcome) {
   constexpr uint64_t kPartBytes = 64 * limits::kMiB;
-  // Files that refer to each other go together.
-  std::ranges::stable_partition(paths, IsLinked);
+  std::vector<std::string> gone;
+  if (is_first && tree.is_whole) {
+    ASSIGN_OR_RETURN(gone, Compare(tree, outcome));
+    if (!outcome.refusal.ok()) return OkStatus();
+  }
+  // Files that refer to each other go together, after those that have brought others.
+  std::ranges::stable_sort(paths, {}, [&](const std::string& path) {
+    return std::pair(!IsLinked(path), !tree.named.contains(path));
+  });
   auto next = paths.begin();
   do {
     const auto first = next;
@@ -112,14 +145,13 @@ Status Sender::SendFiles(const Tree& tree, std::vector<std::string> paths, bool 
          ++next)
       bytes += tree.files.at(*next).size;
     v1::ImportFilesRequest header = Header(tree);
-    if (is_first && tree.is_whole && next == paths.end()) {
-      const StatusOr<std::vector<std::string>> gone = GoneFrom(tree);
-      // A token may be good for writing alone.
-      if (tree.prunes) {
-        RETURN_IF_ERROR(gone.status());
-        header.mutable_deleted_paths()->Add(gone->begin(), gone->end());
-      } else if (gone.ok()) {
-        outcome.gone = gone->size();
+    if (next == paths.end()) header.mutable_deleted_paths()->Add(gone.begin(), gone.end());
+    for (const std::string& path : tree.named) {
+      if (is_first && first == paths.begin() && !tree.files.contains(path) && IsUtf8(path)) {
+        v1::File& file = *header.add_files();
+        file.set_path(path);
+        file.set_unreadable(true);
+        Label(tree, file);
       }
     }
     RETURN_IF_ERROR(SendPart(tree, header, {first, next}, outcome));
@@ -139,23 +171,26 @@ Status Sender::SendPart(const Tree& tree, const v1::ImportFilesRequest& header,
     uint64_t sent = 0;
     for (size_t i = 0; open && i < paths.size(); ++i) {
       StatusOr<std::string> content = tree.Read(paths[i]);
-      if (!content.ok()) {
-        Settle(paths[i], content.status(), outcome);
-        continue;
-      }
-      // Sending is about half of the work.
-      if (bar_ != nullptr)
-        bar_->Show(done_ + (sent += content->size()) / 2, "indexing " + tree.shown);
       v1::ImportFilesRequest message;
       v1::File& file = *message.add_files();
       file.set_path(paths[i]);
-      file.set_content(*std::move(content));
+      file.set_unreadable(!content.ok());
+      Label(tree, file);
+      if (content.ok()) {
+        file.set_content(*std::move(content));
+      } else {
+        Settle(paths[i], content.status(), outcome);
+      }
+      // Sending is about half of the work.
+      if (bar_ != nullptr)
+        bar_->Show(done_ + (sent += file.content().size()) / 2, "indexing " + tree.shown);
       open = writer->Write(message);
     }
     writer->WritesDone();
     return writer->Finish();
   }));
   generation_ = response.generation();
+  if (response.has_new_prefix()) outcome.new_prefix = response.new_prefix();
   // The indexer spells out what is not printable.
   std::map<std::string, std::string> odd_paths;
   for (const std::string& path : paths) {

@@ -19,6 +19,9 @@ class Sender {
   struct Outcome {
     std::map<std::string, v1::FileResult> results;  // By path.
     size_t gone = 0;                                // Stored files that it lacks, and that stay.
+    std::vector<std::string> own_labels;            // Files whose labels override those given.
+    std::optional<std::string> new_prefix;
+    Status refusal;  // Of the whole tree, of which nothing was sent.
   };
 
   // It takes the namespace and the labels from `options`.
@@ -27,13 +30,15 @@ class Sender {
 
   // One for each tree. `bar` may be null.
   StatusOr<std::vector<Outcome>> Send(std::span<Tree* const> trees, ProgressBar* bar);
-  // Changes only the source's origin.
+  // Changes only the source's origin and labels.
   Status SendOrigin(const Tree& tree);
   uint64_t generation() const { return generation_; }
 
  private:
   v1::ImportFilesRequest Header(const Tree& tree) const;
-  StatusOr<std::vector<std::string>> GoneFrom(const Tree& tree);
+  void Label(const Tree& tree, v1::File& file) const;
+  // Holds the tree against its stored files, and gives those to delete.
+  StatusOr<std::vector<std::string>> Compare(const Tree& tree, Outcome& outcome);
   Status SendFiles(const Tree& tree, std::vector<std::string> paths, bool is_first,
                    Outcome& outcome);
   Status SendPart(const Tree& tree, const v1::ImportFilesRequest& header,

@@ -11,30 +11,51 @@ namespace wfsearch::cli {
 
 namespace {
 
-class OneFile : public SourceTree::Store {
+class OneFile : public NotingStore {
  public:
   OneFile(const Tree& tree, const std::string& path)
-      : path_(path), bytes_(tree.Read(path).value_or("")) {}
+      : NotingStore({path}), path_(path), bytes_(tree.Read(path).value_or("")) {}
 
   bool Has(const std::string& path) const override { return path == path_ && IsKept(path, bytes_); }
-  std::vector<std::string> Paths() const override { return {path_}; }
-  StatusOr<std::string> Text(const std::string& path) const override {
-    return DecodeText(path, bytes_);
-  }
 
  private:
+  StatusOr<std::string> Bytes(const std::string& /*path*/) const override { return bytes_; }
+
   const std::string& path_;
   std::string bytes_;
 };
 
 }  // namespace
 
+NotingStore::Notes NotingStore::ReadAll(std::span<const std::string> paths,
+                                        const std::string& id_prefix) const {
+  std::vector<StoredFile> files;
+  for (const std::string& path : paths) files.push_back({path});
+  std::vector<const StoredFile*> wanted;
+  for (const StoredFile& file : files) wanted.push_back(&file);
+  notes_.readings = ReadFiles(*this, wanted, {.prefix = id_prefix});
+  return std::exchange(notes_, {});
+}
+
+StatusOr<std::string> NotingStore::Text(const std::string& path) const {
+  ASSIGN_OR_RETURN(const std::string bytes, Bytes(path));
+  const std::lock_guard lock(mutex_);
+  notes_.read.insert(path);
+  return DecodeText(path, bytes);
+}
+
+void NotingStore::NoteGap() const {
+  const std::lock_guard lock(mutex_);
+  notes_.has_gap = true;
+}
+
 Reading Tree::ReadAlone(const std::string& path, const std::string& id_prefix) const {
   const OneFile store(*this, path);
-  const StoredFile file{path};
-  const StoredFile* const wanted = &file;
-  return store.Has(path) ? ReadFiles(store, {&wanted, 1}, {.prefix = id_prefix}).at(path)
-                         : Reading();
+  return store.Has(path) ? store.ReadAll({&path, 1}, id_prefix).readings.at(path) : Reading();
+}
+
+bool Tree::IsWorkflow(const std::string& path) const {
+  return IsWorkflowName(path) || (!IsProse(path) && !ReadAlone(path).grammars.empty());
 }
 
 StatusOr<std::string> Tree::Read(const std::string& path) const {
@@ -46,6 +67,12 @@ void Tree::Refuse(const std::string& path, Status why) {
   files.erase(path);
   present.insert(path);
   unsent[path] = {std::move(why)};
+}
+
+void Tree::LeaveOut(const std::string& path, std::string warning) {
+  files.erase(path);
+  present.erase(path);
+  unsent[path] = {.warning = std::move(warning), .is_left_out = true};
 }
 
 bool Tree::Admit(const std::string& path, uint64_t size, const Status& fault) {
@@ -76,12 +103,22 @@ bool IsPassedOverFolder(std::string_view path) {
          RE2::PartialMatch(path, kTask);
 }
 
+bool IsHidden(std::string_view path) {
+  static const RE2 kHidden(R"((?:^|/)\.)", RE2::Latin1);
+  for (const std::string_view needed : {".github/.dockstore.yml", ".dockstore.yml"}) {
+    if (path == needed || path.ends_with(fmt::format("/{}", needed))) {
+      path.remove_suffix(needed.size());
+      break;
+    }
+  }
+  return RE2::PartialMatch(path, kHidden);
+}
+
 bool IsPassedOver(std::string_view path) {
-  if (FileName(path).starts_with("._")) return true;
+  if (IsHidden(path)) return true;
   for (size_t end = path.find('/'); end != std::string_view::npos; end = path.find('/', end + 1)) {
     const std::string_view folder = path.substr(0, end);
-    const bool is_listing = FileName(folder) == ".github" && path.substr(end) == "/.dockstore.yml";
-    if (!is_listing && IsPassedOverFolder(folder)) return true;
+    if (FileName(folder) != ".github" && IsPassedOverFolder(folder)) return true;
   }
   return false;
 }

@@ -1,19 +1,15 @@
 #include "cli/intake/trs.h"
 
+#include <absl/strings/str_split.h>
 #include <absl/strings/strip.h>
 
-#include <algorithm>
 #include <set>
 
-#include "cli/intake/archive.h"
 #include "common/base/bytes.h"
 #include "common/base/limits.h"
-#include "common/base/one_of.h"
 #include "common/grammar/link.h"
 #include "common/text/unicode.h"
 #include "common/text/versions.h"
-#include "indexer/languages/documents/document.h"
-#include "indexer/sources/source_tree.h"
 
 namespace wfsearch::cli {
 namespace {
@@ -21,112 +17,102 @@ namespace {
 constexpr size_t kMostPages = 100'000;
 constexpr size_t kLongestName = 120;  // In characters, which is within the limit in bytes.
 
-std::string Tidy(const Value& text) {
-  return Printable(Shorten(Trim(text.text), kLongestName)).substr(0, limits::kIdBytes / 2);
+std::string Tidy(std::string_view text) {
+  return Printable(Shorten(Trim(text), kLongestName)).substr(0, limits::kIdBytes / 2);
 }
 
-// Empty if it has none that is read.
-std::string TypeOf(const Value& version) {
-  for (const Value& type : version["descriptor_type"].items) {
-    if (IsOneOf(type.text, {"CWL", "WDL", "NFL", "GALAXY", "GXFORMAT2", "SMK"})) return type.text;
-  }
-  return "";
+std::string NameOf(const TrsVersion& version) {
+  return Tidy(IsRelease(version.name) ? version.name : version.key);
 }
 
-// Dockstore knows a version by its name, and WorkflowHub by a number.
-bool GoesByName(const Value& tool, const Value& version) {
-  return version["id"].text.starts_with(tool["id"].text + ":") || version["id"].is_null();
-}
-
-// Branches come and go, so releases are preferred to them.
-bool IsNewer(const Value& tool, const Value& left, const Value& right) {
-  if (!GoesByName(tool, left)) return IsLater(left["id"].text, right["id"].text);
-  const std::string& first = left["name"].text;
-  const std::string& second = right["name"].text;
-  if (IsRelease(first) != IsRelease(second)) return IsRelease(first);
-  const auto is_tip = [](const std::string& name) { return !IsLaterVersion("", name); };
-  if (IsRelease(first) || is_tip(first) != is_tip(second)) return IsLaterVersion(first, second);
-  return IsLater(left["meta_version"].text, right["meta_version"].text);
-}
-
-// The member that a list of files calls `primary`. That list may start in the member's own folder.
-std::string FindPrimary(const Tree& tree, const std::string& primary, const Value& listed) {
-  std::pair<size_t, std::string> best;
-  for (const auto& [path, file] : tree.files) {
-    if (FileName(path) != FileName(primary)) continue;
-    std::set<std::string> explained;
-    for (const Value& other : listed.items) {
-      const std::string named = ResolvePath(path, other["path"].text).value_or("");
-      if (tree.files.contains(named)) explained.insert(named);
-    }
-    size_t fit = 2 * explained.size() + (path == primary ? 2 : 1);
-    if (primary.find('/') != std::string::npos && ("/" + primary).ends_with("/" + path))
-      fit = SIZE_MAX;
-    if (fit > best.first) best = {fit, path};
-  }
-  return best.second;
+// Dockstore's ids are #workflow/HOST/OWNER/REPOSITORY[/NAME].
+std::optional<Url> RepositoryOf(const TrsTool& tool, const TrsVersion& version) {
+  const std::vector<std::string> id = absl::StrSplit(tool.id, '/');
+  if (!tool.id.starts_with(kDockstoreMark) || id.size() < 4) return std::nullopt;
+  return Url{.scheme = "https",
+             .host = AsciiLower(id[1]),
+             .path = "/" + PercentEncoded(id[2]) + "/" + PercentEncoded(id[3]),
+             .fragment = version.name};
 }
 
 }  // namespace
 
-Registry::Registry(const Url& url, Downloader& downloader)
-    : address_(url.Shown()), host_(url.host), downloader_(downloader) {
+Registry::Registry(const Url& url, bool all_versions, Downloader& downloader)
+    : url_(url), address_(url.Shown()), all_versions_(all_versions), downloader_(downloader) {
   while (address_.ends_with('/')) address_.pop_back();
   address_ = std::string(absl::StripSuffix(address_, "/tools"));
 }
 
-Registry::Listing Registry::List(bool all_versions, const std::function<void(size_t)>& on_page) {
+std::string Registry::AddressOf(const TrsTool& tool, const TrsVersion& version) const {
+  return fmt::format("{}/tools/{}/versions/{}/{}", address_, PercentEncoded(tool.id),
+                     PercentEncoded(version.key), version.type);
+}
+
+// For a person. By the specification, a `url` is that of the JSON.
+std::string Registry::PageOf(const TrsTool& tool, const TrsVersion& version) const {
+  for (const std::string& link : {version.url, tool.url}) {
+    const bool is_json =
+        link.starts_with(address_ + "/tools/") ||
+        (link.find("/ga4gh/") != std::string::npos && link.find("/tools/") != std::string::npos);
+    if (!link.empty() && !is_json && CheckLink(link).ok()) return link;
+  }
+  if (!tool.id.starts_with(kDockstoreMark)) return "";
+  const std::string page = fmt::format("{}/workflows/{}:{}", url_.Server(),
+                                       PercentEncoded(tool.id.substr(kDockstoreMark.size()), "/"),
+                                       PercentEncoded(version.name, "/"));
+  return CheckLink(page).ok() ? page : "";
+}
+
+RegistryEntry Registry::EntryOf(const TrsTool& tool, const TrsVersion& version) const {
+  const std::string name =
+      tool.id.substr(tool.id.starts_with(kDockstoreMark) ? kDockstoreMark.size() : 0);
+  const std::string pipeline = Printable(Shorten(url_.host + "/" + name, 250));
+  RegistryEntry entry{
+      .shown = Printable(tool.id + (all_versions_ ? " " + version.key : "")),
+      .source = pipeline + (all_versions_ ? "@" + Printable(Shorten(version.key, 60)) : ""),
+      .address = AddressOf(tool, version),
+      .repository = RepositoryOf(tool, version),
+      .changes_unannounced = version.changed.empty() && !version.is_frozen,
+      // WorkflowHub gives the newest version's descriptors, whichever is asked for.
+      .has_descriptors = !version.is_numbered || &version == &tool.Newest(),
+      .origin = {.link = PageOf(tool, version),
+                 .pipeline = pipeline,
+                 .version = NameOf(version),
+                 .title = Tidy(tool.name),
+                 .description = Shorten(tool.description, limits::kProseBytes / 4),
+                 .registry = address_}};
+  for (const std::string& author : version.authors) {
+    if (!Tidy(author).empty() && entry.origin.authors.size() < limits::kLabels)
+      entry.origin.authors.push_back(Tidy(author));
+  }
+  entry.origin.revision = Hex(Hash(entry.origin.Encode() + entry.address + version.changed));
+  return entry;
+}
+
+std::vector<RegistryEntry> Registry::EntriesOf(const TrsTool& tool) const {
+  std::vector<RegistryEntry> entries;
+  if (!all_versions_ && !tool.versions.empty()) entries.push_back(EntryOf(tool, tool.Newest()));
+  for (const TrsVersion& version : tool.versions) {
+    if (all_versions_) {
+      entries.push_back(EntryOf(tool, version));
+    } else if (NameOf(version) != entries[0].origin.version) {
+      entries[0].others[NameOf(version)] = AddressOf(tool, version);
+    }
+  }
+  return entries;
+}
+
+Registry::Listing Registry::ListBy(size_t page_size, const std::function<void(size_t)>& on_page) {
   Listing listing;
-  std::set<std::string> sources;
-  const auto add = [&](const Value& tool, const Value& version) {
-    const std::string& id = tool["id"].text;
-    const bool by_name = GoesByName(tool, version);
-    const std::string key = version[by_name ? "name" : "id"].text;
-    const std::string pipeline =
-        Printable(Shorten(host_ + "/" + std::string(absl::StripPrefix(id, "#workflow/")), 250));
-    Entry entry{
-        .shown = Printable(id + (all_versions ? " " + key : "")),
-        .source = pipeline + (all_versions ? "@" + Printable(Shorten(key, 60)) : ""),
-        .files = fmt::format("{}/tools/{}/versions/{}/{}/files", address_, PercentEncoded(id),
-                             PercentEncoded(key), TypeOf(version)),
-        .origin = {.pipeline = pipeline,
-                   .version = by_name || IsRelease(version["name"].text) ? Tidy(version["name"])
-                                                                         : Tidy(version["id"]),
-                   .title = Tidy(tool["name"]),
-                   .description = Shorten(tool["description"].text, limits::kProseBytes / 4),
-                   .registry = address_}};
-    for (const Value* place : {&tool["url"], &version["url"]}) {
-      if (entry.origin.link.empty() && CheckLink(place->text).ok()) entry.origin.link = place->text;
-    }
-    for (const Value& author :
-         version["author"].is_list() ? version["author"].items : std::vector{version["author"]}) {
-      if (!Tidy(author).empty() && entry.origin.authors.size() < limits::kLabels)
-        entry.origin.authors.push_back(Tidy(author));
-    }
-    // WorkflowHub has no time of change, but never changes a version.
-    entry.origin.revision =
-        Hex(Hash(entry.origin.Encode() + entry.files +
-                 (version["meta_version"].is_null() ? tool : version)["meta_version"].text));
-    if (sources.insert(entry.source).second) listing.entries.push_back(std::move(entry));
-  };
+  std::set<std::string> ids;
   const auto read_page = [&](std::string& address) -> Status {
     ASSIGN_OR_RETURN(const Downloader::Page page, downloader_.Get(address, "application/json"));
-    ASSIGN_OR_RETURN(const Value tools, ParseJson("the answer", page.body));
-    if (!tools.is_list()) return Invalid("the answer is not a list of tools");
-    for (const Value& tool : tools.items) {
-      const Value& kind = tool["toolclass"]["name"];
-      if (tool["id"].text.empty() || (!kind.is_null() && AsciiLower(kind.text) != "workflow"))
-        continue;
-      std::vector<const Value*> versions;
-      for (const Value& version : tool["versions"].items) {
-        if (!TypeOf(version).empty()) versions.push_back(&version);
+    ASSIGN_OR_RETURN(const std::vector<TrsTool> tools, ReadTools(page.body, /*is_one=*/false));
+    for (const TrsTool& tool : tools) {
+      listing.unreadable += tool.versions.empty() ? 1 : 0;
+      for (RegistryEntry& entry : EntriesOf(tool)) {
+        if (ids.insert(entry.source).second) listing.entries.push_back(std::move(entry));
       }
-      if (!all_versions && !versions.empty())
-        versions = {*std::ranges::min_element(versions, [&](const Value* left, const Value* right) {
-          return IsNewer(tool, *left, *right);
-        })};
-      listing.unreadable += versions.empty() ? 1 : 0;
-      for (const Value* version : versions) add(tool, *version);
     }
     address.clear();
     if (page.next_page.empty()) return OkStatus();
@@ -134,7 +120,8 @@ Registry::Listing Registry::List(bool all_versions, const std::function<void(siz
     return OkStatus();
   };
   std::set<std::string> seen;
-  for (std::string address = address_ + "/tools?toolClass=Workflow";
+  for (std::string address =
+           fmt::format("{}/tools?toolClass=Workflow&limit={}", address_, page_size);
        !address.empty() && listing.status.ok();) {
     const bool is_new = seen.insert(address).second && seen.size() <= kMostPages;
     if (const Status status = is_new ? read_page(address) : Invalid("its pages never end");
@@ -146,28 +133,27 @@ Registry::Listing Registry::List(bool all_versions, const std::function<void(siz
   return listing;
 }
 
-StatusOr<Tree> Registry::Fetch(const Entry& entry) {
-  ASSIGN_OR_RETURN(const Downloader::Page list, downloader_.Get(entry.files, "application/json"));
-  ASSIGN_OR_RETURN(const Value listed, ParseJson("its list of files", list.body));
-  ASSIGN_OR_RETURN(const Downloader::Page zip,
-                   downloader_.Get(entry.files + "?format=zip", "application/zip"));
-  Tree tree{.shown = entry.shown,
-            .source = entry.source,
-            .prefix = entry.source + "/",
-            .origin = entry.origin};
-  RETURN_IF_ERROR(AddArchiveBytes(zip.body, tree));
-  for (const Value& file : listed.items) {
-    if (file["file_type"].text == "PRIMARY_DESCRIPTOR")
-      tree.origin->entry = FindPrimary(tree, file["path"].text, listed);
+// It starts over for smaller pages, since an offset may count pages.
+Registry::Listing Registry::List(const std::function<void(size_t)>& on_page) {
+  for (size_t page_size = 100;; page_size /= 10) {
+    Listing listing = ListBy(page_size, on_page);
+    if (!absl::IsOutOfRange(listing.status) || page_size == 1) return listing;
   }
-  // The version that is indexed already is better than a broken one.
-  if (tree.files.contains(tree.origin->entry)) {
-    RETURN_IF_ERROR(tree.ReadAlone(tree.origin->entry).status);
+}
+
+StatusOr<std::vector<RegistryEntry>> Registry::LookUp(const std::string& pipeline) {
+  const std::string name = pipeline.substr(std::min(pipeline.size(), url_.host.size() + 1));
+  for (const std::string& id : {std::string(kDockstoreMark) + name, name}) {
+    const StatusOr<Downloader::Page> page =
+        downloader_.Get(address_ + "/tools/" + PercentEncoded(id), "application/json");
+    if (absl::IsNotFound(page.status()) || absl::IsPermissionDenied(page.status()) ||
+        absl::IsFailedPrecondition(page.status()))
+      continue;
+    RETURN_IF_ERROR(page.status());
+    ASSIGN_OR_RETURN(const std::vector<TrsTool> tools, ReadTools(page->body, /*is_one=*/true));
+    if (!tools.empty()) return EntriesOf(tools[0]);
   }
-  if (tree.files.empty() &&
-      std::ranges::all_of(tree.unsent, [](const auto& one) { return one.second.refusal.ok(); }))
-    return Invalid("it has no workflow file");
-  return tree;
+  return std::vector<RegistryEntry>();
 }
 
 }  // namespace wfsearch::cli

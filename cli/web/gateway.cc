@@ -12,6 +12,7 @@
 
 #include "cli/filters.h"
 #include "cli/json_writer.h"
+#include "cli/output.h"
 #include "common/grammar/setting_value.h"
 #include "common/rpc/status.h"
 #include "common/text/unicode.h"
@@ -56,11 +57,6 @@ pb::Message* New(const pb::Descriptor* type, pb::Arena& arena) {
   return pb::MessageFactory::generated_factory()->GetPrototype(type)->New(&arena);
 }
 
-std::filesystem::file_time_type WrittenAt(const std::string& data) {
-  std::error_code ignored;
-  return std::filesystem::last_write_time(std::filesystem::path(data) / "index/manifest", ignored);
-}
-
 const pb::ServiceDescriptor& Searcher() {
   return *v1::FindRequest::descriptor()->file()->FindServiceByName("Searcher");
 }
@@ -80,34 +76,35 @@ Gateway::Gateway(const Options& options) : options_(options) {
 
 StatusOr<std::unique_ptr<Gateway>> Gateway::Open(const Options& options) {
   auto gateway = std::make_unique<Gateway>(options);
-  ASSIGN_OR_RETURN(gateway->backend_, gateway->Connect());
+  if (options.data.empty()) {
+    ASSIGN_OR_RETURN(gateway->peers_, Peers::Dial(options.searcher, options.client));
+  } else {
+    ASSIGN_OR_RETURN(gateway->host_,
+                     Host::Start(options.data, Need::kSearch, options.abbreviations));
+    gateway->peers_ = gateway->host_->Connect();
+  }
+  // The searcher may come later, or know only the callers' tokens.
+  if (Status status = gateway->CheckFilter(options.space, ""); absl::IsInvalidArgument(status))
+    return status;
   return gateway;
 }
 
-StatusOr<std::shared_ptr<const Gateway::Backend>> Gateway::Connect() const {
-  if (options_.data.empty()) {
-    ASSIGN_OR_RETURN(Peers peers, Peers::Dial(options_.searcher, options_.client));
-    return std::make_shared<const Backend>(Backend{nullptr, std::move(peers)});
-  }
-  const auto written = WrittenAt(options_.data);
-  ASSIGN_OR_RETURN(std::unique_ptr<Host> host,
-                   Host::Start(options_.data, Need::kSearch, options_.abbreviations));
-  Peers peers = host->Connect();
-  return std::make_shared<const Backend>(Backend{std::move(host), std::move(peers), written});
+// A misspelt key in a filter that rules out would show everything.
+Status Gateway::CheckFilter(const std::string& space, const std::string& authorization) {
+  if (is_filter_checked_ || options_.filters.empty()) return OkStatus();
+  v1::SearcherStatus status;
+  RETURN_IF_ERROR(
+      Send(*MethodNamed("GetSearcherStatus"), AskForKeys(filter_, space), authorization, status));
+  if (status.workflow_count() == 0) return OkStatus();
+  ASSIGN_OR_RETURN(const std::string note, NoteOnKeys(status));
+  if (!is_filter_checked_.exchange(true) && !note.empty()) PrintProblem("note", note);
+  return OkStatus();
 }
 
-// `wfsearch index` may write to the data folder meanwhile. One request then opens it again.
-std::shared_ptr<const Gateway::Backend> Gateway::Current() {
-  std::unique_lock lock(mutex_);
-  if (options_.data.empty() || is_reopening_ || WrittenAt(options_.data) == backend_->written)
-    return backend_;
-  is_reopening_ = true;
-  lock.unlock();
-  StatusOr<std::shared_ptr<const Backend>> fresh = Connect();
-  lock.lock();
-  is_reopening_ = false;
-  if (fresh.ok()) backend_ = *std::move(fresh);
-  return backend_;
+Peers Gateway::Current() {
+  if (host_) host_->Follow();
+  const std::lock_guard lock(mutex_);
+  return *peers_;
 }
 
 const pb::MethodDescriptor* Gateway::MethodNamed(std::string_view name) {
@@ -146,10 +143,9 @@ Status Gateway::Confine(pb::Message& request) const {
 
 Status Gateway::Send(const pb::MethodDescriptor& method, const pb::Message& request,
                      const std::string& authorization, pb::Message& response) {
-  const std::shared_ptr<const Backend> backend = Current();
   const std::string path = fmt::format("/{}/{}", method.service()->full_name(), method.name());
   const auto deadline = std::chrono::system_clock::now() + std::chrono::seconds(options_.timeout);
-  Peers peers = backend->peers;
+  Peers peers = Current();
   for (size_t tried = 1;; ++tried, peers.TryNext()) {
     grpc::ClientContext context;
     context.set_deadline(deadline);
@@ -168,7 +164,7 @@ Status Gateway::Send(const pb::MethodDescriptor& method, const pb::Message& requ
     if (tried < peers.size()) continue;
     if (peers.Renew()) {
       const std::lock_guard lock(mutex_);
-      backend_ = std::make_shared<const Backend>(Backend{nullptr, peers});
+      peers_ = peers;
     }
     // gRPC's own words name addresses that the public need not know.
     return status.error_message().starts_with("this searcher")
@@ -189,6 +185,8 @@ Gateway::Reply Gateway::Call(const pb::MethodDescriptor& method, const std::stri
     return ErrorReply(Invalid("the body is not a {} in JSON: {}", method.input_type()->name(),
                               Shorten(parsed.message().ToString(), 200)));
   Status status = Confine(*request);
+  if (const auto* space = method.input_type()->FindFieldByName("namespace"); status.ok())
+    status = CheckFilter(request->GetReflection()->GetString(*request, space), authorization);
   if (status.ok()) status = Send(method, *request, authorization, *response);
   if (!status.ok()) return ErrorReply(status);
   Reply reply{200};

@@ -2,8 +2,7 @@
 
 #pragma once
 
-#include <chrono>
-#include <filesystem>
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -33,14 +32,8 @@ class Gateway {
              const std::string& authorization);
 
  private:
-  struct Backend {
-    std::unique_ptr<Host> host;
-    Peers peers;
-    std::filesystem::file_time_type written;  // When the host's index was.
-  };
-
-  StatusOr<std::shared_ptr<const Backend>> Connect() const;
-  std::shared_ptr<const Backend> Current();
+  Peers Current();
+  Status CheckFilter(const std::string& space, const std::string& authorization);
   Status Confine(google::protobuf::Message& request) const;
   Status Send(const google::protobuf::MethodDescriptor& method,
               const google::protobuf::Message& request, const std::string& authorization,
@@ -48,9 +41,10 @@ class Gateway {
 
   const Options& options_;
   v1::Filter filter_;
+  std::atomic<bool> is_filter_checked_ = false;
+  std::unique_ptr<Host> host_;  // Null in front of a searcher.
   std::mutex mutex_;
-  std::shared_ptr<const Backend> backend_;
-  bool is_reopening_ = false;
+  std::optional<Peers> peers_;
 };
 
 // As google.rpc.Status, with the name of the code too.

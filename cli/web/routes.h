@@ -7,7 +7,7 @@
 
 namespace wfsearch::cli {
 
-// `gateway` must outlive the server.
-void AddRoutes(HttpServer& server, Gateway& gateway);
+// Both must outlive the server.
+StatusOr<std::unique_ptr<HttpServer>> StartSite(const Options& options, Gateway& gateway);
 
 }  // namespace wfsearch::cli

@@ -8,8 +8,6 @@
 namespace wfsearch {
 namespace {
 
-constexpr std::string_view kManifest = "manifest";
-
 std::string Encode(const Manifest& manifest) {
   ByteWriter body;
   body.Number(Segment::kFormat);
@@ -32,7 +30,7 @@ StatusOr<Manifest> Decode(std::string_view bytes, const Path& path) {
   ByteReader in(bytes);
   if (const uint64_t format = in.Number(); format != Segment::kFormat) {
     // An older index is as good as lost, and is built again; a newer one is not ours to replace.
-    return Error(format > Segment::kFormat ? Code::kFailedPrecondition : Code::kDataLoss,
+    return Error(format > Segment::kFormat ? Code::kFailedPrecondition : Code::kOutOfRange,
                  "{} has segment format {}, and this version of wfsearch reads format {}",
                  path.string(), format, Segment::kFormat);
   }
@@ -90,19 +88,23 @@ StatusOr<SnapshotHolder::Pointer> SegmentStore::Open(const Manifest& manifest,
   return snapshot;
 }
 
-StatusOr<SnapshotHolder::Pointer> SegmentStore::Load() const {
-  ASSIGN_OR_RETURN(const std::string bytes, ReadFile(directory_ / kManifest));
-  ASSIGN_OR_RETURN(const Manifest manifest, Decode(bytes, directory_ / kManifest));
-  return Open(manifest, Snapshot());
+StatusOr<Manifest> SegmentStore::ReadManifest() const {
+  ASSIGN_OR_RETURN(const std::string bytes, ReadFile(manifest_));
+  return Decode(bytes, manifest_);
+}
+
+StatusOr<SnapshotHolder::Pointer> SegmentStore::Load(const Snapshot& previous) const {
+  ASSIGN_OR_RETURN(const Manifest manifest, ReadManifest());
+  return Open(manifest, previous);
 }
 
 Status SegmentStore::Save(const Snapshot& snapshot) const {
-  return WriteFile(directory_ / kManifest, Encode(Manifest::Of(snapshot)));
+  return WriteFile(manifest_, Encode(Manifest::Of(snapshot)));
 }
 
 void SegmentStore::Clear() const {
   std::error_code ignored;
-  std::filesystem::remove(directory_ / kManifest, ignored);
+  std::filesystem::remove(manifest_, ignored);
   Sweep(Snapshot());
 }
 

@@ -24,8 +24,10 @@ struct Manifest {
 
 class SegmentStore {
  public:
-  explicit SegmentStore(Path directory) : directory_(std::move(directory)) {}
+  explicit SegmentStore(Path directory, const char* manifest = "manifest")
+      : directory_(std::move(directory)), manifest_(directory_ / manifest) {}
   const Path& directory() const { return directory_; }
+  const Path& manifest() const { return manifest_; }
 
   // Brings a segment that is missing or damaged into the folder.
   using Fetch = std::function<Status(const std::string& name)>;
@@ -34,7 +36,10 @@ class SegmentStore {
   StatusOr<SnapshotHolder::Pointer> Open(const Manifest& manifest, const Snapshot& previous,
                                          const Fetch& fetch = nullptr) const;
   // Opens what the last Save recorded.
-  StatusOr<SnapshotHolder::Pointer> Load() const;
+  StatusOr<SnapshotHolder::Pointer> Load(const Snapshot& previous = {}) const;
+  // Reads only the manifest. OUT_OF_RANGE for an earlier format, and FAILED_PRECONDITION for a
+  // later one, as Load gives too.
+  StatusOr<Manifest> ReadManifest() const;
   Status Save(const Snapshot& snapshot) const;
   // Removes every segment that `snapshot` does not use, and half-written files.
   void Sweep(const Snapshot& snapshot) const;
@@ -42,6 +47,7 @@ class SegmentStore {
 
  private:
   Path directory_;
+  Path manifest_;
 };
 
 }  // namespace wfsearch

@@ -17,9 +17,11 @@ StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const ClientOpti
   if (!options.tls && options.ca.empty() && options.cert.empty())
     return grpc::InsecureChannelCredentials();
   grpc::SslCredentialsOptions tls;
-  if (!options.ca.empty()) {
-    ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.ca));
-    if (tls.pem_root_certs.empty()) return Invalid("{} is empty", options.ca);
+  const char* system = getenv("SSL_CERT_FILE");
+  if (const std::string ca = options.ca.empty() && system != nullptr ? system : options.ca;
+      !ca.empty()) {
+    ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(ca));
+    if (tls.pem_root_certs.empty()) return Invalid("{} is empty", ca);
   }
   if (!options.cert.empty()) {
     ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadFile(options.cert));

@@ -58,17 +58,22 @@ void SetGauge(const char* name, const char* help, double value) {
 }
 
 StatusOr<std::shared_ptr<void>> ServeMetrics(const std::string& address) {
-  const auto server = std::make_shared<HttpServer>(8, std::chrono::seconds(10));
-  server->Get("/metrics", [](const httplib::Request& /*request*/, httplib::Response& response) {
-    response.set_content(prometheus::TextSerializer().Serialize(Registry()->Collect()),
-                         "text/plain; version=0.0.4; charset=utf-8");
-  });
+  const auto refuse = [](int code, const std::string& cause) {
+    return HttpResponse{code, "text/plain", cause + "\n"};
+  };
+  const auto answer = [refuse](const HttpRequest& request) {
+    if (!request.IsGet() || request.path != "/metrics")
+      return refuse(404, "there is only /metrics");
+    return HttpResponse{200, "text/plain; version=0.0.4; charset=utf-8",
+                        prometheus::TextSerializer().Serialize(Registry()->Collect())};
+  };
   // A port alone is on every interface.
-  const StatusOr<std::string> place =
-      server->Start(address.find(':') == std::string::npos ? "0.0.0.0:" + address : address);
-  if (!place.ok()) return Error(Code::kUnavailable, "cannot serve metrics on {}", address);
-  Log(Level::kInfo, "metrics", {{"address", *place}});
-  return std::shared_ptr<void>(server);
+  StatusOr<std::unique_ptr<HttpServer>> server =
+      HttpServer::Start(address.find(':') == std::string::npos ? "0.0.0.0:" + address : address,
+                        {.patience = std::chrono::seconds(5), .answer = answer, .refuse = refuse});
+  if (!server.ok()) return Error(Code::kUnavailable, "cannot serve metrics on {}", address);
+  Log(Level::kInfo, "metrics", {{"address", (*server)->address()}});
+  return std::shared_ptr<void>(*std::move(server));
 }
 
 }  // namespace wfsearch

@@ -10,6 +10,7 @@
 #include <csignal>
 
 #include "common/base/repeat.h"
+#include "common/rpc/crashes.h"
 #include "common/rpc/health_descriptor.h"
 #include "common/rpc/metrics.h"
 #include "common/rpc/threads.h"
@@ -29,10 +30,7 @@ sigset_t StopSignals() {
 }
 
 bool IsLoopback(const std::string& address) {
-  const std::string host = address.substr(0, address.rfind(':'));
-  in_addr v4{};
-  return address.starts_with("unix:") || host == "localhost" || host == "[::1]" ||
-         (inet_pton(AF_INET, host.c_str(), &v4) == 1 && ntohl(v4.s_addr) >> 24 == 127);
+  return address.starts_with("unix:") || IsLoopbackHost(address.substr(0, address.rfind(':')));
 }
 
 StatusOr<std::unique_ptr<grpc::Server>> Start(
@@ -103,7 +101,21 @@ void Measure(const Snapshot* snapshot) {
 
 }  // namespace
 
+bool IsLoopbackHost(const std::string& host) {
+  in_addr v4{};
+  return host == "localhost" || host == "[::1]" ||
+         (inet_pton(AF_INET, host.c_str(), &v4) == 1 && ntohl(v4.s_addr) >> 24 == 127);
+}
+
+int AwaitStopSignal() {
+  const sigset_t signals = StopSignals();
+  int signal = 0;
+  sigwait(&signals, &signal);
+  return signal;
+}
+
 void PrepareToServe() {
+  ReportCrashes();
   const sigset_t signals = StopSignals();
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   // These must fail a write, not end the process.

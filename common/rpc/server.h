@@ -36,6 +36,10 @@ struct ServerOptions {
 
 // Call first in main, before any thread starts: it leaves SIGTERM and SIGINT for Serve to take.
 void PrepareToServe();
+// For a server other than Serve's. Gives the signal.
+int AwaitStopSignal();
+
+bool IsLoopbackHost(const std::string& host);
 
 // Refuses to serve beyond loopback with nothing to keep callers out.
 Status CheckExposure(const ServerOptions& options);

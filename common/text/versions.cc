@@ -1,6 +1,7 @@
 #include "common/text/versions.h"
 
 #include <absl/strings/ascii.h>
+#include <re2/re2.h>
 
 #include <algorithm>
 #include <tuple>
@@ -15,9 +16,7 @@ constexpr std::string_view kDigits = "0123456789";
 
 struct Version {
   explicit Version(std::string_view text) {
-    standing = IsOneOf(text, {"", "main", "master", "HEAD", "latest"}) ? 2
-               : IsRelease(text)                                       ? 1
-                                                                       : 0;
+    standing = IsTip(text) ? 2 : IsRelease(text) ? 1 : 0;
     if (standing == 1) text.remove_prefix(text.find_first_of(kDigits));
     while (standing == 1 && !text.empty() && absl::ascii_isdigit(text[0])) {
       std::string_view number = text.substr(0, text.find_first_not_of(kDigits));
@@ -29,7 +28,8 @@ struct Version {
     }
     while (!numbers.empty() && numbers.back().first == 0) numbers.pop_back();
     rest = text;
-    is_final = rest.empty() || rest[0] == '+' || rest.find("post") <= 1 || rest.find("patch") <= 1;
+    is_final = rest.empty() || rest[0] == '+' || rest.find("post") <= 1 ||
+               rest.find("patch") <= 1 || rest.find("build") <= 1;
   }
 
   int standing;
@@ -41,16 +41,19 @@ struct Version {
 }  // namespace
 
 bool IsRelease(std::string_view version) {
-  const size_t first = version.find_first_of(kDigits);
-  if (first == std::string_view::npos) return false;
-  const std::string_view number = version.substr(first);
-  // A commit's hash has digits too.
-  if (version.size() >= 7 && std::ranges::all_of(version, absl::ascii_isxdigit) &&
-      !std::ranges::all_of(version, absl::ascii_isdigit))
-    return false;
-  const size_t end = number.find_first_not_of(kDigits);
-  return first == 0 || (first == 1 && absl::ascii_tolower(version[0]) == 'v') ||
-         (end < number.size() - 1 && number[end] == '.' && absl::ascii_isdigit(number[end + 1]));
+  static const RE2 kRelease(
+      R"((?i)\d+|(?:(?:release|rel|version)[-_/]?)?)"
+      R"((?:v?\d+(?:\.\d+)+(?:[-_]\d+)*|v\d+(?:[-_]\d+)*|(?:19|20)\d\d(?:[-_]\d\d){1,2}))"
+      R"((?:[-._]?(?:alpha|beta|rc|pre|preview|a|b|post|patch|build)(?:[-._]?\d+)*)?(?:\+[\w.-]+)?)");
+  return RE2::FullMatch(version, kRelease);
+}
+
+bool IsTip(std::string_view version) {
+  return IsOneOf(version, {"", "main", "master", "HEAD", "latest"});
+}
+
+bool IsPrerelease(std::string_view version) {
+  return IsRelease(version) && !Version(version).is_final;
 }
 
 bool IsLaterVersion(std::string_view left, std::string_view right) {

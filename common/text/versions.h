@@ -4,11 +4,16 @@
 
 namespace wfsearch {
 
-// Whether it starts with a number, after any "v" or other word: 3.10, v2, release-1.4.
+// Whether all of it is a version's number: 3.10, v2, release-1.4, 2.0-rc1, 2025-05-06.build7. Names
+// that only have one in them are of branches: 1437-fix, template-merge-3.0.2, 2.4.0-dev.
 bool IsRelease(std::string_view version);
+// No version, or a name such as "main".
+bool IsTip(std::string_view version);
+// An alpha, a beta or a release candidate.
+bool IsPrerelease(std::string_view version);
 
-// As people expect: 3.10 is later than 3.9 and than 3.10-rc1. The tip of a repository, which has no
-// version or one such as "main", is later than any release, and any other branch is earlier.
+// As people expect: 3.10 is later than 3.9 and than 3.10-rc1. The tip of a repository is later
+// than any release, and any other branch is earlier.
 bool IsLaterVersion(std::string_view left, std::string_view right);
 
 // For any two names: runs of digits compare as numbers.

@@ -12,6 +12,7 @@
 #include "common/base/parallel.h"
 #include "common/grammar/codec.h"
 #include "indexer/build/compile.h"
+#include "indexer/build/reuse_check.h"
 
 namespace wfsearch {
 namespace {
@@ -38,10 +39,7 @@ class Planner {
  public:
   Planner(const Index& index, std::span<const StoredGrammar> puts,
           std::span<const std::string> deletes, const ReuseRule& rule)
-      : index_(index),
-        rule_(rule),
-        put_count_(puts.size()),
-        deleted_(deletes.begin(), deletes.end()) {
+      : index_(index), rule_(rule), puts_(puts), deleted_(deletes.begin(), deletes.end()) {
     for (const StoredGrammar& grammar : puts) Include(grammar);
     for (const std::string& id : deletes) {
       if (index.Find(id)) update_.contents.deleted.push_back(id);
@@ -49,10 +47,9 @@ class Planner {
   }
 
   StatusOr<Update> Run(const LoadGrammar& load, Growth growth) {
-    CheckConfinement();
-    if (!update_.faults.empty()) return std::move(update_);
-    CheckDeletes();
     RETURN_IF_ERROR(IncludeUsers(load));
+    if (rule_.others != ReuseRule::kAll) CheckRule();
+    CheckDeletes();
     const std::vector<std::vector<uint32_t>> levels = OrderByReuse();
     if (update_.faults.empty()) {
       RETURN_IF_ERROR(CompileAll(levels, growth));
@@ -66,8 +63,19 @@ class Planner {
     grammars_.push_back(&grammar);
   }
 
-  std::string_view SourceOf(DocRef ref) const {
-    return index_.segment(ref).outline(ref.doc).source();
+  bool IsPut(std::string_view id) const {
+    const auto found = number_of_.find(id);
+    return found != number_of_.end() && found->second < puts_.size();
+  }
+
+  // As the writer may be told of it.
+  std::string Shown(uint32_t number) const {
+    const StoredGrammar& grammar = *grammars_[number];
+    const bool may_tell =
+        number < puts_.size() ||
+        rule_.Allows(Owner::Of(puts_[0]),
+                     Owner::Of(index_, index_.Find(grammar.id).value_or(DocRef())));
+    return may_tell ? Describe(grammar) : "a workflow of another source that reuses this";
   }
 
   void CheckDeletes() {
@@ -77,9 +85,9 @@ class Planner {
       bool is_reused = false;
       for (const DocRef user : index_.Users(ref)) {
         const std::string_view name = index_.id(user);
-        if (deleted_.contains(name) || number_of_.contains(name)) continue;
+        if (deleted_.contains(name) || IsPut(name)) continue;
         is_reused = true;
-        if (rule_.Allows(SourceOf(ref), SourceOf(user))) users.push_back(name);
+        if (rule_.Allows(Owner::Of(index_, ref), Owner::Of(index_, user))) users.push_back(name);
       }
       if (!is_reused) continue;
       update_.faults.push_back(
@@ -88,25 +96,31 @@ class Planner {
     }
   }
 
-  bool MayReuse(const StoredGrammar& user, const std::string& id) const {
-    if (!rule_.is_confined) return true;
-    if (const auto put = number_of_.find(id); put != number_of_.end())
-      return rule_.Allows(user.source, grammars_[put->second]->source);
-    const std::optional<DocRef> ref = index_.Find(id);
-    return ref && rule_.Allows(user.source, SourceOf(*ref));
-  }
-
-  // The same words whether or not another source has the id. It comes first, since the other
-  // faults would tell.
-  void CheckConfinement() {
-    for (uint32_t number = 0; number < put_count_; ++number) {
-      const StoredGrammar& grammar = *grammars_[number];
-      const auto barred = std::ranges::find_if(
-          grammar.reuses, [&](const std::string& id) { return !MayReuse(grammar, id); });
-      if (barred == grammar.reuses.end()) continue;
-      Refuse(number, Error(Code::kFailedPrecondition,
-                           "{} reuses '{}', which is neither in its own source nor in a shared one",
-                           Describe(grammar), *barred));
+  // It comes first, since the other faults would tell whether another source has an id.
+  void CheckRule() {
+    ReuseCheck check(index_, puts_, rule_);
+    for (uint32_t number = 0; number < puts_.size(); ++number) {
+      const StoredGrammar& put = puts_[number];
+      const std::string* barred = check.FirstBarred(put);
+      if (barred == nullptr) continue;
+      Refuse(number,
+             Error(Code::kFailedPrecondition, "{} reuses '{}', which {}", Describe(put), *barred,
+                   rule_.others == ReuseRule::kNone
+                       ? "is neither in its own source nor in a shared one"
+                   : check.Reached(put.id, *barred)
+                       ? "it may not reuse with these labels"
+                       : "is undefined: no grammar that it may reuse has that id (one of another "
+                         "source must be shared, or have the same labels or none)"));
+    }
+    for (const StoredGrammar& user : users_) {
+      for (const StoredGrammar* put : check.PutsThatExpose(user.id)) {
+        if (refused_.contains(put->id)) continue;
+        Refuse(number_of_.at(put->id),
+               Error(Code::kFailedPrecondition,
+                     "{} cannot have these labels or parts: a workflow of another source reuses "
+                     "it, and would show what it may not",
+                     Describe(*put)));
+      }
     }
   }
 
@@ -161,14 +175,14 @@ class Planner {
     for (const uint32_t member : members) ids.emplace_back(grammars_[member]->id);
     const std::string listed = Listed(ids);
     for (const uint32_t member : members) {
-      if (member < put_count_)
+      if (member < puts_.size())
         Refuse(member,
                Invalid("{} is in a reuse cycle of {}", Describe(*grammars_[member]), listed));
     }
   }
 
   void CheckReuses(uint32_t number) {
-    if (number >= put_count_) return;
+    if (number >= puts_.size()) return;
     for (const std::string& id : grammars_[number]->reuses) {
       if (deleted_.contains(id) && index_.Find(id)) {
         update_.faults.push_back(
@@ -221,7 +235,7 @@ class Planner {
     for (const std::vector<uint32_t>& level : levels) {
       // Only reuse can make an index much larger than its input.
       for (const uint32_t number : level) {
-        if (number >= put_count_ || growth == Growth::kUnlimited) continue;
+        if (number >= puts_.size() || growth == Growth::kUnlimited) continue;
         for (const std::string& id : grammars_[number]->reuses)
           inherited += compiled.at(id)->keys.size();
       }
@@ -238,8 +252,7 @@ class Planner {
       }
       for (size_t i = 0; i < level.size(); ++i) {
         if (results[i].ok()) continue;
-        Refuse(level[i], Error(results[i].code(), "{}: {}", Describe(*grammars_[level[i]]),
-                               Message(results[i])));
+        Refuse(level[i], Error(results[i].code(), "{}: {}", Shown(level[i]), Message(results[i])));
       }
       if (!update_.faults.empty()) break;
     }
@@ -248,9 +261,9 @@ class Planner {
 
   const Index& index_;
   const ReuseRule& rule_;
+  std::span<const StoredGrammar> puts_;
   // The puts come first, then the unchanged grammars that reuse them.
   std::vector<const StoredGrammar*> grammars_;
-  size_t put_count_;
 
   std::deque<StoredGrammar> users_;
   absl::flat_hash_map<std::string_view, uint32_t> number_of_;

@@ -23,8 +23,8 @@ struct Fault {
 
 struct Update {
   SegmentContents contents;
-  // An undefined reuse, a reuse cycle, the deletion of something in use, or a limit. If there are
-  // any, `contents` must be dropped.
+  // An undefined or barred reuse, a reuse cycle, the deletion of something in use, or a limit. If
+  // there are any, `contents` must be dropped.
   std::vector<Fault> faults;
 };
 
@@ -36,6 +36,6 @@ enum class Growth : uint8_t { kLimited, kUnlimited };
 
 StatusOr<Update> PlanUpdate(const Index& index, std::span<const StoredGrammar> puts,
                             std::span<const std::string> deletes, const LoadGrammar& load,
-                            Growth growth = Growth::kLimited, const ReuseRule& rule = {});
+                            Growth growth, const ReuseRule& rule);
 
 }  // namespace wfsearch

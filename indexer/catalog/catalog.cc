@@ -105,6 +105,16 @@ StatusOr<std::optional<Catalog::State>> Catalog::TakeOver() {
   return state_;
 }
 
+StatusOr<Catalog::State> Catalog::Peek() {
+  ASSIGN_OR_RETURN(
+      const std::vector<State> rows,
+      Select<State>("SELECT identity, generation FROM wfsearch_meta", {}, [](const Row& row) {
+        return State{std::string(row.Bytes(0)), static_cast<uint64_t>(row.Integer(1))};
+      }));
+  if (rows.empty()) return Error(Code::kDataLoss, "wfsearch_meta has no row");
+  return rows.front();
+}
+
 void Catalog::Resign() {
   const std::lock_guard lock(mutex_);
   database_->Unlock();

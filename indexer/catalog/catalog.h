@@ -33,6 +33,8 @@ class Catalog {
   // Becomes the writer, deposing any other, and creates or migrates the tables. Gives
   // nothing while another writer is alive, and FAILED_PRECONDITION for a newer format.
   StatusOr<std::optional<State>> TakeOver();
+  // Reads the state, and leaves the writer alone.
+  StatusOr<State> Peek();
   // Lets another take over.
   void Resign();
   // Fails if the connection or the right to write is lost, or the catalog is not as this left it.

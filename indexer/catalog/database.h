@@ -51,5 +51,7 @@ class Database {
 };
 
 StatusOr<std::unique_ptr<Database>> OpenSqlite(const Path& file);
+// It changes no file, leaves none behind, and works in a folder that cannot be written to.
+StatusOr<std::unique_ptr<Database>> OpenSqliteToRead(const Path& file);
 
 }  // namespace wfsearch

@@ -2,6 +2,7 @@
 
 #include "common/base/bytes.h"
 #include "common/grammar/codec.h"
+#include "common/grammar/labels.h"
 
 namespace wfsearch {
 namespace {
@@ -30,6 +31,8 @@ Origin Origin::Decode(std::string_view bytes) {
     *text = in.Text();
   origin.authors = ReadTexts(in);
   origin.mute_prefix = !in.done() && in.Number() != 0;
+  origin.incomplete = !in.done() && in.Number() != 0;
+  if (!in.done()) origin.place = in.Text();
   return origin;
 }
 
@@ -39,20 +42,27 @@ std::string Origin::Encode() const {
        {&link, &pipeline, &version, &entry, &title, &description, &registry, &revision})
     out.Text(*text);
   WriteTexts(authors, out);
-  if (mute_prefix) out.Number(1);
+  out.Number(mute_prefix ? 1 : 0);
+  out.Number(incomplete ? 1 : 0);
+  out.Text(place);
   return out.Take();
 }
 
 StoredGrammar StoredGrammar::Of(const Grammar& grammar, std::string source) {
   std::string bytes = EncodeGrammar(grammar);
   const uint64_t etag = Hash(bytes);
+  std::string audience;
+  for (const auto& [key, value] : grammar.labels) {
+    if (key != kLanguageLabel) audience.append(key).append(1, '\0').append(value).append(1, '\0');
+  }
   return {grammar.id,
           std::move(source),
           grammar.file,
           etag,
           std::move(bytes),
           grammar.reuses,
-          grammar.variables[grammar.start].line};
+          grammar.variables[grammar.start].line,
+          std::move(audience)};
 }
 
 std::string Needs::Encode() const {

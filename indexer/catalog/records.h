@@ -26,6 +26,7 @@ struct StoredGrammar {
   // Copies from `bytes`, to plan a write without decoding. The catalog leaves them empty.
   std::vector<std::string> reuses;
   uint32_t line = 0;
+  std::string audience;  // The labels that users gave it, each key and value ending in a zero.
 };
 
 struct StoredFile {
@@ -60,7 +61,7 @@ struct StoredReading {
   friend bool operator==(const StoredReading&, const StoredReading&) = default;
 };
 
-// As the API's message of that name.
+// As the API's message of that name, with the source's place.
 struct Origin {
   static Origin Decode(std::string_view bytes);
   std::string Encode() const;
@@ -75,6 +76,8 @@ struct Origin {
   std::string revision;
   std::vector<std::string> authors;
   bool mute_prefix = false;
+  bool incomplete = false;
+  std::string place;
   friend bool operator==(const Origin&, const Origin&) = default;
 };
 

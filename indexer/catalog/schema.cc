@@ -46,20 +46,10 @@ constexpr Step kSteps[] = {
 
 constexpr int64_t kFormat = std::end(kSteps)[-1].format;
 
-}  // namespace
-
-Status MigrateCatalog(Database& database, bool may_create) {
-  // IF NOT EXISTS would need the right to create even where there is nothing to.
+// 0 if it has no tables.
+StatusOr<int64_t> FormatOf(Database& database) {
   ASSIGN_OR_RETURN(const bool exists, database.HasTable("wfsearch_meta"));
-  if (!exists && !may_create)
-    return Error(
-        Code::kUnavailable,
-        "the catalog has vanished; restore it, or restart the indexer to begin an empty one");
-  if (!exists) {
-    RETURN_IF_ERROR(database.Run(
-        "CREATE TABLE wfsearch_meta (format BIGINT NOT NULL, "
-        "identity BYTEA NOT NULL, generation BIGINT NOT NULL, epoch BIGINT NOT NULL)"));
-  }
+  if (!exists) return 0;
   int64_t format = 0;
   int rows = 0;
   RETURN_IF_ERROR(
@@ -67,7 +57,7 @@ Status MigrateCatalog(Database& database, bool may_create) {
         format = row.Integer(0);
         ++rows;
       }));
-  if (exists && rows != 1)
+  if (rows != 1)
     return Error(Code::kUnavailable,
                  "wfsearch_meta has {} rows: a restore is unfinished, or went into tables that "
                  "were not empty",
@@ -76,6 +66,30 @@ Status MigrateCatalog(Database& database, bool may_create) {
     return Error(Code::kFailedPrecondition,
                  "the catalog has format {}, and this version of wfsearch reads up to format {}",
                  format, kFormat);
+  }
+  return format;
+}
+
+}  // namespace
+
+StatusOr<CatalogAge> AgeOfCatalog(Database& database) {
+  ASSIGN_OR_RETURN(const int64_t format, FormatOf(database));
+  return format == 0        ? CatalogAge::kEmpty
+         : format < kFormat ? CatalogAge::kEarlier
+                            : CatalogAge::kPresent;
+}
+
+Status MigrateCatalog(Database& database, bool may_create) {
+  // IF NOT EXISTS would need the right to create even where there is nothing to.
+  ASSIGN_OR_RETURN(const int64_t format, FormatOf(database));
+  if (format == 0 && !may_create)
+    return Error(
+        Code::kUnavailable,
+        "the catalog has vanished; restore it, or restart the indexer to begin an empty one");
+  if (format == 0) {
+    RETURN_IF_ERROR(database.Run(
+        "CREATE TABLE wfsearch_meta (format BIGINT NOT NULL, "
+        "identity BYTEA NOT NULL, generation BIGINT NOT NULL, epoch BIGINT NOT NULL)"));
   }
   if (format == kFormat) return OkStatus();
   for (const Step& step : kSteps) {

@@ -1,7 +1,9 @@
 #include <sqlite3.h>
+#include <unistd.h>
 
 #include <map>
 
+#include "common/grammar/link.h"
 #include "indexer/catalog/database.h"
 
 namespace wfsearch {
@@ -59,7 +61,7 @@ class Sqlite : public Database {
   void Unlock() override {}
 
   StatusOr<std::unique_ptr<Database>> OpenSnapshot() const override {
-    ASSIGN_OR_RETURN(std::unique_ptr<Database> other, OpenSqlite(file_));
+    ASSIGN_OR_RETURN(std::unique_ptr<Database> other, OpenSqliteToRead(file_));
     RETURN_IF_ERROR(other->Run("BEGIN"));
     return other;
   }
@@ -86,20 +88,36 @@ class Sqlite : public Database {
   Path file_;
 };
 
-}  // namespace
-
-StatusOr<std::unique_ptr<Database>> OpenSqlite(const Path& file) {
+// `how` is the query of SQLite's URI.
+StatusOr<std::unique_ptr<Database>> Connect(const Path& file, std::string_view how) {
   sqlite3* connection = nullptr;
-  const int result =
-      sqlite3_open_v2(file.c_str(), &connection,
-                      SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
+  const std::string uri = fmt::format(
+      "file://{}?{}", PercentEncoded(std::filesystem::absolute(file).string(), "/"), how);
+  const int result = sqlite3_open_v2(
+      uri.c_str(), &connection,
+      SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI, nullptr);
   auto database = std::make_unique<Sqlite>(connection, file);
   if (result != SQLITE_OK) return database->Failure();
+  sqlite3_busy_timeout(connection, 5000);
+  return database;
+}
+
+}  // namespace
+
+StatusOr<std::unique_ptr<Database>> OpenSqliteToRead(const Path& file) {
+  // A reader needs the log's files, and makes them if it can. Only one that may write removes them.
+  const bool has_log = access((file.string() + "-wal").c_str(), F_OK) == 0;
+  const bool may_write =
+      access(file.c_str(), W_OK) == 0 && access(file.parent_path().c_str(), W_OK) == 0;
+  return Connect(file, has_log ? "mode=ro" : may_write ? "mode=rw" : "mode=ro&immutable=1");
+}
+
+StatusOr<std::unique_ptr<Database>> OpenSqlite(const Path& file) {
+  ASSIGN_OR_RETURN(std::unique_ptr<Database> database, Connect(file, "mode=rwc"));
   // FULL syncs the log at each commit, so an acknowledged write survives a power cut.
   for (const char* pragma :
-       {"PRAGMA busy_timeout = 5000", "PRAGMA page_size = 16384", "PRAGMA journal_mode = WAL",
-        "PRAGMA synchronous = FULL", "PRAGMA journal_size_limit = 67108864",
-        "PRAGMA temp_store = MEMORY"}) {
+       {"PRAGMA page_size = 16384", "PRAGMA journal_mode = WAL", "PRAGMA synchronous = FULL",
+        "PRAGMA journal_size_limit = 67108864", "PRAGMA temp_store = MEMORY"}) {
     RETURN_IF_ERROR(database->Run(pragma, {}, nullptr));
   }
   return database;

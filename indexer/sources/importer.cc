@@ -14,6 +14,8 @@
 #include "indexer/sources/entries.h"
 #include "indexer/sources/file_kinds.h"
 #include "indexer/sources/kept_parts.h"
+#include "indexer/sources/relabelling.h"
+#include "indexer/sources/spare_prefixes.h"
 
 namespace wfsearch {
 namespace {
@@ -32,21 +34,23 @@ Status CheckOrigin(const Origin& origin) {
 
 // Less what only the client reads.
 Origin BearingOf(Origin origin) {
-  origin.registry = origin.revision = "";
+  origin.registry = origin.revision = origin.place = "";
   return origin;
 }
 
 class Importer {
  public:
-  Importer(ImportRequest& request, Catalog& catalog, const Index& index, const LoadGrammar& load)
+  Importer(ImportRequest& request, const std::optional<StoredSource>& old, Catalog& catalog,
+           const Index& index, const LoadGrammar& load)
       : request_(request),
         catalog_(catalog),
         index_(index),
         load_(load),
-        entries_(request, catalog) {}
+        entries_(request, catalog) {
+    SettleSource(old);
+  }
 
   StatusOr<ImportPlan> Run() {
-    RETURN_IF_ERROR(FindSource());
     RETURN_IF_ERROR(entries_.Collect(reread_on_request_ || outdated_));
     for (bool again = true; again;) {
       ASSIGN_OR_RETURN(causes_, entries_.Read(source_));
@@ -69,29 +73,25 @@ class Importer {
     std::string warning;
   };
 
-  Status FindSource() {
-    ASSIGN_OR_RETURN(const std::optional<StoredSource> old,
-                     catalog_.FindSource(request_.space, request_.source));
-    if (!request_.etag.empty() && (!old || request_.etag != std::to_string(old->generation))) {
-      return Error(Code::kAborted, "source '{}' has changed since its etag was read",
-                   request_.source);
-    }
+  void SettleSource(const std::optional<StoredSource>& old) {
     source_ = old.value_or(StoredSource{request_.source});
     source_.prefix = request_.prefix.value_or(source_.prefix);
     source_.labels = request_.labels.value_or(source_.labels);
     source_.readers = kReadersVersion;
     source_.failed_readers = 0;
+    const std::string place = request_.place.value_or(source_.origin.place);
     source_.origin = request_.origin.value_or(source_.origin);
+    source_.origin.place = place;
     settings_changed_ = old && (old->prefix != source_.prefix || old->labels != source_.labels ||
                                 BearingOf(old->origin) != BearingOf(source_.origin));
     // Files that come later must get these, even if none is accepted now.
-    must_store_ =
-        old ? old->origin != source_.origin
-            : !source_.prefix.empty() || !source_.labels.empty() || source_.origin != Origin();
+    must_store_ = old ? old->origin != source_.origin
+                      : !source_.prefix.empty() || !source_.labels.empty() ||
+                            BearingOf(source_.origin) != Origin() ||
+                            !source_.origin.registry.empty();
     reread_on_request_ = settings_changed_ || request_.reread;
     outdated_ = old && old->readers != kReadersVersion;
     has_readings_ = !old || old->readers > 0;
-    return OkStatus();
   }
 
   bool IsAnothersId(const std::string& id) const {
@@ -147,8 +147,16 @@ class Importer {
       });
       for (const StoredGrammar& grammar : grammars) {
         const bool exists = index_.Find(grammar.id).has_value();
-        if (asked || entry.Owns(grammar.id) ||
-            !(recorded ? given.contains(grammar.id) : exists || has_deletions)) {
+        // What was taken over before is not taken back, which would lose the other's.
+        const bool yields = asked && !request_.spare_prefixes.empty() && !entry.owned.empty() &&
+                            IsAnothersId(grammar.id) && IsLinked(path);
+        if (yields) {
+          effects_[path].warning = fmt::format(
+              "{}:{}: another source has taken the id '{}'; to have both, index this "
+              "with --prefix and --source '{}'",
+              path, grammar.line, grammar.id, source_.name);
+        } else if (asked || entry.Owns(grammar.id) ||
+                   !(recorded ? given.contains(grammar.id) : exists || has_deletions)) {
           open.push_back(&grammar);
           continue;
         }
@@ -170,44 +178,49 @@ class Importer {
 
   // Whoever gives two sources different prefixes does not mean one to replace the other.
   StatusOr<bool> IsKeptApart(const StoredGrammar& grammar, const StoredGrammar& old) {
-    if (!request_.take_over_ids || request_.take_over_across_prefixes || old.source.empty() ||
-        IsLinked(grammar.file) || grammar.id == source_.prefix + grammar.file)
+    if (request_.take_over_across_prefixes || old.source.empty() || IsLinked(grammar.file) ||
+        grammar.id == source_.prefix + grammar.file)
       return false;
     ASSIGN_OR_RETURN(const std::optional<StoredSource> owner,
                      catalog_.FindSource(request_.space, old.source));
     return owner && owner->prefix != source_.prefix;
   }
 
+  StatusOr<bool> MayTakeOver(const StoredGrammar& grammar, const StoredGrammar& old) {
+    if (!request_.spare_prefixes.empty() && old.source != source_.name)
+      return old.source.empty() && entries_.all().at(grammar.file).stored.has_value();
+    if (!request_.take_over_ids) return false;
+    ASSIGN_OR_RETURN(const bool is_apart, IsKeptApart(grammar, old));
+    return !is_apart;
+  }
+
   // Whether `grammar` differs from what has its id now. Refuses its file if the id is not free.
   StatusOr<bool> NeedsPut(const StoredGrammar& grammar, Effect& effect) {
-    if (!index_.Find(grammar.id)) return true;
+    const std::optional<DocRef> ref = index_.Find(grammar.id);
+    if (!ref) return true;
     ASSIGN_OR_RETURN(const std::optional<StoredGrammar> old,
                      catalog_.FindGrammar(request_.space, grammar.id, false));
     if (!old) return true;
     const std::map<std::string, Entry>& entries = entries_.all();
     const auto holder = old->source == source_.name ? entries.find(old->file) : entries.end();
     if (holder != entries.end() && Replaces(holder->second)) return old->etag != grammar.etag;
-    const std::string origin = !request_.reuse.Allows(source_.name, old->source) ? "another source"
-                               : old->source.empty()
-                                   ? "a grammar that was put directly"
-                                   : fmt::format("{} of source '{}'", old->file, old->source);
-    ASSIGN_OR_RETURN(const bool is_apart, IsKeptApart(grammar, *old));
-    if (is_apart) {
+    const std::string origin =
+        !request_.reuse.Allows(Owner::Of(grammar), Owner::Of(index_, *ref)) ? "another source"
+        : old->source.empty() ? "a grammar that was put directly"
+                              : fmt::format("{} of source '{}'", old->file, old->source);
+    ASSIGN_OR_RETURN(const bool may_take, MayTakeOver(grammar, *old));
+    if (!may_take) {
       causes_.try_emplace(
           grammar.file,
-          Error(Code::kAlreadyExists,
-                "{}:{}: the id '{}' belongs to {}, which has another prefix; a prefix does not "
-                "change a %grammar id, so rename one or use another namespace",
-                grammar.file, grammar.line, grammar.id, origin));
-    } else if (!request_.take_over_ids) {
-      causes_.try_emplace(grammar.file,
-                          Error(Code::kAlreadyExists, "{}:{}: the id '{}' belongs to {}",
-                                grammar.file, grammar.line, grammar.id, origin));
+          Error(Code::kAlreadyExists, "{}:{}: the id '{}' belongs to {}{}", grammar.file,
+                grammar.line, grammar.id, origin,
+                grammar.id.starts_with(source_.prefix + grammar.file)
+                    ? ""
+                    : "; a prefix does not change a %grammar id, so rename one or use another "
+                      "namespace"));
     } else if (old->etag != grammar.etag && effect.warning.empty()) {
-      effect.warning = fmt::format(
-          "{}:{}: the id '{}' is taken over from {}; to keep both, index this with a prefix "
-          "(--prefix), and then that again",
-          grammar.file, grammar.line, grammar.id, origin);
+      effect.warning = fmt::format("{}:{}: the id '{}' is taken over from {}", grammar.file,
+                                   grammar.line, grammar.id, origin);
     }
     return true;
   }
@@ -399,48 +412,44 @@ class Importer {
   ImportPlan plan_;
 };
 
-// Labels can hide a workflow, so those of a refused file go to its version that stays. This puts
-// that version in the request, and returns the results that the caller is still to get.
-StatusOr<std::vector<FileResult>> OfferStoredVersions(ImportRequest& request, Catalog& catalog,
-                                                      const std::vector<FileResult>& results) {
-  std::vector<FileResult> refusals;
-  for (const FileResult& result : results) {
-    if (result.error.ok()) continue;
-    const auto file = std::ranges::find(request.files, result.path, &StoredFile::path);
-    if (file == request.files.end() || !CheckLabels(file->labels).ok()) continue;
-    ASSIGN_OR_RETURN(std::optional<StoredFile> stored,
-                     catalog.FindFile(request.space, request.source, file->path, true));
-    if (!stored || stored->labels == file->labels) continue;
-    file->content = std::move(stored->content);
-    refusals.push_back(result);
+Status CheckRequest(const ImportRequest& request) {
+  constexpr size_t kMostSpares = 8;
+  RETURN_IF_ERROR(CheckName("source name", request.source, limits::kIdBytes / 2));
+  if (request.prefix && !request.prefix->empty()) {
+    RETURN_IF_ERROR(CheckName("prefix", *request.prefix, limits::kIdBytes / 2));
   }
-  return refusals;
+  if (request.spare_prefixes.size() > kMostSpares)
+    return Invalid("more spare prefixes than the limit of {}", kMostSpares);
+  for (const std::string& spare : request.spare_prefixes)
+    RETURN_IF_ERROR(CheckName("prefix", spare, limits::kIdBytes / 2));
+  if (request.place && !request.place->empty()) {
+    RETURN_IF_ERROR(CheckName("place", *request.place, 8 * limits::kIdBytes));
+  }
+  RETURN_IF_ERROR(CheckLabels(request.labels.value_or(Labels())));
+  return CheckOrigin(request.origin.value_or(Origin()));
 }
 
 }  // namespace
 
 StatusOr<ImportPlan> PlanImport(ImportRequest& request, Catalog& catalog, const Index& index,
                                 const LoadGrammar& load) {
-  RETURN_IF_ERROR(CheckName("source name", request.source, limits::kIdBytes / 2));
-  if (request.prefix && !request.prefix->empty()) {
-    RETURN_IF_ERROR(CheckName("prefix", *request.prefix, limits::kIdBytes / 2));
+  RETURN_IF_ERROR(CheckRequest(request));
+  ASSIGN_OR_RETURN(const std::optional<StoredSource> old,
+                   catalog.FindSource(request.space, request.source));
+  if (!request.etag.empty() && (!old || request.etag != std::to_string(old->generation)))
+    return Error(Code::kAborted, "source '{}' has changed since its etag was read", request.source);
+  Relabelling relabelling(request, old, catalog);
+  RETURN_IF_ERROR(relabelling.Start());
+  std::optional<std::string> new_prefix;
+  if (!request.spare_prefixes.empty()) {
+    ASSIGN_OR_RETURN(new_prefix, SettlePrefix(request, old, catalog, index));
   }
-  RETURN_IF_ERROR(CheckLabels(request.labels.value_or(Labels())));
-  RETURN_IF_ERROR(CheckOrigin(request.origin.value_or(Origin())));
-  ASSIGN_OR_RETURN(ImportPlan plan, Importer(request, catalog, index, load).Run());
-  ASSIGN_OR_RETURN(const std::vector<FileResult> refusals,
-                   OfferStoredVersions(request, catalog, plan.results));
-  if (refusals.empty()) return plan;
-  ASSIGN_OR_RETURN(plan, Importer(request, catalog, index, load).Run());
-  for (const FileResult& refusal : refusals) {
-    FileResult& result = *std::ranges::find(plan.results, refusal.path, &FileResult::path);
-    if (!result.error.ok())
-      return Error(Code::kFailedPrecondition,
-                   "{}; nor can its stored version take the new labels, so delete it to hide it",
-                   Message(refusal.error));
-    result = refusal;
+  while (true) {
+    ASSIGN_OR_RETURN(ImportPlan plan, Importer(request, old, catalog, index, load).Run());
+    ASSIGN_OR_RETURN(const bool again, relabelling.Review(plan.results));
+    plan.new_prefix = new_prefix;
+    if (!again) return plan;
   }
-  return plan;
 }
 
 }  // namespace wfsearch

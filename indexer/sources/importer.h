@@ -7,6 +7,7 @@
 
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -31,6 +32,11 @@ struct ImportRequest {
   bool from_earlier_version = false;
   std::optional<Origin> origin;  // It stays as it is if not given.
   bool take_over_across_prefixes = false;
+  std::vector<std::string> spare_prefixes;  // These three as in the API.
+  bool protect_labels = false;
+  std::optional<std::string> place;
+  std::map<std::string, std::string> labels_of;  // By path: whose labels it takes, if it is new.
+  std::vector<StoredFile> unreadable;            // They have no content.
   ReuseRule reuse;
 };
 
@@ -48,6 +54,7 @@ struct ImportPlan {
   Change change;  // Points into the request.
   SegmentContents contents;
   std::vector<FileResult> results;
+  std::optional<std::string> new_prefix;  // A spare one.
 };
 
 StatusOr<ImportPlan> PlanImport(ImportRequest& request, Catalog& catalog, const Index& index,

@@ -4,6 +4,7 @@
 
 #include "common/base/limits.h"
 #include "common/base/parallel.h"
+#include "common/grammar/labels.h"
 #include "common/grammar/validate.h"
 #include "indexer/analysis/analysis.h"
 #include "indexer/languages/argo/reader.h"
@@ -28,24 +29,25 @@ constexpr std::array kReaders = {MakeSnakemakeReader, MakeGalaxyReader, MakeCwlR
 
 Status Keep(Grammar& grammar, const StoredFile& file, const StoredSource& source,
             Reading& reading) {
-  for (const Labels* labels : {&source.labels, &file.labels}) {
-    for (const auto& [key, value] : *labels) grammar.labels[key] = value;
-  }
+  for (const auto& [key, value] : LabelsInForce(source.labels, file.labels))
+    grammar.labels[key] = value;
   for (Keyword& keyword : grammar.keywords) {
     if (source.origin.mute_prefix && keyword.field == Field::kPath &&
         keyword.text.starts_with(source.prefix))
       keyword.text.erase(0, source.prefix.size());
   }
   grammar.about.link = source.origin.link;
-  if (const Origin& origin = source.origin; !origin.pipeline.empty() && !grammar.is_module) {
-    if (grammar.about.family.empty())
+  if (const Origin& origin = source.origin;
+      (!origin.pipeline.empty() || origin.incomplete) && !grammar.is_module) {
+    if (grammar.about.family.empty() && !origin.pipeline.empty())
       grammar.about.family =
           origin.pipeline + ":" +
           grammar.id.substr(grammar.id.starts_with(source.prefix) ? source.prefix.size() : 0);
     auto& facets = grammar.about.facets;
-    facets.resize(std::min(facets.size(), limits::kFacets - 2));
-    facets.emplace_back("pipeline", origin.pipeline);
+    facets.resize(std::min(facets.size(), limits::kFacets - 3));
+    if (!origin.pipeline.empty()) facets.emplace_back("pipeline", origin.pipeline);
     if (!origin.version.empty()) facets.emplace_back("version", origin.version);
+    if (origin.incomplete) facets.emplace_back(kIncompleteFacet, "true");
     std::ranges::sort(facets);
   }
   if (const Status status = CheckLabels(grammar.labels); !status.ok())
@@ -58,7 +60,12 @@ Status ReadBagFile(const SourceTree::Store& store, const StoredFile& file,
                    const StoredSource& source, Reading& reading) {
   ASSIGN_OR_RETURN(const std::string text, store.Text(file.path));
   return ReadBag(file.path, source.prefix + file.path, text, [&](Grammar& grammar) {
-    grammar.labels["language"] = "bag";
+    grammar.labels[std::string(kLanguageLabel)] = "bag";
+    // Its author cannot have known of a prefix that only keeps ids apart.
+    for (std::string& id : grammar.reuses) {
+      if (source.origin.mute_prefix && !IsLinked(id) && store.LabelsOf(id))
+        id.insert(0, source.prefix);
+    }
     RETURN_IF_ERROR(Normalize(grammar, reading.warnings));
     return Keep(grammar, file, source, reading);
   });
@@ -107,7 +114,7 @@ flow::Files ReadPrograms(const SourceTree& tree, about::Describer& describer, fl
 void ReadLinkedFiles(const SourceTree::Store& store, std::span<const StoredFile* const> files,
                      const StoredSource& source, Readings& readings) {
   const SourceTree tree(store);
-  about::Describer describer(tree, store, source.origin);
+  about::Describer describer(tree, store, source);
   flow::Terms terms;
   std::vector<std::string> wanted;
   for (const StoredFile* file : files) wanted.push_back(file->path);

@@ -25,6 +25,15 @@ StatusOr<std::string> SourceFiles::Text(const std::string& path) const {
              : StoredText(path);
 }
 
+std::optional<Labels> SourceFiles::LabelsOf(const std::string& path) const {
+  if (const auto replaced = replaced_.find(path); replaced != replaced_.end())
+    return replaced->second != nullptr ? std::optional(replaced->second->labels) : std::nullopt;
+  const StatusOr<std::optional<StoredFile>> file = catalog_.FindFile(space_, source_, path, false);
+  Note(file.status());
+  const std::optional<StoredFile> found = file.value_or(std::nullopt);
+  return found ? std::optional(found->labels) : std::nullopt;
+}
+
 StatusOr<std::string> SourceFiles::StoredText(const std::string& path) const {
   const StatusOr<std::optional<StoredFile>> file = catalog_.FindFile(space_, source_, path, true);
   Note(file.status());

@@ -27,6 +27,7 @@ class SourceFiles : public SourceTree::Store {
   bool Has(const std::string& path) const override;
   std::vector<std::string> Paths() const override;
   StatusOr<std::string> Text(const std::string& path) const override;
+  std::optional<Labels> LabelsOf(const std::string& path) const override;
 
   StatusOr<std::string> StoredText(const std::string& path) const;
   // Not OK if the catalog has failed, and so what was read cannot be trusted.

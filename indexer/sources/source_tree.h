@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/grammar/grammar.h"
 
 namespace wfsearch {
 
@@ -39,6 +40,11 @@ class SourceTree {
     virtual std::vector<std::string> Paths() const = 0;
     // As DecodeText gives it.
     virtual StatusOr<std::string> Text(const std::string& path) const = 0;
+    // The file's own. Nothing if there is no such file. Unlike Has, it knows .bag files too.
+    virtual std::optional<Labels> LabelsOf(const std::string& path) const {
+      return Has(path) ? std::optional(Labels()) : std::nullopt;
+    }
+    virtual void NoteGap() const {}
   };
 
   SourceTree() = default;
@@ -56,6 +62,10 @@ class SourceTree {
   // The files for which MayBeSnakemake holds, sorted. Whoever asks depends on kSnakefiles.
   const std::vector<std::string>& Snakefiles() const;
   static constexpr std::string_view kSnakefiles = "**/Snakefile";
+  // Says that a workflow refers to a file with steps, which is not there.
+  void NoteGap() const {
+    if (store_ != nullptr) store_->NoteGap();
+  }
 
   // Does `work`, and returns what that asked about. It counts for any work around it too.
   Dependencies Track(const std::function<void()>& work) const;

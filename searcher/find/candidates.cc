@@ -149,6 +149,12 @@ bool Candidates::MeetsEach(DocRef ref) const {
   });
 }
 
+bool Candidates::IsExcluded(DocRef ref) const {
+  return std::ranges::any_of(demands_, [&](const BoundDemand& bound) {
+    return bound.demand->is_excluded && budget_.Spend(20) && Has(bound, ref);
+  });
+}
+
 std::vector<std::string> Candidates::Unmet() const {
   std::vector<std::string> unmet;
   for (const BoundDemand& bound : demands_) {

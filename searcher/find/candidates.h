@@ -55,6 +55,8 @@ class Candidates {
   // No sum is greater.
   int64_t most_points() const { return most_points_; }
   bool MeetsDemands(DocRef ref) const { return demands_.empty() || MeetsEach(ref); }
+  // Whether it has a word that the query leaves out.
+  bool IsExcluded(DocRef ref) const;
   // What is demanded, and that no visible workflow has.
   std::vector<std::string> Unmet() const;
 

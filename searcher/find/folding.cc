@@ -63,6 +63,12 @@ std::optional<About::Role> Folding::RoleAsHit(const Found& found) const {
   const Refs above = Above(found.ref);
   if (above.empty() && declared == kUndeclared) return kEntry;
   if (words_.words().empty() && declared != kFixture) return std::nullopt;
+  // It goes with a workflow that the query leaves out, unless another hit runs it.
+  if (std::ranges::any_of(above, [&](DocRef user) { return candidates_.IsExcluded(user); }) &&
+      std::ranges::none_of(above, [&](DocRef user) {
+        return stands_for_it(user) && (IsEntry(user) || Above(user).empty());
+      }))
+    return std::nullopt;
   // A name that the pipeline has too is the pipeline's.
   if (std::ranges::any_of(above, [&](DocRef user) {
         return stands_for_it(user) &&
@@ -112,7 +118,7 @@ FewRefs Folding::NamedParts(const Found& whole, size_t most) {
 FewRefs Folding::EntriesAbove(DocRef part, size_t most) const {
   FewRefs entries;
   std::ranges::copy_if(Above(part), std::back_inserter(entries),
-                       [&](DocRef ref) { return IsEntry(ref); });
+                       [&](DocRef ref) { return IsEntry(ref) && !candidates_.IsExcluded(ref); });
   std::ranges::sort(entries, [&](DocRef a, DocRef b) { return index_.IdIsBefore(a, b); });
   entries.resize(std::min(most, entries.size()));
   return entries;

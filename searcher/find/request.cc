@@ -15,6 +15,9 @@
 namespace wfsearch {
 namespace {
 
+// Several pasted pages.
+constexpr size_t kLongestTyped = 65536;
+
 using Tokens = absl::InlinedVector<std::string_view, 16>;
 
 // Splits at spaces outside double quotes.
@@ -131,8 +134,8 @@ std::vector<std::string> PhraseKeys(std::span<const std::string> words) {
 }
 
 StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
-  if (typed.size() > limits::kQueryBytes)
-    return Invalid("the query is longer than the limit of {} bytes", limits::kQueryBytes);
+  if (typed.size() > kLongestTyped)
+    return Invalid("the query is longer than the limit of {} bytes", kLongestTyped);
   TypedQuery query;
   const Tokens tokens = TokensOf(typed);
   query.words.reserve(tokens.size());
@@ -191,10 +194,9 @@ StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
   if (std::ranges::all_of(query.words, &TypedWord::is_filler) && query.demands.empty()) {
     for (TypedWord& word : query.words) word.is_filler = false;
   }
-  size_t terms = std::ranges::count(query.words, false, &TypedWord::is_filler);
-  for (const Demand& demand : query.demands) terms += demand.is_excluded ? 1 : 0;
-  if (terms > limits::kTerms)
-    return Invalid("the query has more words than the limit of {}", limits::kTerms);
+  if (query.demands.size() > limits::kTerms)
+    return Invalid("the query requires or leaves out more than the limit of {} terms and phrases",
+                   limits::kTerms);
   return query;
 }
 

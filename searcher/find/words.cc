@@ -1,5 +1,6 @@
 #include "searcher/find/words.h"
 
+#include <absl/container/flat_hash_map.h>
 #include <absl/strings/str_join.h>
 #include <absl/strings/str_split.h>
 
@@ -22,6 +23,11 @@ namespace {
 constexpr size_t kLongestRun = 5;
 constexpr size_t kMostLongForms = 4;
 constexpr double kDoubtful = 0.5;
+
+double RarityOf(size_t docs, double visible) {
+  const auto count = static_cast<double>(docs);
+  return docs > 0 ? std::log(1 + (visible - count + 0.5) / (count + 0.5)) : 0;
+}
 
 // British and American.
 std::vector<std::string> OtherSpellings(const std::string& word) {
@@ -229,27 +235,61 @@ void Words::AddRuns(std::span<const TypedWord> typed, std::span<const Mask> bits
   }
 }
 
+size_t Words::CountVisible() {
+  if (!visibility_.filters()) return index_.workflows();
+  size_t visible = 0;
+  index_.ForEachLive(
+      [&](DocRef ref) { visible += budget_.Spend(5) && visibility_.Allows(ref) ? 1 : 0; });
+  return visible;
+}
+
 void Words::Weigh() {
-  size_t visible = index_.workflows();
-  if (visibility_.filters()) {
-    visible = 0;
-    index_.ForEachLive(
-        [&](DocRef ref) { visible += budget_.Spend(5) && visibility_.Allows(ref) ? 1 : 0; });
-  }
+  const auto visible = static_cast<double>(CountVisible());
   for (size_t word = 0; word < words_.size(); ++word) {
     std::pair<double, size_t> commonest;  // Among its strongest forms.
     for (const Form& form : forms_) {
       if (form.words & Bit(word)) commonest = std::max(commonest, {form.strength, form.docs});
     }
-    const size_t docs = commonest.second;
-    const auto count = static_cast<double>(docs);
-    if (docs > 0)
-      words_[word].rarity =
-          std::log(1 + (static_cast<double>(visible) - count + 0.5) / (count + 0.5));
+    words_[word].rarity = RarityOf(commonest.second, visible);
   }
 }
 
+// Of a pasted text, the rest become filler. Required words come first, then tools, then those that
+// are rare among the workflows and frequent in the text. One that nothing holds says least.
+void Words::KeepMostTelling(std::vector<TypedWord>& typed) {
+  struct Use {
+    size_t first;
+    double count = 0;
+    bool is_required = false;
+  };
+  absl::flat_hash_map<std::string, Use> uses;
+  const auto name_of = [](const TypedWord& word) {
+    return word.letters.empty() ? word.text : word.letters;
+  };
+  for (size_t i = 0; i < typed.size(); ++i) {
+    if (typed[i].is_filler) continue;
+    Use& use = uses.try_emplace(name_of(typed[i]), Use{i}).first->second;
+    ++use.count;
+    use.is_required |= typed[i].is_required;
+  }
+  if (uses.size() <= limits::kTerms) return;
+  const auto visible = static_cast<double>(CountVisible());
+  std::vector<std::tuple<bool, bool, double, size_t>> ranks;  // The least is the best.
+  for (const auto& [name, use] : uses) {
+    const Form form = FormOf(std::array{KeyOf(kWordKey, Stem(name))});
+    const size_t docs =
+        form.docs > 0 ? form.docs : FormOf(std::array{KeyOf(kLiteralKey, Fold(name))}).docs;
+    ranks.emplace_back(!use.is_required, 2 * form.in_tools <= docs,
+                       -RarityOf(docs, visible) * (1 + std::log(use.count)), use.first);
+  }
+  std::ranges::sort(ranks);
+  for (const auto& rank : std::span(ranks).subspan(limits::kTerms))
+    uses.erase(name_of(typed[std::get<3>(rank)]));
+  for (TypedWord& word : typed) word.is_filler |= !uses.contains(name_of(word));
+}
+
 void Words::LookUp(std::vector<TypedWord> typed) {
+  if (typed.size() > limits::kTerms) KeepMostTelling(typed);
   // A second round follows only if some word had to be mended or dropped.
   for (bool may_mend = true;; may_mend = false) {
     words_.clear();

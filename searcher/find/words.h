@@ -76,12 +76,14 @@ class Words {
   void AddWord(std::string_view letters, std::string_view stem, Mask words, double strength = 1);
   void FillWords(std::span<const std::string> tool_keys);
   size_t CountHolders(std::string_view letters);
+  void KeepMostTelling(std::vector<TypedWord>& typed);
   void AddLongForms(std::string_view short_form, Mask words);
   bool Mend(std::vector<TypedWord>& typed, std::span<const Mask> bits);
   absl::InlinedVector<std::string_view, 4> Abbreviations(const std::string& prefix);
   void AddOwnForms(const TypedWord& word, std::string_view stem, Mask bit);
   void AddRuns(std::span<const TypedWord> typed, std::span<const Mask> bits, size_t first,
                std::string stem);
+  size_t CountVisible();
   void Weigh();
 
   const Index& index_;

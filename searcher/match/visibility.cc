@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/grammar/labels.h"
 #include "common/text/close_ids.h"
 
 namespace wfsearch {
@@ -22,9 +23,12 @@ std::vector<uint32_t> Numbers(const Segment& segment, const std::vector<Label>& 
 Visibility::Visibility(const Index& index, const Filter& filter, Scope scope)
     : index_(index), scope_(scope) {
   if (filter.all_of.empty() && filter.none_of.empty()) return;
+  std::vector<Label> none_of = filter.none_of;
+  for (const Label& label : filter.none_of)
+    none_of.push_back({WithheldKey(label.key, label.value)});
   for (const auto& segment : index.segments()) {
     auto& clauses = clauses_.emplace_back();
-    clauses.push_back(Numbers(*segment, filter.none_of));
+    clauses.push_back(Numbers(*segment, none_of));
     for (const std::vector<Label>& any_of : filter.all_of)
       clauses.push_back(Numbers(*segment, any_of));
   }

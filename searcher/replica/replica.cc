@@ -15,7 +15,7 @@ Status Replica::Start() {
   RETURN_IF_ERROR(MakeDirectory(store_.directory()));
   const StatusOr<SnapshotHolder::Pointer> cached = store_.Load();
   if (absl::IsFailedPrecondition(cached.status())) return cached.status();
-  if (absl::IsDataLoss(cached.status()))
+  if (absl::IsDataLoss(cached.status()) || absl::IsOutOfRange(cached.status()))
     Log(Level::kWarning, "the cache is damaged", {{"cause", Message(cached.status())}});
   cached_ = cached.value_or(nullptr);
   SetGauge("wfsearch_following", "1 if an indexer is in reach", 0);

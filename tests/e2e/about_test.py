@@ -40,6 +40,7 @@ class Folder(harness.Case):
         shown = run("show", "moss/count.wdl", *self.local).stdout
         self.assertIn("# role: entry\n# summary: It counts the spores in soil.\n"
                       "# author: Ada Moss\n", shown)
+        run("delete", "moss/count.wdl", *self.local)
         run("index", self.write("again/shown.bag", shown), *self.local)
 
     def test_prose_satisfies_no_term(self):

@@ -7,6 +7,7 @@ import grpc
 
 import harness
 from api import ApiCase, grammar, ipb, searcher_pb2_grpc, spb
+from workflows import caller, pipeline
 
 Code = grpc.StatusCode
 
@@ -136,6 +137,47 @@ class Api(ApiCase):
         time.sleep(0.3)
         self.assertTrue(call.cancel())
         patient.stop()
+
+    def test_a_workflow_keeps_its_parts_when_another_source_takes_their_ids(self):
+        self.start_both()
+
+        def take(source, program, own, name):
+            files = pipeline(program) | {own: caller(name)}
+            self.assertEqual(self.send(source, [(*file, {}) for file in files.items()],
+                                       take_over_ids=True), [])
+
+        def check(bwa, star):
+            self.assertEqual([sorted(self.found(f"tool={program}")) for program in ("bwa", "star")],
+                             [bwa, star])
+
+        take("first", "bwa", "own.wdl", "Own")
+        take("second", "star", "new.wdl", "New")
+        check(["own.wdl"], ["main.wdl", "new.wdl"])
+        take("first", "bwa", "own.wdl", "Renamed")
+        check(["main.wdl", "own.wdl"], ["new.wdl"])
+        export = self.write("export.jsonl", harness.run("export", *self.indexer.where).stdout)
+        self.start_both()
+        self.generation = int(harness.ask("restore", export, *self.indexer.where)["generation"])
+        check(["main.wdl", "own.wdl"], ["new.wdl"])
+        self.generation = self.writer.DeleteSource(ipb.DeleteSourceRequest(name="first")).generation
+        check([], ["new.wdl"])
+        take("second", "star", "new.wdl", "New")
+        self.assertNotIn("kept", harness.run("list", "--scope", "all", *self.indexer.where).stdout)
+
+    def test_trees_come_in_pages(self):
+        self.start_both()
+        choices = "".join(f"C{n} -> '{'a' * 900}{n}' | '{'b' * 900}{n}'\n" for n in range(10))
+        self.send("s", [("big.bag", f"S -> 'x' {' '.join(f'C{n}' for n in range(10))}\n{choices}",
+                         {})])
+        [hit] = self.search("x", trees_per_hit=900, view="VIEW_FULL",
+                            min_generation=self.generation).hits
+        page = self.reader.Explain(
+            spb.ExplainRequest(id="big.bag", query="x", max_trees=900, view="VIEW_FULL"))
+        self.assertTrue(hit.more_trees and page.next_page_token)
+        self.assertLess(max(hit.ByteSize(), page.ByteSize()), (3 << 20) + 1000)
+        whole = harness.ask("explain", "big.bag", "x", "-k", 900, "--view", "full",
+                            *self.searcher.where)
+        self.assertEqual((len(set(map(str, whole["trees"]))), whole["terms"]), (900, ["x"]))
 
 
 if __name__ == "__main__":

@@ -46,8 +46,8 @@ class Sqlite(Exports, SqliteCase):
             self.put(grammar("part", "word"), namespace=space)
             self.send("lab", [("a.bag", "S -> 'a' @part", {}), ("gone.bag", "S -> 'b'", {})],
                       namespace=space, labels={"values": {"owner": "ann"}})
-            self.put(grammar("user", reuses=["a.bag"]), deletions=[{"id": "gone.bag"}],
-                     namespace=space)
+            self.put(grammar("user", reuses=["a.bag"], labels={"owner": "ann"}),
+                     deletions=[{"id": "gone.bag"}], namespace=space)
         return self.write("export.jsonl", run("export", *self.indexer.where).stdout)
 
     def cut_restore(self, export, writes):

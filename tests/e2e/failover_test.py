@@ -1,6 +1,7 @@
 """Restores, and peers that hang."""
 
 import contextlib
+import os
 import shutil
 import signal
 import subprocess
@@ -118,6 +119,8 @@ class Postgresql(Restores, PostgresqlCase):
                 ipb.PutGrammarsRequest(grammars=[grammar("a", "word")]))
             eventually(lambda: has_session("wait_event_type = 'Lock'"))
             self.indexer.process.send_signal(signal.SIGSTOP)
+            # Its threads stop a moment later.
+            os.waitid(os.P_PID, self.indexer.process.pid, os.WSTOPPED)
         try:
             eventually(standby.is_ready)
         finally:

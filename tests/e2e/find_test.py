@@ -53,6 +53,31 @@ class Find(harness.Case):
         self.assertIn("runs deepmap (MAP) as shipped", run("find", "deepmap", *where).stdout)
         self.assertEqual(ids(ask("find", "reads", "-wombats", "-k1", *where)), [])
 
+    def test_the_parts_of_a_pipeline_that_is_left_out_go_with_it(self):
+        self.start_both()
+        for name, readme in ("one", "On wombats."), ("two", "On okapis."):
+            self.write(f"in/{name}/README.md", readme)
+            self.write(f"in/{name}/nextflow.config", "")
+            self.write(f"in/{name}/main.nf", "include { MID } from '../mid'\nworkflow { MID() }")
+            self.write("in/mid.nf", "include { DEEPMAP } from './part'\nworkflow MID { DEEPMAP() }")
+            self.write("in/part.nf", 'process P { script: "deepmap x" }\nworkflow DEEPMAP { P() }')
+            self.index(self.folder / "in")
+            found = ids(ask("find", "deepmap", "-wombats", *self.searcher.where))
+            self.assertEqual(set(found),
+                             {"two/main.nf", "part.nf#DEEPMAP"} if name == "two" else set())
+
+    def test_of_a_pasted_paragraph_the_most_telling_words_count(self):
+        self.start_both()
+        common = " ".join(f"word{letter}{other}" for letter in "bcdfg" for other in "hjklmnpqrt")
+        for name in "one", "two":
+            self.add_pipeline(name, f"It has {common} in it.")
+        self.add_pipeline("three", "It is on wombats.")
+        unknown = " ".join(f"zzq{number}x" for number in range(1200))
+        response = ask("find", f"{common} {unknown} wombats, with deepmap.", *self.searcher.where)
+        self.assertEqual(len(response["words"]), 32)
+        self.assertLessEqual({"wombats", "deepmap"}, set(response["words"]))
+        self.assertEqual(response["hits"][0]["settingsText"], "--mapper deepmap")
+
     def test_a_site_adds_abbreviations(self):
         run("index", ROOT / "docs" / "examples", *self.local)
         self.assertEqual(ids(ask("find", "MGA", *self.local)), [])

@@ -1,6 +1,10 @@
 """The API over HTTP: the same answers as gRPC, within a fixed filter and limits."""
 
+import concurrent.futures
+import contextlib
+import http.client
 import json
+import resource
 import socket
 import unittest
 
@@ -18,6 +22,7 @@ with harness.stubs():
 METHODS = spb.DESCRIPTOR.services_by_name["Searcher"].methods_by_name
 EXAMPLES = ROOT / "docs" / "examples"
 ASSEMBLY = "metagenome-assembly.ga"
+HALF_SENT = b"POST /v1/find HTTP/1.1\r\nContent-Length: 9\r\n\r\n{"
 REQUESTS = {
     "Find": [{"query": "metaspades metabat2"}, {"query": "megahit metaspades asembly zzzz"},
              {"countLabels": ["language", "topic"], "pageSize": 2}, {"query": "größe"}],
@@ -112,8 +117,9 @@ class Http(harness.Case):
         eventually(lambda: server.post("find", {})[0] == 200)
 
     def test_the_fixed_filter_holds_on_every_route(self):
-        self.start_both()
-        self.index(self.write("a/a.bag", "%grammar open\nS -> 'sequence'\n"), "--label", "see=all")
+        self.start_both("--shared-sources", "a")
+        self.index(self.write("a/a.bag", "%grammar open\nS -> 'sequence'\n"), "--label", "see=all",
+                   "--source", "a")
         self.index(self.write("b/b.bag", "%grammar secret\nS -> 'sequence' 'secretly' @open\n"),
                    "--label", "see=few")
         self.index(self.write("c.bag", "%grammar secret\nS -> 'sequence'\n"),
@@ -165,18 +171,97 @@ class Http(harness.Case):
         taken = run("serve", *self.local, "--listen", "%s:%d" % server.address, expect=1)
         self.assertIn("cannot listen", taken.stderr)
 
-    def test_slow_and_surplus_connections_are_turned_away(self):
+    def connect(self, server, start):
+        peer = self.enterContext(socket.create_connection(server.address, 60))
+        peer.sendall(start)
+        return peer
+
+    def test_slow_and_surplus_calls_are_turned_away(self):
         run("index", EXAMPLES, *self.local)
-        patient = Server(self, *self.local, "--max-connections", 1)
-        with socket.create_connection(patient.address, 60) as first:
-            first.sendall(b"GET /healthz HTTP/1.1\r\n\r\nPOST /v1/find HTTP/1.1\r\n")
-            self.assertIn(b" 200 ", first.recv(4096))
-            self.assertEqual(patient.send("GET", "/healthz").status, 503)
-        eventually(lambda: patient.send("GET", "/healthz").status == 200)
-        hasty = Server(self, *self.local, "--timeout", 1)
-        with socket.create_connection(hasty.address, 60) as slow:
-            slow.sendall(b"POST /v1/find HTTP/1.1\r\nContent-Length: 9\r\n\r\n{")
-            self.assertIn(b"too slow", slow.makefile("rb").read())
+        patient = Server(self, *self.local, "--max-connections", 1, "--timeout", 600)
+        first = self.connect(patient, HALF_SENT[:-3] + b"Expect: 100-continue\r\n\r\n")
+        self.assertIn(b" 100 ", first.recv(4096))
+        # It keeps its place only for a second.
+        self.assertIn(patient.post("find", {})[0], (503, 200))
+        eventually(lambda: patient.post("find", {})[0] == 200)
+        self.assertEqual(first.recv(4096), b"")
+        slow = self.connect(Server(self, *self.local, "--timeout", 1), HALF_SENT)
+        self.assertIn(b"too slow", slow.makefile("rb").read())
+
+    def test_calls_in_hand_are_limited(self):
+        self.start_both()
+        server = Server(self, *self.searcher.where, "--max-connections", 1)
+        with concurrent.futures.ThreadPoolExecutor() as pool:
+            calls = [pool.submit(server.post, "find", {"minGeneration": 1}) for _ in "ab"]
+            self.assertEqual(next(concurrent.futures.as_completed(calls)).result()[0], 503)
+            self.assertEqual(server.send("GET", "/healthz").status, 200)
+            self.index(EXAMPLES)
+            self.assertEqual(sorted(call.result()[0] for call in calls), [200, 503])
+
+    def test_half_sent_requests_keep_no_one_out(self):
+        run("index", EXAMPLES, *self.local)
+        server = Server(self, *self.local, "--timeout", 600)
+        with contextlib.ExitStack() as peers:
+            for start in [HALF_SENT, b"GET / HTTP/1.1\r\nHo"] * 420:
+                peers.enter_context(socket.create_connection(server.address, 60)).sendall(start)
+            self.assertEqual(server.send("GET", "/healthz").status, 200)
+            eventually(lambda: server.post("find", {})[0] == 200)
+
+    def test_long_and_odd_requests_are_answered(self):
+        def unlimited():
+            most = resource.getrlimit(resource.RLIMIT_STACK)[1]
+            if not harness.SANITIZED:
+                resource.setrlimit(resource.RLIMIT_STACK, (most, most))
+
+        run("index", EXAMPLES, *self.local)
+        server = Server(self, *self.local, preexec_fn=unlimited)
+        indexer = self.service("indexer", "--metrics", "127.0.0.1:0", preexec_fn=unlimited)
+        metrics = http.client.HTTPConnection(indexer.logged("metrics"), timeout=60)
+        self.addCleanup(metrics.close)
+        for headers in {"Range": "bytes=" + "1" * 8000 + "-"}, {"Cookie": "a=" + "b" * 9000}:
+            self.assertEqual(server.send("GET", "/", None, headers).status, 200)
+            metrics.request("GET", "/metrics", None, headers)
+            self.assertIn(b"wfsearch_ready", metrics.getresponse().read())
+        self.assertEqual(server.send("GET", "/?q=what?&x=why?").status, 200)
+        self.assertEqual(server.send("GET", "/", None, {"Cookie": "b" * 70_000}).status, 431)
+
+    def test_a_body_is_never_read_as_a_request(self):
+        run("index", EXAMPLES, *self.local)
+        server = Server(self, *self.local)
+        inner = b"GET /healthz HTTP/1.1\r\n\r\n"
+        sized = b"Content-Length: %d" % len(inner)
+        for start, header in ((b"POST /" + b"x" * 200, sized), (b"GET /", sized),
+                              (b"POST /v1/find", b"Transfer-Encoding: gzip")):
+            peer = self.connect(server, b"%s HTTP/1.1\r\n%s\r\n\r\n%s" % (start, header, inner))
+            peer.sendall(b"HEAD /none HTTP/1.1\r\nConnection: close\r\n\r\n")
+            self.assertNotIn(b"\r\n\r\nok\n", peer.makefile("rb").read(), start)
+
+    def test_on_loopback_only_its_own_names_are_answered(self):
+        run("index", EXAMPLES, *self.local)
+        server = Server(self, *self.local)
+        for host, code in (("localhost:80", 200), ("[::1]", 200), ("site.test", 403),
+                           ("127.0.0.1.site.test:7410", 403)):
+            self.assertEqual([server.post("find", {}, Host=host)[0],
+                              server.send("GET", "/", None, {"Host": host}).status], [code] * 2)
+        proxied = Server(self, *self.local, "--allow-host", "site.test")
+        self.assertEqual(proxied.post("find", {}, Host="Site.test:8443")[0], 200)
+
+    def test_it_drains(self):
+        run("index", EXAMPLES, *self.local)
+        server = Server(self, *self.local)
+        begun = self.connect(server, b"GET /healthz HTTP/1.1\r\n\r\n" + HALF_SENT)
+        self.assertIn(b" 200 ", begun.recv(4096))
+        server.process.terminate()
+        with self.assertRaises(ConnectionError):
+            eventually(lambda: socket.create_connection(server.address).close())
+        begun.sendall(b"       }")
+        self.assertIn(ASSEMBLY.encode(), begun.makefile("rb").read())
+
+        server = Server(self, *self.local, "--drain-seconds", 5)
+        server.process.terminate()
+        eventually(lambda: server.send("GET", "/readyz").status == 503)
+        answer = server.send("POST", "/v1/find", "{}")
+        self.assertEqual((answer.status, answer.getheader("Connection")), (200, "close"))
 
     @unittest.skipUnless(has_ipv6(), "loopback has no IPv6 address")
     def test_ipv6(self):

@@ -1,44 +1,17 @@
-"""`index` on workflows as people have them: several folders, archives and git repositories."""
+"""`index` on workflows as people have them: several folders, and git repositories."""
 
-import io
-import json
 import os
 import pty
-import resource
+import shutil
 import subprocess
-import tarfile
 import zipfile
 
 import harness
 from harness import BIN, CASES, ROOT, ask, ids, run
+from workflows import Case, caller, flow, git, pipeline, task
 
 LFS = "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n"
 GALAXY = (ROOT / "docs/examples/variant-calling.ga").read_text()
-
-
-def task(name, program):
-    return f"version 1.0\ntask {name} {{ command {{ {program} x }} }}\n"
-
-
-def caller(name, path="tasks.wdl"):
-    return f'version 1.0\nimport "{path}" as t\nworkflow {name} {{\n  call t.Step\n}}\n'
-
-
-def pipeline(program):
-    return {"main.wdl": caller("Align"), "tasks.wdl": task("Step", program)}
-
-
-class Case(harness.Case):
-    def put(self, folder, files):
-        for name, text in files.items():
-            self.write(f"{folder}/{name}", text)
-        return self.folder / folder
-
-    def users(self, program):
-        return ids(ask("match", f"tool={program}", *self.local))
-
-    def stored(self):
-        return run("export", *self.local).stdout
 
 
 class Folders(Case):
@@ -56,36 +29,75 @@ class Folders(Case):
         self.assertIn("cannot be one source",
                       run("index", *folders, "--source", "s", *self.local, expect=1).stderr)
 
-    def test_a_workflow_keeps_its_parts_when_another_source_takes_their_ids(self):
-        first = self.put("first", pipeline("bwa") | {"own.wdl": caller("Own")})
-        second = self.put("second", pipeline("star") | {"new.wdl": caller("New")})
+    def test_another_workflow_or_a_copy_gets_a_prefix_and_can_go_alone(self):
+        run("index", self.put("first", pipeline("bwa")), *self.local)
+        for name, program, path in (("other", "star", ""), ("copy", "bwa", ""),
+                                    ("file", "flye", "main.wdl")):
+            for _ in range(2):
+                run("index", self.put(name, pipeline(program)) / path, *self.local)
+            self.assertIn(f"{name}/main.wdl", self.users(program))
+            run("delete", "--source", self.source_of(f"{name}/main.wdl"), *self.local)
+            self.assertEqual(self.users("Step"), ["main.wdl"])
 
-        def check(bwa, star):
-            self.assertEqual((self.users("bwa"), self.users("star")), (bwa, star))
+    def test_a_source_that_comes_to_collide_gets_a_prefix_then(self):
+        run("index", self.put("a", {"own.wdl": flow("flye")}), *self.local)
+        run("index", self.put("b", {"main.wdl": flow("bwa")}), *self.local)
+        run("index", self.put("a", {"main.wdl": flow("star")}), *self.local)
+        run("index", self.folder / "a", self.folder / "b", *self.local)
+        self.assertEqual([self.users(program) for program in ("flye", "bwa", "star")],
+                         [["a/own.wdl"], ["main.wdl"], ["a/main.wdl"]])
 
-        run("index", first, *self.local)
-        self.assertIn("taken over", run("index", second, *self.local).stderr)
-        check(["own.wdl"], ["main.wdl", "new.wdl"])
-        run("index", self.write("first/own.wdl", caller("Renamed")).parent, *self.local)
-        check(["main.wdl", "own.wdl"], ["new.wdl"])
-        export = self.write("export.jsonl", self.stored())
-        self.local = ["--data", self.folder / "restored"]
-        run("restore", export, *self.local)
-        check(["main.wdl", "own.wdl"], ["new.wdl"])
-        run("delete", "--source", ask("show", "own.wdl", *self.local)["source"], *self.local)
-        check([], ["new.wdl"])
-        run("index", second, *self.local)
-        self.assertNotIn("kept", run("list", "--scope", "all", *self.local).stdout)
+    def test_under_such_a_prefix_a_grammar_reuses_its_own_part(self):
+        for name in "ab":
+            run("index", self.put(name, {"main.bag": "S -> 'top' @part.bag",
+                                         "part.bag": f"S -> '{name}'"}), *self.local)
+        self.assertEqual([ids(ask("match", "top", name, *self.local)) for name in "ab"],
+                         [["main.bag"], ["b/main.bag"]])
 
-    def test_a_named_id_is_not_taken_across_prefixes(self):
+    def test_a_folder_that_has_moved_takes_its_ids_and_labels_along(self):
+        files = pipeline("bwa") | {"more.wdl": flow("flye")}
+        run("index", self.put("old", files), "--label", "see=few", *self.local)
+        (self.folder / "old").rename(self.folder / "new")
+        run("index", self.put("new", {"more.wdl": flow("raven")}), *self.local)
+        run("index", self.put("old", pipeline("star")), *self.local)
+        run("index", self.folder / "new", *self.local)
+        self.assertEqual(self.users("Step", "--filter", "see=few"), ["main.wdl", "more.wdl"])
+        self.assertEqual([self.users(program) for program in ("bwa", "flye", "star")],
+                         [["main.wdl"], [], ["old/main.wdl"]])
+        self.assertNotIn(self.folder.name, self.stored())
+
+    def test_another_workflow_does_not_succeed_a_folder_that_is_gone(self):
+        run("index", self.put("gone", pipeline("bwa")), "--label", "see=all", *self.local)
+        shutil.rmtree(self.folder / "gone")
+        run("index", self.put("new", pipeline("star")), *self.local)
+        self.assertEqual(self.users("Step", "--filter", "see=all"), ["main.wdl"])
+        self.assertEqual(self.users("star"), ["new/main.wdl"])
+
+    def test_a_named_id_is_not_taken_from_another_source(self):
         for name in "abc":
             self.write(f"{name}/g.bag", f"%grammar same\nS -> '{name}'")
         run("index", self.folder / "a", "--prefix", "a/", *self.local)
-        done = run("index", self.folder / "b", "--prefix", "b/", *self.local, expect=1)
-        self.assertIn("rename one or use another namespace", done.stderr)
+        for name, prefix in ("b", "b/"), ("c", "a/"):
+            done = run("index", self.folder / name, "--prefix", prefix, *self.local, expect=1)
+            self.assertIn("rename one or use another namespace", done.stderr)
+        (self.folder / "a/g.bag").rename(self.folder / "a/renamed.bag")
+        run("index", self.folder / "a", "--prefix", "a/", *self.local)
         self.assertEqual(ids(ask("match", "a", *self.local)), ["same"])
-        run("index", self.folder / "c", "--prefix", "a/", *self.local)
-        self.assertEqual(ids(ask("match", "c", *self.local)), ["same"])
+
+    def test_an_empty_folder_or_a_broken_link_prunes_nothing(self):
+        top = self.put("top", pipeline("bwa") | {"real/far.wdl": flow("star")})
+        (top / "linked").symlink_to("real")
+        run("index", top, *self.local)
+        shutil.rmtree(top / "real")
+        run("index", top, "--prune", *self.local)
+        self.assertEqual(self.users("star"), ["linked/far.wdl"])
+        before = self.stored()
+        shutil.rmtree(top)
+        for files in {}, {"README.md": "Mount it here.", "a.json": "{}"}:
+            self.put("top", files).mkdir(exist_ok=True)
+            done = run("index", top, "--prune", *self.local, expect=1)
+            self.assertIn("holds no workflow", done.stderr)
+            self.assertEqual(self.stored(), before)
 
     def test_a_named_file_is_known_by_its_content(self):
         texts = {"flow.ga.txt": GALAXY, "galaxy": GALAXY, "wdl": caller("W") + "task T {}",
@@ -114,11 +126,11 @@ class Folders(Case):
         text = caller("W", "gone.wdl")
         top = self.put("top", {"work/keep.wdl": text, f"work/3f/{'a1' * 15}/copy.wdl": text,
                                "node_modules/p/x.wdl": text})
-        (top / "linked").symlink_to(self.put("elsewhere", {"far.wdl": text}))
+        (top / "linked").symlink_to("work")
         (top / "loop").symlink_to(top)
-        (self.folder / "elsewhere/back").symlink_to(top)
+        (top / "work/back").symlink_to(top)
         run("index", top, *self.local)
-        self.assertEqual(self.users("Step"), ["linked/far.wdl", "work/keep.wdl"])
+        self.assertEqual(self.users("Step"), ["linked/keep.wdl", "work/keep.wdl"])
 
     def test_the_summary_tells_what_was_left_and_what_is_gone(self):
         top = self.put("top", pipeline("bwa") | {"notes.txt": "x", "old.wdl": caller("Old")})
@@ -128,7 +140,7 @@ class Folders(Case):
         self.assertIn("1 that is not a workflow, and 1 that looked like one", done.stdout)
         self.assertIn("more.zip: this archive has workflows", done.stderr)
         (top / "old.wdl").unlink()
-        self.assertIn("1 stored file is gone from the folder; --prune",
+        self.assertIn("1 stored file is gone from the folder, or left out; --prune",
                       run("index", top, *self.local).stderr)
 
     def test_an_unknown_id_gets_close_ones_that_the_filter_lets_through(self):
@@ -161,80 +173,6 @@ class Folders(Case):
         self.assertRegex(os.read(ours, 9999).decode(), r"reading .*\[#+ +\] +\d+% indexing")
 
 
-class Archives(Case):
-    def zip(self, name, files):
-        with zipfile.ZipFile(self.folder / name, "w", zipfile.ZIP_DEFLATED) as archive:
-            for path, text in files.items():
-                archive.writestr(path, text)
-        return self.folder / name
-
-    def tar(self, name, files, links={}):
-        with tarfile.open(self.folder / name, "w:" + name.partition(".tar.")[2]) as archive:
-            for path, text in files.items():
-                member = tarfile.TarInfo(path)
-                member.size = len(text)
-                archive.addfile(member, io.BytesIO(text.encode()))
-            for path, target in links.items():
-                member = tarfile.TarInfo(path)
-                member.type, member.linkname = tarfile.SYMTYPE, target
-                archive.addfile(member)
-        return self.folder / name
-
-    def test_each_kind_is_read_without_its_top_folder_and_updated(self):
-        files = {f"repo-main/{path}": text for path, text in pipeline("bwa").items()}
-        for make, name in ((self.zip, "a.zip"), (self.zip, "download"), (self.tar, "a.tar"),
-                           (self.tar, "a.tar.gz"), (self.tar, "a.tar.bz2"), (self.tar, "a.tar.xz")):
-            self.local = ["--data", self.folder / f"data-{name}"]
-            run("index", make(name, files | {"repo-main/lé.wdl": caller("Old")}), *self.local)
-            self.assertEqual(self.users("bwa"), ["lé.wdl", "main.wdl"])
-            run("index", make(name, files), *self.local)
-            self.assertEqual(self.users("bwa"), ["main.wdl"])
-
-    def test_a_crate_names_its_workflow(self):
-        graph = [{"@id": "ro-crate-metadata.json", "about": {"@id": "./"}},
-                 {"@id": "./", "mainEntity": {"@id": "main.wdl"}, "description": "Maps reads."}]
-        run("index", self.zip("w.crate.zip", pipeline("bwa") | {
-            "ro-crate-metadata.json": json.dumps({"@graph": graph})}), *self.local)
-        self.assertEqual(ask("find", "bwa", *self.local)["hits"][0]["snippet"]["text"],
-                         "Maps reads.")
-
-    def test_links_within_it_are_followed(self):
-        archive = self.tar("a.tar", {"main.wdl": caller("W", "lib/t.wdl"),
-                                     "real/tasks.wdl": task("Step", "bwa")},
-                           {"lib": "real", "real/t.wdl": "tasks.wdl", "real/up": "..",
-                            "out.wdl": "../../etc/x.wdl"})
-        self.assertIn("out.wdl: it is a link", run("index", archive, *self.local, expect=1).stderr)
-        self.assertEqual(self.users("bwa"), ["main.wdl"])
-
-    def test_bad_members_are_refused_by_name_and_nothing_is_written(self):
-        files = pipeline("bwa") | {"../up.wdl": "x", f"{self.folder}/root.wdl": "x",
-                                   "huge.wdl": " " * (300 << 20)}
-
-        def cap():
-            if not harness.SANITIZED:
-                resource.setrlimit(resource.RLIMIT_DATA, (280 << 20, 280 << 20))
-
-        archives = [self.zip("a.zip", files), self.tar("a.tar.gz", files)]
-        before = set(self.folder.iterdir())
-        for archive in archives:
-            done = run("index", archive, *self.local, expect=1, preexec_fn=cap)
-            for cause in ("../up.wdl: the path leaves", "root.wdl: the path leaves",
-                          "huge.wdl: larger than the file size limit"):
-                self.assertIn(cause, done.stderr)
-        self.assertEqual(set(self.folder.iterdir()) - before, {self.folder / "local"})
-        self.assertEqual(self.users("bwa"), ["main.wdl"])
-
-    def test_one_that_is_cut_short_changes_nothing(self):
-        files = pipeline("bwa") | {"noise.wdl": "#" + os.urandom(50_000).hex()}
-        for make, name in ((self.zip, "a.zip"), (self.tar, "a.tar.gz")):
-            archive = make(name, files)
-            run("index", archive, *self.local)
-            before = self.stored()
-            archive.write_bytes(archive.read_bytes()[:20_000])
-            self.assertIn("damaged", run("index", archive, *self.local, expect=1).stderr)
-            self.assertEqual(self.stored(), before)
-
-
 class Repositories(Case):
     def setUp(self):
         super().setUp()
@@ -243,9 +181,7 @@ class Repositories(Case):
         subprocess.run(["git", "init", "-qb", "main", self.repository], check=True)
 
     def git(self, *arguments):
-        return subprocess.run(["git", "-C", self.repository, "-c", "user.name=test", "-c",
-                               "user.email=", *arguments], check=True, capture_output=True,
-                              text=True).stdout.strip()
+        return git(self.repository, *arguments)
 
     def commit(self, files, tag=None):
         self.git("rm", "-rq", "--ignore-unmatch", ".")
@@ -271,7 +207,7 @@ class Repositories(Case):
         self.repository.rename(self.folder / "moved")
         self.assertIn("cannot fetch it", run("index", self.url, *self.local, expect=1).stderr)
         self.assertEqual(self.stored(), before)
-        self.assertFalse(list((self.folder / "local").glob("wfsearch-git-*")))
+        self.assertFalse(list((self.folder / "local").glob("wfsearch-*")))
 
     def test_a_repository_does_not_take_over_the_ids_of_another_source(self):
         run("index", self.put("folder", pipeline("star")), *self.local)
@@ -296,6 +232,14 @@ class Repositories(Case):
         self.assertEqual(versions("hisat2")[0], "3.9")
         self.assertEqual(versions("tophat"), [oldest[:12]])
         self.assertIn("also version 3.10-rc1", run("find", "star", *self.local).stdout)
+
+    def test_a_short_hash_is_found_where_only_a_tag_reaches(self):
+        self.commit(pipeline("bwa"))
+        self.git("checkout", "-q", "--detach")
+        commit = self.commit(pipeline("star"), "aside")
+        self.git("checkout", "-q", "main")
+        run("index", f"{self.url}#{commit[:8]}", *self.local)
+        self.assertEqual(self.users("star"), [f"align@{commit[:12]}/main.wdl"])
 
     def test_a_folder_can_say_which_version_it_is(self):
         for version, program in (("2.0", "star"), ("1.0", "bwa")):

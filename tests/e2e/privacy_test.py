@@ -28,8 +28,51 @@ class Privacy(ApiCase):
         self.assertEqual(self.found("own common"), ["bob.bag"])
         self.assertEqual(self.found("secret", filter=FILTER), [])
 
+    def test_by_default_reuse_crosses_only_to_the_same_labels_or_none(self):
+        self.start_both()
+
+        def reuse(name, labels=PUBLIC):
+            return self.send("bob", [("bob.bag", f"S -> 'mine' @{name}", labels)])
+
+        absent = reuse("plan.bag")
+        self.send("ann", [("plan.bag", "S -> 'secret'", PRIVATE), ("bare.bag", "S -> 'bare'", {}),
+                          ("open.bag", "S -> 'open'", PUBLIC), ("via.bag", "S -> @plan.bag", {})])
+        self.assertEqual((reuse("plan.bag"), reuse("plan.bag", {})), (absent, absent))
+        self.assertTrue(reuse("via.bag"))
+        with self.refused(grpc.StatusCode.FAILED_PRECONDITION, "undefined"):
+            self.put(grammar("direct", reuses=["plan.bag"]))
+        self.assertEqual(self.found("secret", filter=FILTER), [])
+        self.assertEqual(self.send("ann", deleted=["plan.bag", "via.bag"]), [])
+        self.assertEqual((reuse("bare.bag"), reuse("open.bag")), ([], []))
+
+    def test_a_change_that_would_break_that_is_refused_and_names_no_one_elses_file(self):
+        self.start_both()
+        self.send("ann", [("part.bag", "S -> 'common'", {}), ("plan.bag", "S -> 'secret'", PRIVATE)])
+        self.send("bobs", [("bobs.bag", "S -> 'top' @part.bag", PUBLIC)])
+        errors = self.send("ann", [("part.bag", "S -> @plan.bag", {})])
+        errors += self.send("ann", deleted=["part.bag"])
+        for change in ({"files": [("part.bag", "S -> 'secret'", PRIVATE)]},
+                       {"labels": {"values": PRIVATE}}):
+            with self.assertRaises(grpc.RpcError) as caught:
+                self.send("ann", **change)
+            errors.append(caught.exception.details())
+        self.assertEqual([("another source" in error, "bobs" in error) for error in errors],
+                         [(True, False)] * 4, errors)
+        self.assertEqual((self.found("top common"), self.found("top secret")), (["bobs.bag"], []))
+
+    def test_reuse_that_was_allowed_once_stays_and_is_restored(self):
+        self.start_both("--shared-sources", "ann")
+        self.send("ann", [("plan.bag", "S -> 'old'", PRIVATE)])
+        self.send("bob", [("bob.bag", "S -> 'top' @plan.bag", PUBLIC)])
+        export = self.write("export", harness.run("export", *self.indexer.where).stdout)
+        self.start_both()
+        self.assertEqual(harness.run("restore", export, *self.indexer.where).stderr, "")
+        self.assertEqual(self.send("bob", [("bob.bag", "S -> 'edited' @plan.bag", PUBLIC)]), [])
+        self.assertEqual(self.found("edited old"), ["bob.bag"])
+        self.assertTrue(self.send("bob", [("new.bag", "S -> @bob.bag", PUBLIC)]))
+
     def test_errors_name_nothing_of_other_sources(self):
-        self.start_both("--confine-reuse", "--shared-sources", "library")
+        self.start_both("--shared-sources", "library")
         self.send("library", [("part.bag", "S -> 'common'", PUBLIC)])
         self.send("annes", [("annes.bag", "%grammar annes\nS -> @part.bag\n"
                                           "%grammar taken\nS -> 'x'", PRIVATE)])
@@ -51,6 +94,16 @@ class Privacy(ApiCase):
             self.assertIn(path, error)
             self.assertEqual(self.found("wombat", filter=FILTER), [])
             self.assertIn(path, self.found("wombat"))
+
+    def test_nor_does_that_version_gain_from_them(self):
+        self.start_both()
+        self.send("s", [("a.bag", "S -> 'wombat'", PRIVATE)])
+        self.assertTrue(self.send("s", [("a.bag", "S -> 'unclosed", PUBLIC)]))
+        self.send("s", labels={"values": {"team": "x"}})
+        for narrow in (FILTER, {"none_of": [{"key": "see", "value": "few"}]},
+                       {"all_of": [{"any_of": [{"key": "team", "value": "x"}]}]}):
+            self.assertEqual(self.found("wombat", filter=narrow), [])
+        self.assertEqual(self.found("wombat"), ["a.bag"])
 
     def test_a_source_has_its_prefix_and_labels_before_it_has_a_file(self):
         self.start_both()
@@ -76,7 +129,7 @@ class Privacy(ApiCase):
         self.assertEqual(hidden, unknown)
 
     def test_hidden_workflows_change_no_filtered_response(self):
-        self.start_both()
+        self.start_both("--confine-reuse", "--shared-sources", "base,open")
         dice = random.Random(15)
         words = [f"{start}{end}" for start in ("align", "call", "trim")
                  for end in ("ment", "bot", "fast", "mers")]

@@ -16,11 +16,11 @@ PUBLIC = {"all_of": [{"any_of": [{"key": "visibility", "value": "public"}]}]}
 class SearchPage(harness.Case):
     def setUp(self):
         super().setUp()
-        self.start_both()
+        self.start_both("--shared-sources", "part,open")
         self.stub = searcher_pb2_grpc.SearcherStub(self.channel(self.searcher))
 
     def add(self, name, text, *arguments):
-        self.index(self.write(f"{name}/{name}.bag", text), *arguments)
+        self.index(self.write(f"{name}/{name}.bag", text), "--source", name, *arguments)
 
     def test_the_client_explains_a_miss_and_offers_words(self):
         self.index(ROOT / "docs" / "examples")

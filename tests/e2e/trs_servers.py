@@ -16,12 +16,15 @@ class Registry:
     base = ""
     page_size = 2
 
-    def __init__(self, tools):
+    def __init__(self, tools, tls=None):
         self.tools, self.requests = tools, []
         # By a part of the path: the answers to give first. Each is a status and headers, or a
-        # function to call.
+        # function, which may return those.
         self.faults = {}
         self.next_host = None
+        self.closed = set()  # The names whose files are not given out.
+        self.has_zips = True
+        self.more = {}  # Further fields of each tool.
         registry = self
 
         class Handler(http.server.BaseHTTPRequestHandler):
@@ -41,7 +44,9 @@ class Registry:
         self.server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         self.server.handle_error = lambda *_: None
         self.host = f"127.0.0.1:{self.server.server_port}"
-        self.url = f"http://{self.host}{self.base}"
+        self.url = f"http{'s' * bool(tls)}://{self.host}{self.base}"
+        if tls:
+            self.server.socket = tls.wrap_socket(self.server.socket, server_side=True)
         threading.Thread(target=self.server.serve_forever, args=[0.01], daemon=True).start()
 
     def close(self):
@@ -55,7 +60,8 @@ class Registry:
         for part, faults in self.faults.items():
             if part in target and faults:
                 fault = faults.pop(0)
-                return (*(fault() if callable(fault) else fault), b"")
+                if answer := fault() if callable(fault) else fault:
+                    return *answer, b""
         address = urllib.parse.urlsplit(target)
         query = dict(urllib.parse.parse_qsl(address.query))
         parts = list(map(urllib.parse.unquote, address.path.removeprefix(self.base).split("/")[1:]))
@@ -67,10 +73,17 @@ class Registry:
             return (200, {"next_page": link} if first + self.page_size <= len(tools) else {},
                     tools[first:first + self.page_size])
         for name, versions in self.tools.items():
+            if parts == ["tools", self.id_of(name)]:
+                return 200, {}, self.describe(name)
             for number, (version, files) in enumerate(versions, 1):
-                if parts == ["tools", self.id_of(name), "versions", self.key(number, version),
-                             "WDL" if self.has_wdl else "CWL", "files"]:
+                if name in self.closed or parts[:4] != ["tools", self.id_of(name), "versions",
+                                                        self.key(number, version)]:
+                    continue
+                if parts[5:] == ["files"]:
                     return self.files(files, query.get("format") == "zip", accept)
+                for i, (path, text) in enumerate(files.items()):
+                    if parts[5:] == ["descriptor", *[self.listed(path, next(iter(files)))][:i]]:
+                        return 200, {}, {"content": text}
         return 404, {}, {"code": 404, "message": "not found"}
 
     def files(self, files, as_zip, accept):
@@ -78,7 +91,7 @@ class Registry:
             return 200, {}, [{"path": self.listed(path, next(iter(files))),
                               "file_type": "OTHER" if i else "PRIMARY_DESCRIPTOR"}
                              for i, path in enumerate(files)]
-        if accept == "application/json":
+        if accept == "application/json" or not self.has_zips:
             return 400, {}, b""
         with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
             for path, text in files.items():
@@ -87,7 +100,7 @@ class Registry:
 
     def describe(self, name):
         kind = ["WDL" if self.has_wdl else "CWL"]
-        return {"id": self.id_of(name), "name": f"The {name}", "url": f"{self.url}/pages/{name}",
+        return {"id": self.id_of(name), "name": f"The {name}", "url": self.url_of(name), **self.more,
                 "description": f"Studies the {name} of *yeast*.", "toolclass": {"name": "Workflow"},
                 "versions": [{"name": version, "author": ["Lab One"],
                               "descriptor_type": kind if files else [],
@@ -104,6 +117,9 @@ class Dockstore(Registry):
 
     def id_of(self, name):
         return f"#workflow/github.com/lab/{name}"
+
+    def url_of(self, name):
+        return f"{self.url}/tools/{urllib.parse.quote(self.id_of(name), safe='')}"
 
     def key(self, number, version):
         return version
@@ -125,6 +141,9 @@ class WorkflowHub(Registry):
 
     def id_of(self, name):
         return str(sum(name.encode()))
+
+    def url_of(self, name):
+        return f"http://{self.host}/workflows/{self.id_of(name)}"
 
     def key(self, number, version):
         return str(number)

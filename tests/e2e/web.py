@@ -9,10 +9,10 @@ from harness import BIN
 
 
 class Server:
-    def __init__(self, case, *arguments, listen="127.0.0.1:0"):
+    def __init__(self, case, *arguments, listen="127.0.0.1:0", **options):
         self.process = subprocess.Popen(
             [BIN / "wfsearch", "serve", "--json", "--listen", listen, *map(str, arguments)],
-            stdout=subprocess.PIPE)
+            stdout=subprocess.PIPE, **options)
         case.addCleanup(self.stop)
         self.url = json.loads(self.process.stdout.readline())["url"]
         parts = urllib.parse.urlsplit(self.url)

@@ -16,15 +16,11 @@ namespace {
 class Site {
  public:
   Site() {
-    // The gateway cannot open a folder that an indexer holds.
-    TestIndex test;
-    FillForFuzzing(test);
-    Must(test.indexer().MergeNow());
-    std::filesystem::copy(test.folder(), folder_.path(), std::filesystem::copy_options::recursive);
-    options_.data = folder_.path();
+    FillForFuzzing(index_);
+    options_.data = index_.folder();
     gateway_ = Must(Gateway::Open(options_));
-    AddRoutes(server_, *gateway_);
-    const std::string address = Must(server_.Start("127.0.0.1:0"));
+    server_ = Must(StartSite(options_, *gateway_));
+    const std::string& address = server_->address();
     port_ = std::stoi(address.substr(address.rfind(':') + 1));
   }
 
@@ -45,10 +41,10 @@ class Site {
   }
 
  private:
-  TempDir folder_;
-  Options options_;
+  TestIndex index_;
+  Options options_{.listen = "127.0.0.1:0", .timeout = 600, .most_connections = 8};
   std::unique_ptr<Gateway> gateway_;
-  HttpServer server_{8, std::chrono::seconds(600)};
+  std::unique_ptr<HttpServer> server_;
   uint16_t port_ = 0;
 };
 

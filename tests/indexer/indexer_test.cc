@@ -115,7 +115,7 @@ TEST(Indexer, RebuildsALargeIndexInSeveralWrites) {
   test.Put({Reusing("b", "old"), Reusing("a", "x", {"b"}), Reusing("gone", "old")});
   const Path index = test.folder() / "index";
   std::filesystem::copy(index, test.folder() / "stale");
-  for (Grammar& grammar : chain) grammar.rules[0].condition.assign(size_t{17} << 20, 'c');
+  for (Grammar& grammar : chain) grammar.rules[0].condition.assign(size_t{5} << 20, 'c');
   test.Put(chain);
   Must(test.indexer().Write("default", {}, {{"gone"}}));
   for (const bool is_lost : {false, true}) {

@@ -1,32 +1,11 @@
 #pragma once
 
-#include <cstdlib>
 #include <stdexcept>
 #include <string>
 
-#include "common/base/files.h"
+#include "common/base/scratch.h"
 
 namespace wfsearch {
-
-class TempDir {
- public:
-  TempDir() {
-    std::string name = std::filesystem::temp_directory_path() / "wfsearch-XXXXXX";
-    if (mkdtemp(name.data()) == nullptr) throw std::runtime_error("cannot create " + name);
-    path_ = name;
-  }
-  TempDir(const TempDir&) = delete;
-  TempDir& operator=(const TempDir&) = delete;
-  ~TempDir() {
-    std::error_code ignored;
-    std::filesystem::remove_all(path_, ignored);
-  }
-
-  const Path& path() const { return path_; }
-
- private:
-  Path path_;
-};
 
 // For tests and benchmarks, where a failure should end the run.
 inline void Must(const Status& status) {
@@ -38,5 +17,13 @@ T Must(StatusOr<T> result) {
   Must(result.status());
   return *std::move(result);
 }
+
+class TempDir {
+ public:
+  const Path& path() const { return folder_->path(); }
+
+ private:
+  std::unique_ptr<ScratchFolder> folder_ = Must(ScratchFolder::Make());
+};
 
 }  // namespace wfsearch

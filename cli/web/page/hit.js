@@ -24,7 +24,7 @@ export function linkTo(summary, text = summary.title || summary.id, place = {}) 
 
 export function badges(hit) {
   const role = {ROLE_PART: 'part', ROLE_FIXTURE: 'test'}[hit.role];
-  return [languageName(hit.labels.language), hit.version, role].filter(Boolean).map((text) => element('span', {class: 'badge'}, text));
+  return [languageName(hit.labels.language), hit.version, role, hit.incomplete && 'incomplete: files are missing'].filter(Boolean).map((text) => element('span', {class: 'badge'}, text));
 }
 
 export function whereabouts(hit) {

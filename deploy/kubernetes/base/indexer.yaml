@@ -69,7 +69,7 @@ spec:
             - {name: grpc, containerPort: 7411}
             - {name: probes, containerPort: 7413}
             - {name: metrics, containerPort: 7414}
-          # Ten minutes to open the catalog and rebuild the index.
+          # Ten minutes to open or migrate the catalog. It listens while it rebuilds its index.
           startupProbe:
             grpc: {port: 7413, service: liveness}
             periodSeconds: 2
@@ -84,7 +84,7 @@ spec:
             periodSeconds: 2
             timeoutSeconds: 2
           resources:
-            requests: {cpu: 500m, memory: 512Mi}
+            requests: {cpu: 250m, memory: 512Mi}
             limits: {memory: 2Gi}
           securityContext:
             allowPrivilegeEscalation: false

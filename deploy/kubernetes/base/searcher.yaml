@@ -24,6 +24,8 @@ metadata:
     app.kubernetes.io/component: searcher
 spec:
   # No `replicas`: the autoscaler owns it, and applying this file again would reset it.
+  # Longer than a DNS cache's 30 s, so that callers know a new pod before the last old one goes.
+  minReadySeconds: 35
   strategy:
     rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
   selector:
@@ -88,7 +90,7 @@ spec:
             periodSeconds: 2
             timeoutSeconds: 2
           resources:
-            requests: {cpu: 500m, memory: 256Mi}
+            requests: {cpu: 250m, memory: 256Mi}
             limits: {memory: 2Gi}
           securityContext:
             allowPrivilegeEscalation: false

@@ -21,6 +21,8 @@ metadata:
     app.kubernetes.io/component: page
 spec:
   replicas: 2
+  strategy:
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
   selector:
     matchLabels:
       app.kubernetes.io/name: wfsearch
@@ -34,6 +36,7 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
+      terminationGracePeriodSeconds: 60
       securityContext:
         runAsNonRoot: true
         runAsUser: 10001
@@ -48,6 +51,7 @@ spec:
             - --listen=0.0.0.0:7410
             - --searcher=dns:///wfsearch-searcher:7412
             - --token-file=/etc/wfsearch/page-token
+            - --drain-seconds=10
             # Whoever reaches the page sees all that these let through.
             - --namespace=default
             - --filter=visibility=public
@@ -55,8 +59,11 @@ spec:
             - {name: http, containerPort: 7410}
           livenessProbe:
             httpGet: {path: /healthz, port: http}
+            timeoutSeconds: 5
           readinessProbe:
-            httpGet: {path: /healthz, port: http}
+            httpGet: {path: /readyz, port: http}
+            periodSeconds: 2
+            timeoutSeconds: 2
           resources:
             requests: {cpu: 100m, memory: 64Mi}
             limits: {memory: 512Mi}

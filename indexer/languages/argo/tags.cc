@@ -70,7 +70,7 @@ const Value& FindParameter(const Value& holder, std::string_view name) {
 
 const Value& ItemMember(const Value& item, std::string_view path) {
   const std::optional<std::string_view> key = After(path, "item.");
-  return key ? item[*key] : item;
+  return key ? item[*key] : item;  // NOLINT(bugprone-return-const-ref-from-parameter)
 }
 
 std::string Brief(std::string_view name) { return Shorten(Printable(name), 100); }

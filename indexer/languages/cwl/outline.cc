@@ -200,7 +200,10 @@ StatusOr<const Process*> Outlines::Resolve(const Outline& own, const Place& plac
     const auto found = own.by_fragment.find(Fragment(reference));
     if (found != own.by_fragment.end() && (file.empty() || fragment.empty())) return found->second;
   }
-  if (outline == nullptr) return Invalid("is not among the files");
+  if (outline == nullptr) {
+    if (reference.find("://") == std::string::npos) tree_.NoteGap();
+    return Invalid("is not among the files");
+  }
   if (!document->status.ok() || !outline->file.status.ok()) return Invalid("cannot be read");
   if (outline->processes.empty()) return Invalid("is not a CWL process");
   if (const auto found = outline->by_fragment.find(fragment); found != outline->by_fragment.end())

@@ -130,6 +130,7 @@ std::vector<std::string> Project::IncludeWarnings(const Module& module) {
     }
     if (!place->second.contains(include.statement)) continue;
     const std::vector<const Module*>& sources = Locate(module, *include.statement);
+    if (sources.empty()) tree_.NoteGap();
     const std::string_view cause = sources.empty()           ? "the file is not found"
                                    : sources[0]->status.ok() ? "the file does not define it"
                                                              : "the file is refused";

@@ -88,6 +88,7 @@ std::vector<std::pair<Term, std::string>> Interpreter::FindScripts(Ref name, con
          fmt::format("the module '{}' is not among the files, so its rules are known only by name",
                      node.text));
   } else if (named == 0 && !is_users) {
+    project_.tree().NoteGap();
     Warn(node.line, fmt::format("cannot find {}, so its rules are missing",
                                 flow::Show(whole, flow::Dialect::kMethods)));
   }

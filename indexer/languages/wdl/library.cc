@@ -94,6 +94,8 @@ StatusOr<const Source*> Library::Follow(const Source& from, const Import& import
     const Source& source = Load(*path);
     if (source.is_wdl && source.status.ok()) return &source;
     cause = "could not be read as WDL";
+  } else if (path) {
+    tree_.NoteGap();
   }
   return Invalid("the import {} {}; what is called from it is known by name only",
                  Quoted(import.reference), cause);

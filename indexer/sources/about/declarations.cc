@@ -62,7 +62,7 @@ class Crate {
       entities_.try_emplace(entity["@id"].text, &entity);
   }
 
-  void Read(const std::string& folder, Declarations& declarations) const {
+  void Read(const SourceTree& tree, const std::string& folder, Declarations& declarations) const {
     const std::span<const Value> about = Items(Entity("ro-crate-metadata.json")["about"]);
     const Value& root = about.empty() ? Entity("./") : Resolve(about.front());
     const std::span<const Value> mains = Items(root["mainEntity"]);
@@ -71,6 +71,12 @@ class Crate {
     const std::string path =
         PathIn(folder, PercentDecoded(main.is_map() ? main["@id"].text : main.text));
     if (path.empty()) return;
+    // Of a workflow in a language that is not read, the copy is all that there is.
+    for (const Value& subject : Items(main["subjectOf"])) {
+      const std::string copy =
+          PathIn(folder, PercentDecoded(subject.is_map() ? subject["@id"].text : subject.text));
+      if (copy != path && tree.Has(path)) declarations.abstract_copies.insert(copy);
+    }
     Declaration& declared = declarations.workflows[path];
     for (const Value* entity : {&root, &main}) {
       for (const Value& text : Items((*entity)["description"])) {
@@ -110,6 +116,7 @@ class Crate {
 
   const Value& Resolve(const Value& value) const {
     const std::string& id = value["@id"].text;
+    // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): it is part of the document.
     return id.empty() || Entity(id).is_null() ? value : Entity(id);
   }
 
@@ -152,7 +159,10 @@ Declarations ReadDeclarations(const SourceTree& tree, const std::string& folder)
   for (const char* name : {".dockstore.yml", ".github/.dockstore.yml"})
     ReadDockstore(Load(tree, folder + name, declarations.warnings), folder, declarations);
   const Value crate = Load(tree, folder + "ro-crate-metadata.json", declarations.warnings);
-  Crate(crate).Read(folder, declarations);
+  Crate(crate).Read(tree, folder, declarations);
+  for (const char* name : {".dockstore.yml", ".github/.dockstore.yml", "ro-crate-metadata.json"}) {
+    if (tree.Has(folder + name)) declarations.files.push_back(folder + name);
+  }
   return declarations;
 }
 

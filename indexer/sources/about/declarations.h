@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,8 @@ struct Declaration {
 
 struct Declarations {
   std::map<std::string, Declaration> workflows;  // By the path of the primary file.
+  std::set<std::string> abstract_copies;         // Files that only outline one of those, in CWL.
+  std::vector<std::string> files;                // That say all this.
   std::vector<std::string> warnings;
 };
 

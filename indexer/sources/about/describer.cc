@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "common/base/limits.h"
+#include "common/grammar/labels.h"
 #include "common/text/unicode.h"
 #include "indexer/sources/about/fixtures.h"
 #include "indexer/sources/about/header.h"
@@ -103,6 +104,26 @@ std::string Prose(std::string_view summary, std::initializer_list<const Page*> p
 
 }  // namespace
 
+const Declarations& Describer::DeclaredIn(const std::string& folder) {
+  return declarations_.Get(folder,
+                           [&](Declarations& read) { read = ReadDeclarations(tree_, folder); });
+}
+
+bool Describer::IsAbstractCopy(const std::string& path) {
+  return std::ranges::any_of(FoldersAbove(path), [&](const std::string& folder) {
+    return DeclaredIn(folder).abstract_copies.contains(path);
+  });
+}
+
+// A file's text is shown only to those who may see that file.
+bool Describer::MayQuote(const std::string& workflow, const std::string& other) const {
+  const auto labels_of = [&](const std::string& path) {
+    return LabelsInForce(labels_, store_.LabelsOf(path).value_or(Labels()));
+  };
+  const Labels its = labels_of(other);
+  return its.empty() || its == labels_of(workflow);
+}
+
 Describer::Context Describer::Gather(const std::string& path, bool is_main_script,
                                      flow::File& file) {
   Context context;
@@ -116,7 +137,8 @@ Describer::Context Describer::Gather(const std::string& path, bool is_main_scrip
     const std::string& root = found == folders.end() ? folders.front() : *found;
     names.push_back(root + "nextflow.config");
     claim.homes.insert(root);
-    context.schema = ReadPage(ReadSchemaProse(tree_, root));
+    const std::string schema = ReadSchemaProse(tree_, root);
+    if (MayQuote(path, root + "nextflow_schema.json")) context.schema = ReadPage(schema);
   }
   if (std::ranges::count(names, origin_.entry) > 0) {
     context.is_declared = context.is_offered = true;
@@ -125,8 +147,7 @@ Describer::Context Describer::Gather(const std::string& path, bool is_main_scrip
     claim.homes.insert("");
   }
   for (const std::string& folder : folders) {
-    const Declarations& all = declarations_.Get(
-        folder, [&](Declarations& read) { read = ReadDeclarations(tree_, folder); });
+    const Declarations& all = DeclaredIn(folder);
     file.warnings.insert(file.warnings.end(), all.warnings.begin(), all.warnings.end());
     for (const std::string& name : names) {
       const auto found = all.workflows.find(name);
@@ -135,6 +156,8 @@ Describer::Context Describer::Gather(const std::string& path, bool is_main_scrip
       context.is_declared = true;
       if (all.workflows.size() <= kFew) claim.homes.insert(folder);
       if (claim.declared_readme.empty()) claim.declared_readme = declared.readme;
+      if (!std::ranges::all_of(all.files, [&](const auto& one) { return MayQuote(path, one); }))
+        continue;
       if (context.topic.paragraphs.empty()) context.topic = ReadPage(declared.topic);
       if (context.description.paragraphs.empty())
         context.description = ReadPage(declared.description);
@@ -142,12 +165,16 @@ Describer::Context Describer::Gather(const std::string& path, bool is_main_scrip
     }
   }
   context.readme = readmes_.Find(claim);
+  if (context.readme != nullptr && !MayQuote(path, context.readme->path)) context.readme = nullptr;
   if (context.readme != nullptr && !context.readme->warning.empty())
     file.warnings.push_back(context.readme->warning);
   return context;
 }
 
 void Describer::Describe(const std::string& path, flow::File& file) {
+  if (file.language == "cwl" && IsAbstractCopy(path)) {
+    for (flow::Unit& unit : file.units) unit.is_module = true;
+  }
   const auto workflows =
       static_cast<size_t>(std::ranges::count(file.units, false, &flow::Unit::is_module));
   const TestSign sign = workflows == 0 ? TestSign::kNone : TestSignOf(tree_, path);
@@ -197,7 +224,7 @@ void Describer::Describe(const std::string& path, flow::File& file) {
     about.facets = CleanFacets(written.facets);
     // An inputs file needs the name that is written.
     if (file.language == "wdl" && !written_title.empty() &&
-        about.facets.size() + 2 < limits::kFacets)
+        about.facets.size() + 3 < limits::kFacets)
       about.facets.emplace_back("wdl-name", written_title);
   }
 }

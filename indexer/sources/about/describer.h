@@ -18,8 +18,13 @@ namespace wfsearch::about {
 
 class Describer {
  public:
-  Describer(const SourceTree& tree, const SourceTree::Store& store, const Origin& origin)
-      : tree_(tree), origin_(origin), declarations_(tree), readmes_(tree, store) {}
+  Describer(const SourceTree& tree, const SourceTree::Store& store, const StoredSource& source)
+      : tree_(tree),
+        store_(store),
+        labels_(source.labels),
+        origin_(source.origin),
+        declarations_(tree),
+        readmes_(tree, store) {}
 
   // Turns each unit's `about`, which its reader left as written, into one that is fit to store.
   // Faults in what it reads become warnings of `file`.
@@ -29,8 +34,13 @@ class Describer {
   struct Context;
 
   Context Gather(const std::string& path, bool is_main_script, flow::File& file);
+  const Declarations& DeclaredIn(const std::string& folder);
+  bool IsAbstractCopy(const std::string& path);
+  bool MayQuote(const std::string& workflow, const std::string& other) const;
 
   const SourceTree& tree_;
+  const SourceTree::Store& store_;
+  const Labels& labels_;
   const Origin& origin_;
   SourceCache<std::string, Declarations> declarations_;  // By folder.
   Readmes readmes_;

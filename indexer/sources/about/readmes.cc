@@ -79,6 +79,7 @@ const Readme* Readmes::Find(const Claim& claim) {
 
 const Readme& Readmes::Load(const std::string& path) {
   return readmes_.Get(path, [&](Readme& readme) {
+    readme.path = path;
     const StatusOr<std::string>& text = tree_.Read(path);
     if (!text.ok()) {
       readme.warning = Message(text.status()) + "; the README is not used";

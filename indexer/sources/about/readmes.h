@@ -17,6 +17,7 @@ namespace wfsearch::about {
 inline constexpr size_t kFew = 4;
 
 struct Readme {
+  std::string path;
   Page page;
   std::set<std::string, std::less<>> named_files;  // The names of the workflow files that it cites.
   std::string warning;

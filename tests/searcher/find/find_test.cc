@@ -291,7 +291,7 @@ TEST_F(Finding, KeywordsOfBagGrammarsAreFoundWhole) {
 TEST_F(Finding, TooMuchIsRefusedByName) {
   Put({{"a", "Ibis"}});
   std::string words;
-  for (int i = 0; i < 33; ++i) words += fmt::format("w{} ", i);
+  for (int i = 0; i < 33; ++i) words += fmt::format("-w{} ", i);
   Budget ample;
   EXPECT_THAT(Message(Find(test_.index(), words, {}, ample).status()),
               testing::HasSubstr("limit of 32"));
