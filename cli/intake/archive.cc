@@ -60,6 +60,7 @@ class Reader {
     return nullptr;
   }
 
+  size_t position() const { return static_cast<size_t>(archive_read_header_position(archive_)); }
   bool is_stream() const { return archive_filter_count(archive_) > 1; }
   bool is_zip() const {
     return (archive_format(archive_) & ARCHIVE_FORMAT_BASE_MASK) == ARCHIVE_FORMAT_ZIP;
@@ -186,6 +187,9 @@ Status ReadAll(std::string_view bytes, bool unwrap, Tree& tree) {
   for (size_t count = 0;; ++count) {
     ASSIGN_OR_RETURN(archive_entry* const entry, reader.Next());
     if (entry == nullptr) {
+      if (!reader.is_zip() && !reader.is_stream()) {
+        RETURN_IF_ERROR(CheckTarEnd(bytes.substr(std::min(reader.position(), bytes.size()))));
+      }
       RETURN_IF_ERROR(CheckWhole(bytes, reader.is_stream()));
       return members.MoveInto(tree, unwrap);
     }

@@ -34,6 +34,12 @@ Status CheckGzip(std::string_view bytes) {
   return Invalid("it inflates to more than the limit of {} GiB", kMostInflated >> 30);
 }
 
+Status CheckTarEnd(std::string_view rest) {
+  return rest.find_first_not_of('\0') == std::string_view::npos
+             ? OkStatus()
+             : Invalid("it is damaged: it goes on after the mark of its end");
+}
+
 // The offsets are those of PKWARE's APPNOTE, 4.3.7, 4.3.12 and 4.3.16.
 Status CheckZipNames(std::string_view bytes) {
   const auto text = [&](size_t at, size_t size) {

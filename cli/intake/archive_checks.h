@@ -15,6 +15,8 @@ inline constexpr int64_t kMostInflated = int64_t{4} << 30;
 
 // Inflates all of a gzip file, for its checksums.
 Status CheckGzip(std::string_view bytes);
+// A header that is zeroed reads as the end of a tar file. `rest` starts there.
+Status CheckTarEnd(std::string_view rest);
 // A zip's checksums cover no name, but it has each name twice.
 Status CheckZipNames(std::string_view bytes);
 

@@ -33,6 +33,7 @@ class Harvest {
     for (const v1::Source& source : all.sources()) {
       if (source.origin().registry() == registry_.address()) unmet_[source.name()] = source;
     }
+    const size_t stored = unmet_.size();
     RETURN_IF_ERROR(TakeListing());
     // A withdrawal shifts the pages, so a listing can skip a live entry. A source goes only if a
     // second listing lacks it too, and the registry denies having it.
@@ -47,10 +48,17 @@ class Harvest {
       }
       if (!stopped_.ok() || unmet_.erase(source.name()) == 0) continue;
       if (entries.ok()) {
-        Remove(source.name());
+        doomed_.push_back(source);
       } else {
         broken_.emplace_back(source.name(), Message(entries.status()));
       }
+    }
+    // An outage looks just like that.
+    const bool is_all = doomed_.size() > 1 && doomed_.size() == stored;
+    if (is_all)
+      stopped_.Update(Invalid("the registry gives none of the {} stored workflows", stored));
+    for (const v1::Source& source : doomed_) {
+      RETURN_IF_ERROR(is_all ? Relabel(source) : Remove(source.name()));
     }
     return OkStatus();
   }
@@ -124,9 +132,13 @@ class Harvest {
       break;
     }
     // A version that is not the newest was not listed this time, and may well be there still.
-    std::erase_if(unmet_, [&](const auto& one) {
-      return !options_.all_versions && pipelines.contains(one.second.origin().pipeline());
-    });
+    for (auto old = unmet_.begin(); old != unmet_.end() && !options_.all_versions;) {
+      if (!pipelines.contains(old->second.origin().pipeline())) {
+        ++old;
+        continue;
+      }
+      RETURN_IF_ERROR(Relabel(unmet_.extract(old++).mapped()));
+    }
     return OkStatus();
   }
 
@@ -183,25 +195,30 @@ class Harvest {
       if (!old) return OkStatus();
       const auto earlier = entry.others.find(old->origin().version());
       if (earlier == entry.others.end() || IsClosed(entry, earlier->second)) {
-        Remove(entry.source);
+        doomed_.push_back(*old);
         return OkStatus();
       }
     } else {
       broken_.emplace_back(entry.shown, Message(why));
     }
-    if (!old || HasLabels(old->labels(), options_.labels)) return OkStatus();
-    // What stays must not be seen by more people than the new labels allow.
-    Tree tree{.source = entry.source, .origin = FromMessage(old->origin())};
+    return old ? Relabel(*old) : OkStatus();
+  }
+
+  // What stays must not be seen by more people than the new labels allow.
+  Status Relabel(const v1::Source& old) {
+    if (HasLabels(old.labels(), options_.labels)) return OkStatus();
+    Tree tree{.source = old.name(), .origin = FromMessage(old.origin())};
     tree.origin->revision.clear();
     return sender_.SendOrigin(tree);
   }
 
-  void Remove(const std::string& source) {
+  Status Remove(const std::string& source) {
     auto request = In<v1::DeleteSourceRequest>(options_.space);
     request.set_name(source);
     const Status status = connection_.Call(&Stub::DeleteSource, request).status();
     removed_ += status.ok() ? 1 : 0;
     if (!status.ok()) broken_.emplace_back(source, Message(status));
+    return OkStatus();
   }
 
   Status Index(const RegistryEntry& entry, const Stored& old, EntryFiles& files) {
@@ -248,6 +265,7 @@ class Harvest {
   Downloader downloader_;
   Registry registry_;
   std::map<std::string, v1::Source> unmet_;  // Stored sources that no listing has had yet.
+  std::vector<v1::Source> doomed_;           // Closed or withdrawn.
   std::set<std::string> taken_;
   size_t indexed_ = 0;
   size_t unchanged_ = 0;

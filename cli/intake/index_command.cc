@@ -119,7 +119,7 @@ class Indexing {
                                            : fmt::format("{} stored files are", outcome->gone)));
       if (const std::vector<std::string>& own = outcome->own_labels; !own.empty())
         say("note",
-            fmt::format("{}{} keeps the labels that it was given by name", own[0],
+            fmt::format("{}{} keeps the labels that it was given as a file", own[0],
                         own.size() > 1 ? fmt::format(", like {} more,", own.size() - 1) : ""));
       ++outcome;
     }
@@ -232,7 +232,7 @@ class Indexing {
       if (share_source) tree->is_whole = false;
     }
     if (options_.source.empty()) {
-      RETURN_IF_ERROR(FindPlaces(connection, options_.space, trees));
+      RETURN_IF_ERROR(FindPlaces(connection, options_, trees));
     }
     std::vector<Tree*> bare;
     for (Tree* tree : trees) {

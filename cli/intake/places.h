@@ -14,7 +14,8 @@
 namespace wfsearch::cli {
 
 // Each tree that is on disk comes with the name that its path gives its source, and leaves with the
-// name to use and any new place.
-Status FindPlaces(Connection& connection, const std::string& space, std::span<Tree* const> trees);
+// name to use and any new place. A workflow file that a folder above or below has stored under
+// other labels is refused, since it would be seen under either.
+Status FindPlaces(Connection& connection, const Options& options, std::span<Tree* const> trees);
 
 }  // namespace wfsearch::cli

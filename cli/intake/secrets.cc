@@ -89,6 +89,11 @@ StatusOr<Names> Ignored(const Path& scratch, const Path& top, const Names& names
   return ignored;
 }
 
+// A workflow's extension is not enough: such a file may only set a token.
+bool HasSteps(const Tree& tree, const std::string& path) {
+  return !IsProse(path) && !tree.ReadAlone(path).grammars.empty();
+}
+
 }  // namespace
 
 bool LiesWithin(const Path& path, const Path& folder) {
@@ -122,7 +127,7 @@ Status LeaveOutSecrets(const Path& scratch, Tree& tree) {
     for (const auto& [path, names] : files) {
       if (names.empty()) {
         tree.LeaveOut(path, LinkWarning(path));
-      } else if (std::ranges::any_of(names, is_secret) && !tree.IsWorkflow(path)) {
+      } else if (std::ranges::any_of(names, is_secret) && !HasSteps(tree, path)) {
         tree.LeaveOut(path);
       }
     }

@@ -30,7 +30,7 @@ Labels LabelsInForce(Labels source, const Labels& own) {
   if (own.empty()) return source;
   for (const auto& [key, value] : own) source[key] = value;
   std::erase_if(source, [&](const auto& label) {
-    return own.contains(WithheldKey(label.first, label.second));
+    return label.first == kBorrowedLabel || own.contains(WithheldKey(label.first, label.second));
   });
   return source;
 }

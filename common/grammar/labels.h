@@ -17,6 +17,9 @@ inline constexpr std::string_view kLanguageLabel = "language";
 // The facet of a workflow whose source lacks files.
 inline constexpr std::string_view kIncompleteFacet = "incomplete";
 
+// Among a file's own labels, and never in force: the path of the file whose labels it follows.
+inline constexpr std::string_view kBorrowedLabel = "labels-of:";
+
 // The key, with an empty value, that stands for a withheld label.
 std::string WithheldKey(std::string_view key, std::string_view value);
 Labels WithoutWithheld(Labels labels);

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "common/base/limits.h"
 #include "common/grammar/labels.h"
 #include "common/grammar/validate.h"
 
@@ -24,24 +25,30 @@ StatusOr<std::optional<StoredFile>> Relabelling::Stored(const std::string& path,
 }
 
 Status Relabelling::KeepOwnLabels() {
+  const std::string borrowed(kBorrowedLabel);
   std::vector<StoredFile*> brought;
   for (StoredFile& file : request_.files) {
     const bool is_brought = request_.labels_of.contains(file.path);
     if (!file.labels.empty() || !(request_.protect_labels || is_brought)) continue;
     ASSIGN_OR_RETURN(const std::optional<StoredFile> stored, Stored(file.path, false));
     if (stored && request_.protect_labels) file.labels = WithoutWithheld(stored->labels);
-    if (!stored && is_brought) brought.push_back(&file);
+    const auto lender = file.labels.find(borrowed);
+    const bool is_lent = lender != file.labels.end();
+    if (is_brought && (!stored || (is_lent && lender->second == request_.labels_of.at(file.path))))
+      brought.push_back(&file);
+    if (!is_brought && is_lent && file.labels.size() == 1) file.labels.clear();
   }
   for (StoredFile* file : brought) {
     const std::string& bringer = request_.labels_of.at(file->path);
     if (const auto place = places_.find(bringer); place != places_.end()) {
       file->labels = request_.files[place->second].labels;
-      continue;
+    } else {
+      ASSIGN_OR_RETURN(const std::optional<StoredFile> stored, Stored(bringer, false));
+      if (!stored)
+        return Invalid("{} is to have the labels of {}, which is not there", file->path, bringer);
+      file->labels = stored->labels;
     }
-    ASSIGN_OR_RETURN(const std::optional<StoredFile> stored, Stored(bringer, false));
-    if (!stored)
-      return Invalid("{} is to have the labels of {}, which is not there", file->path, bringer);
-    file->labels = stored->labels;
+    if (file->labels.size() < limits::kLabels) file->labels[borrowed] = bringer;
   }
   return OkStatus();
 }

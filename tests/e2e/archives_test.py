@@ -108,10 +108,19 @@ class Archives(Case):
         archive = self.tar("a.tar", {f"{name}.wdl": flow(name) for name in "abc"})
         run("index", archive, *self.local)
         whole, before = archive.read_bytes(), self.stored()
-        for damaged in whole[:1024], whole[:2048], whole[:1024] + b"x" + whole[1025:]:
+        for damaged in (whole[:1024], whole[:2048], whole[:1024] + b"x" + whole[1025:],
+                        whole[:1024] + bytes(512) + whole[1536:]):
             archive.write_bytes(damaged)
             self.assertIn("damaged", run("index", archive, *self.local, expect=1).stderr)
             self.assertEqual(self.stored(), before)
+
+    def test_one_that_is_like_another_which_is_gone_removes_nothing(self):
+        files = {f"{name}.wdl": flow(name) for name in "ab"}
+        first = self.tar("ann.tar", files | {"c.wdl": flow("bwa")})
+        run("index", first, *self.local)
+        first.unlink()
+        run("index", self.tar("bob.tar", files), *self.local)
+        self.assertEqual(self.users("bwa"), ["c.wdl"])
 
     def test_one_with_no_workflow_removes_nothing(self):
         run("index", self.zip("a.zip", pipeline("bwa")), *self.local)

@@ -118,6 +118,17 @@ class Harvests:
         self.harvest("--label", "see=few")
         self.assertEqual(len(self.titles("--filter", "see=few")), 3)
 
+    def test_new_labels_reach_the_versions_that_are_not_listed(self):
+        self.harvest("--all-versions", "--label", "see=all")
+        self.harvest("--label", "see=few")
+        self.assertEqual(self.titles("--filter", "see=all"), [])
+
+    def test_an_outage_does_not_remove_everything(self):
+        self.harvest()
+        self.registry.tools = {}
+        self.assertEqual(self.harvest(expect=1)["removed"], 0)
+        self.assertEqual(len(self.titles()), 3)
+
     def test_a_very_large_page_is_read(self):
         self.registry.tools = {"a": [("1", self.files("bwa"))]}
         self.registry.more = {"aliases": [0] * 2_100_000}

@@ -39,6 +39,33 @@ class Labels(Case):
         self.assertEqual(self.seen("bwa"), [[], []])
         self.assertEqual(ids(ask("find", "quokka", *self.local)), ["a.wdl"])
 
+    def test_what_a_file_has_brought_follows_its_labels_unless_it_is_named(self):
+        c = self.put("c", {"a.wdl": caller("A", "lib.wdl"), "lib.wdl": flow("bwa")})
+        run("index", c / "a.wdl", *PUBLIC, *self.local)
+        run("index", c / "a.wdl", *PRIVATE, *self.local)
+        self.assertEqual(self.seen("bwa"), [[], []])
+        run("index", c / "lib.wdl", *PRIVATE, *self.local)
+        run("index", c / "a.wdl", *PUBLIC, *self.local)
+        self.assertEqual(self.seen("bwa"), [["a.wdl"]] * 2)
+
+    def test_a_file_is_not_stored_under_other_labels_by_a_folder_above_or_below(self):
+        c = self.put("c", {"a.wdl": flow("star"), "sub/x.wdl": flow("bwa")})
+        calls = [[c, *PUBLIC], [c / "sub/x.wdl", *PRIVATE]]
+        for first, second in calls, calls[::-1]:
+            self.local = ["--data", self.folder / first[-1]]
+            run("index", *first, *self.local)
+            self.assertIn("has this file too", run("index", *second, *self.local, expect=1).stderr)
+            self.assertEqual(len(self.users("bwa")), 1)
+        self.assertEqual((self.seen("bwa"), self.seen("star")), ([[], []], [["a.wdl"]] * 2))
+
+    def test_a_guess_that_a_folder_has_moved_hands_no_labels_to_other_content(self):
+        files = {"a.wdl": flow("star")}
+        run("index", self.put("one", files), *PUBLIC, *self.local)
+        shutil.rmtree(self.folder / "one")
+        done = run("index", self.put("two", files | {"b.wdl": flow("bwa")}), *self.local, expect=1)
+        self.assertIn("is much like source", done.stderr)
+        self.assertEqual(self.users("bwa"), [])
+
     def test_old_content_passes_only_what_its_old_and_new_labels_both_pass(self):
         broken = {"refused": "version 1.0\nworkflow {", "unsent": " " * (33 << 20), "gone": None}
         for (old, new), (how, text), named in itertools.product(

@@ -50,6 +50,7 @@ class Secrets(Case):
                 ".gitignore": "*.json\n!open.json\n/local/\n", "sub/.gitignore": "*.yaml\n",
                 "key.json": "{}", ":odd.json": "{}", "open.json": "{}", "tracked.json": "{}",
                 "README.md": "x", "a.yaml": "a: 1", "sub/deep/b.yaml": "inputs: secret",
+                "local/env.nf": "params.token = 'x'", "local/env.smk": "TOKEN = 'x'",
                 "local/mine.wdl": flow("bwa"), "local/site.config": "x = 1", "flow.json": GALAXY})
             if is_repository:
                 git(top, "init", "-q")
