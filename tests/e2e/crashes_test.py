@@ -47,7 +47,8 @@ class Crashes(harness.Case):
         with sqlite3.connect(data / "catalog.sqlite") as database:
             for copy in range(copies):
                 # With a source of its own, each has a segment of its own.
-                database.execute("INSERT INTO wfsearch_grammars SELECT ?1, id, ?1, file, etag, body "
+                database.execute("INSERT INTO wfsearch_grammars "
+                                 "SELECT ?1, id, ?1, file, etag, body "
                                  "FROM wfsearch_grammars WHERE space = ?2",
                                  (b"copy%02d" % copy, b"default"))
         database.close()

@@ -97,7 +97,8 @@ class Labels(Case):
             said = run(command, "bwa", "--filter", "state!=retired", *self.local).stdout
             self.assertRegex(said, "(?s)Nothing has the key 'state'.*a.wdl")
             said = run(command, "bwa", "--filter", "state=live", *self.local).stdout
-            self.assertRegex(said, "Nothing has the key 'state'.\nNo workflow within the filter.*\n$")
+            self.assertRegex(said,
+                             "Nothing has the key 'state'.\nNo workflow within the filter.*\n$")
 
 
 class Model:
@@ -131,7 +132,7 @@ class Model:
         reused = [f'@"{name}"' for other, name in self.ids.items() if other != file]
         text = {
             "main.wdl": task("Own", word) + 'import "lib.wdl" as t\n'
-                        f"workflow Main {{ {about} call Own call t.Lib }}",
+            f"workflow Main {{ {about} call Own call t.Lib }}",
             "lib.wdl": task("Step", word) + f"workflow Lib {{ {about} call Step }}",
             "README.md": f"It is about told{word} things.",
         }.get(file.name) or f"S -> '{word}' {self.dice.choice(reused + [''])}"
@@ -155,7 +156,8 @@ class Model:
                 self.counts["refused"] += 1
                 if file not in self.stored:
                     self.labels.pop(file, None)
-            elif file.exists() and (path in (file, folder) or file.name in ("lib.wdl", "README.md")):
+            elif file.exists() and (path in (file, folder) or
+                                    file.name in ("lib.wdl", "README.md")):
                 self.accept(file, path)
 
     def accept(self, file, named):
@@ -224,7 +226,8 @@ class Model:
         for way in FILTERS:
             for word, found in holders(*way):
                 file = self.accepted_as[word][0]
-                self.counts["hidden" if word in private else "shown"] += word in private or any(found)
+                kind = "hidden" if word in private else "shown"
+                self.counts[kind] += word in private or any(found)
                 for other in found if word in private else []:
                     self.case.assertEqual((other.parent, other != file), (file.parent, True), word)
             shown = str([response["hits"] for response in batch(

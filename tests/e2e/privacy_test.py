@@ -47,7 +47,8 @@ class Privacy(ApiCase):
 
     def test_a_change_that_would_break_that_is_refused_and_names_no_one_elses_file(self):
         self.start_both()
-        self.send("ann", [("part.bag", "S -> 'common'", {}), ("plan.bag", "S -> 'secret'", PRIVATE)])
+        self.send("ann", [("part.bag", "S -> 'common'", {}),
+                          ("plan.bag", "S -> 'secret'", PRIVATE)])
         self.send("bobs", [("bobs.bag", "S -> 'top' @part.bag", PUBLIC)])
         errors = self.send("ann", [("part.bag", "S -> @plan.bag", {})])
         errors += self.send("ann", deleted=["part.bag"])

@@ -100,7 +100,8 @@ class Registry:
 
     def describe(self, name):
         kind = ["WDL" if self.has_wdl else "CWL"]
-        return {"id": self.id_of(name), "name": f"The {name}", "url": self.url_of(name), **self.more,
+        return {"id": self.id_of(name), "name": f"The {name}", "url": self.url_of(name),
+                **self.more,
                 "description": f"Studies the {name} of *yeast*.", "toolclass": {"name": "Workflow"},
                 "versions": [{"name": version, "author": ["Lab One"],
                               "descriptor_type": kind if files else [],
