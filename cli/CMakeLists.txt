@@ -1,7 +1,7 @@
 wfsearch_library(wfsearch_drawing
   SOURCES
-    draw.cc draw_highlights.cc find_report.cc highlights.cc json_writer.cc output.cc picture.cc
-    search_report.cc
+    draw.cc draw_highlights.cc find_report.cc highlights.cc inspect_report.cc json_writer.cc
+    output.cc picture.cc search_report.cc
   USES wfsearch_common wfsearch::api
   PRECOMPILE <google/protobuf/map_field_inl.h>)
 
@@ -27,8 +27,8 @@ wfsearch_library(wfsearch_web
 
 add_executable(wfsearch
   intake/harvest_command.cc intake/index_command.cc intake/places.cc intake/sender.cc
-  web/serve_command.cc catalog_commands.cc export_command.cc main.cc restore_command.cc
-  restore_marks.cc search_commands.cc)
+  web/serve_command.cc catalog_commands.cc export_command.cc main.cc params_file.cc
+  restore_command.cc restore_marks.cc search_commands.cc)
 target_link_libraries(wfsearch PRIVATE
   wfsearch_allocator wfsearch_generator wfsearch_intake wfsearch_web)
 wfsearch_precompile(wfsearch ${WFSEARCH_GRPC_HEADERS})

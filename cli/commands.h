@@ -15,6 +15,7 @@ Status RunFind(const Options& options);
 Status RunSearch(const Options& options);
 Status RunMatch(const Options& options);
 Status RunExplain(const Options& options);
+Status RunInspect(const Options& options);
 Status RunComplete(const Options& options);
 Status RunUsedBy(const Options& options);
 

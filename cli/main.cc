@@ -28,6 +28,7 @@ class CommandLine {
     app_.option_defaults()->always_capture_default();
     AddWriting();
     AddFind();
+    AddInspect();
     AddSearching();
     AddServe();
     AddReading();
@@ -284,6 +285,33 @@ class CommandLine {
     AddPaging(find);
   }
 
+  void AddInspect() {
+    CLI::App& inspect = Command("inspect", "Show what one workflow will run, under some settings",
+                                kSearcher, RunInspect);
+    inspect.add_option("ID", options_.id, "The workflow")->required()->transform(text_);
+    inspect.add_option("TOOL", options_.arguments, "Adds the settings that make it run these")
+        ->transform(text_);
+    inspect.add_option("--set", options_.settings, "A parameter's value; repeat for more")
+        ->allow_extra_args(false)
+        ->transform(text_)
+        ->check(CLI::Validator(
+            [](const std::string& text) {
+              return text.find('=') != std::string::npos ? "" : "a setting is NAME=VALUE";
+            },
+            "NAME=VALUE"));
+    inspect.add_option("--params", options_.params_file, "Parameters in JSON or YAML")
+        ->type_name("FILE")
+        ->transform(Unmark);
+    inspect.add_option("--profile", options_.profiles, "A profile to apply; repeat for more")
+        ->type_name("NAME")
+        ->allow_extra_args(false)
+        ->delimiter(',')
+        ->transform(text_);
+    inspect.add_flag("-v,--verbose", options_.verbose,
+                     "List the steps that are off too, and every parameter");
+    AddVisibility(inspect);
+  }
+
   CLI::App& QueryCommand(const char* name, const char* about, Status (*run)(const Options&)) {
     CLI::App& command = Command(name, about, kSearcher, run, [this] {
       return options_.arguments.empty() == options_.batch.empty()
@@ -428,7 +456,8 @@ class CommandLine {
   }
 
   static constexpr const char* kTerms =
-      "word, word*, tool:word, title:word, tag:word, doc:word, tool=NAME, a|b, NOT term";
+      "word, word*, tool:word, title:word, tag:word, doc:word, param:word, tool=NAME, "
+      "image=REF, samtools<1.15, a|b, NOT term";
 
   CLI::App app_{"Finds the workflows that can run all of some things in one execution.",
                 "wfsearch"};

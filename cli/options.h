@@ -53,6 +53,11 @@ struct Options {
   uint64_t generation = 0;
   std::string abbreviations;
 
+  // inspect
+  std::vector<std::string> settings;
+  std::string params_file;
+  std::vector<std::string> profiles;
+
   // serve
   std::string listen = "127.0.0.1:7410";
   int timeout = 15;

@@ -11,7 +11,9 @@
 #include "cli/draw.h"
 #include "cli/filters.h"
 #include "cli/find_report.h"
+#include "cli/inspect_report.h"
 #include "cli/output.h"
+#include "cli/params_file.h"
 #include "cli/search_report.h"
 #include "indexer/languages/documents/encoding.h"
 #include "wfsearch/v1/searcher.grpc.pb.h"
@@ -208,6 +210,25 @@ Status RunExplain(const Options& options) {
     PrintExplanation(response, options.view == "full");
   }
   return OkStatus();
+}
+
+Status RunInspect(const Options& options) {
+  auto request = RequestFor<v1::InspectRequest>(options);
+  request.set_id(options.id);
+  request.mutable_tools()->Add(options.arguments.begin(), options.arguments.end());
+  request.mutable_profiles()->Add(options.profiles.begin(), options.profiles.end());
+  for (const std::string& text : options.settings) {
+    v1::InspectRequest::Setting& setting = *request.add_settings();
+    setting.set_name(text.substr(0, text.find('=')));
+    setting.set_value(text.substr(text.find('=') + 1));
+  }
+  if (!options.params_file.empty()) {
+    ASSIGN_OR_RETURN(*request.mutable_params_json(), ReadParamsFile(options.params_file));
+  }
+  ASSIGN_OR_RETURN(Asking asking, Asking::Open(options));
+  return PrintResponse(
+      asking.connection.Call(&Stub::Inspect, request), options.json,
+      [&](const v1::InspectResponse& response) { PrintInspection(response, options.verbose); });
 }
 
 Status RunComplete(const Options& options) {

@@ -5,7 +5,10 @@ wfsearch_library(wfsearch_common
     grammar/setting_value.cc grammar/validate.cc
     index/index.cc index/postings.cc index/segment.cc index/snapshot.cc index/store.cc
     index/word_table.cc
-    text/abbreviations.cc text/close_ids.cc text/compounds.cc text/keys.cc text/operators.cc
+    steps/decisions.cc steps/evaluator.cc steps/json.cc steps/judge.cc steps/operators.cc
+    steps/show.cc steps/table.cc steps/table_writer.cc steps/term.cc
+    text/abbreviations.cc text/close_ids.cc text/compounds.cc text/images.cc text/keys.cc
+    text/operators.cc
     text/query.cc text/query_plan.cc text/unicode.cc text/versions.cc text/words.cc
   USES
     absl::flat_hash_map absl::flat_hash_set absl::statusor absl::strings fmt::fmt ICU::uc

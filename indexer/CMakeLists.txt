@@ -1,14 +1,11 @@
-file(GLOB flow CONFIGURE_DEPENDS flow/*.cc)
-wfsearch_library(wfsearch_flow SOURCES ${flow} USES wfsearch_common)
-
 file(GLOB analysis CONFIGURE_DEPENDS analysis/*.cc)
-wfsearch_library(wfsearch_analysis SOURCES ${analysis} USES wfsearch_flow)
+wfsearch_library(wfsearch_analysis SOURCES ${analysis} USES wfsearch_common)
 
 file(GLOB languages CONFIGURE_DEPENDS languages/*/*.cc)
 file(GLOB about CONFIGURE_DEPENDS sources/about/*.cc)
 wfsearch_library(wfsearch_readers
   SOURCES
-    sources/dependents.cc sources/file_kinds.cc sources/readers.cc sources/siblings.cc
+    sources/dependents.cc sources/file_kinds.cc sources/readers.cc
     sources/source_tree.cc catalog/records.cc ${about} ${languages}
   USES wfsearch_analysis PkgConfig::YAML)
 

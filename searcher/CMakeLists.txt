@@ -1,4 +1,4 @@
-file(GLOB find CONFIGURE_DEPENDS find/*.cc)
+file(GLOB find CONFIGURE_DEPENDS find/*.cc plan/*.cc)
 wfsearch_library(wfsearch_engine
   SOURCES
     match/ancestors.cc match/avoiding_solver.cc match/bound_query.cc match/match.cc
@@ -11,7 +11,7 @@ wfsearch_library(wfsearch_engine
   USES wfsearch_common)
 
 wfsearch_library(wfsearch_searcher_service
-  SOURCES find_messages.cc message_parts.cc messages.cc replica/replica.cc service.cc
+  SOURCES find_messages.cc preview_messages.cc message_parts.cc messages.cc replica/replica.cc service.cc
   USES wfsearch_engine wfsearch_rpc
   PRECOMPILE ${WFSEARCH_GRPC_HEADERS})
 

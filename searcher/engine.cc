@@ -21,12 +21,7 @@ StatusOr<std::vector<QueryTerm>> Plan(const Index& index, const Query& query, Bu
   std::optional<Visibility> visibility;
   return PlanWithOperators(query.terms, [&](const Lookup& keyword) {
     if (!visibility) visibility.emplace(index, query.filter, Scope::kAll);
-    for (uint32_t segment = 0; segment < index.segments().size(); ++segment) {
-      const TermList list(*index.segments()[segment], {&keyword, 1}, Ranking::kBest, budget);
-      if (budget.Spend(20 + list.postings().size()) && AnyVisible(*visibility, segment, list))
-        return true;
-    }
-    return false;
+    return IsHeld(index, *visibility, keyword, budget);
   });
 }
 
@@ -117,6 +112,16 @@ std::vector<UnknownTerm> FindUnknownTerms(const BoundQuery& bound, std::span<con
 }
 
 }  // namespace
+
+bool IsHeld(const Index& index, const Visibility& visibility, const Lookup& lookup,
+            Budget& budget) {
+  for (uint32_t segment = 0; segment < index.segments().size(); ++segment) {
+    const TermList list(*index.segments()[segment], {&lookup, 1}, Ranking::kBest, budget);
+    if (budget.Spend(20 + list.postings().size()) && AnyVisible(visibility, segment, list))
+      return true;
+  }
+  return false;
+}
 
 std::vector<LabelCount> CountLabels(const Index& index, std::span<const DocRef> docs,
                                     const std::vector<std::string>& keys) {

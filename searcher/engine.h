@@ -47,6 +47,9 @@ struct LabelCount {
   size_t count;
 };
 
+// Whether something visible has a key that it looks up.
+bool IsHeld(const Index& index, const Visibility& visibility, const Lookup& lookup, Budget& budget);
+
 // By key, and then the most frequent first.
 std::vector<LabelCount> CountLabels(const Index& index, std::span<const DocRef> docs,
                                     const std::vector<std::string>& keys);

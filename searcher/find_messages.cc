@@ -8,6 +8,7 @@
 #include "searcher/find/inspect.h"
 #include "searcher/message_parts.h"
 #include "searcher/messages.h"
+#include "searcher/preview_messages.h"
 
 namespace wfsearch {
 namespace {
@@ -132,9 +133,14 @@ StatusOr<WorkCounts> Answer(const Index& index, const Glossary& glossary,
 StatusOr<WorkCounts> Answer(const Index& index, const v1::InspectRequest& request, Budget& budget,
                             WireWriter& out) {
   ASSIGN_OR_RETURN(const Filter filter, ReadFilter(request.filter()));
+  ASSIGN_OR_RETURN(RunRequest run, ReadRunRequest(request));
   const std::vector<std::string> chosen(request.tools().begin(), request.tools().end());
   ASSIGN_OR_RETURN(Inspection found, Inspect(index, request.id(), chosen, filter, budget));
   const Outline outline = index.segment(found.ref).outline(found.ref.doc);
+  for (const RunPlan::Setting& setting : found.plan.settings)
+    run.planned.push_back({setting.name, setting.value, setting.condition.empty()});
+  run.targets = found.plan.targets;
+  ASSIGN_OR_RETURN(const auto preview, Preview::Of(index, found.ref, run, budget));
   const FindHit hit{.ref = found.ref,
                     .role = index.segment(found.ref).role(found.ref.doc),
                     .snippet = {outline.tagline()},
@@ -154,6 +160,8 @@ StatusOr<WorkCounts> Answer(const Index& index, const v1::InspectRequest& reques
     });
   }
   for (const DocRef part : found.parts) WriteSummary(index, part, Response::kPartsFieldNumber, out);
+  for (const std::string& name : found.lacking) out.Text(Response::kUnknownToolsFieldNumber, name);
+  WritePreview(*preview, outline.link(), out);
   return WorkCounts();
 }
 

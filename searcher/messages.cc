@@ -21,6 +21,8 @@ StatusOr<Term> ReadTerm(const v1::Term& message) {
       return Invalid("a term has an unknown form");
     Alternative& alternative = term.alternatives.emplace_back(
         Alternative{given.text(), {}, static_cast<Alternative::Form>(given.form())});
+    if (alternative.form == Alternative::kVersion && !VersionTest::Parse(alternative.text))
+      return Invalid("a version term is a name, a sign and a version, as in samtools<1.15");
     switch (given.field()) {
       case v1::FIELD_UNSPECIFIED:
         break;
@@ -28,10 +30,12 @@ StatusOr<Term> ReadTerm(const v1::Term& message) {
       case v1::FIELD_TAG:
       case v1::FIELD_TOOL:
       case v1::FIELD_DESCRIPTION:
+      case v1::FIELD_PARAMETER:
         alternative.field = static_cast<Field>(given.field());
         break;
       default:
-        return Invalid("a term can name only the fields TITLE, TAG, TOOL and DESCRIPTION");
+        return Invalid(
+            "a term can name only the fields TITLE, TAG, TOOL, DESCRIPTION and PARAMETER");
     }
   }
   return term;

@@ -11,7 +11,7 @@ wfsearch_library(wfsearch_reference
   SOURCES
     reference/baseline.cc reference/negation.cc reference/repository.cc reference/runs.cc
     reference/score.cc reference/top_k.cc reference/trees.cc
-  USES wfsearch_flow)
+  USES wfsearch_common)
 
 # One program for each folder. Tests are built without optimization, which halves the build.
 function(wfsearch_test folder)
@@ -33,7 +33,7 @@ file(GLOB scripts CONFIGURE_DEPENDS e2e/*_test.py)
 if(WFSEARCH_SANITIZE)
   # These spend their time in a browser, an engine or Kubernetes, and add no path through our code.
   list(FILTER scripts EXCLUDE REGEX
-       "/(browser|search_page|cwltool|miniwdl|snakemake|deploy|kubernetes|grpcurl|package)_test")
+       "/(browser|search_page|cwltool|miniwdl|nextflow|snakemake|deploy|kubernetes|grpcurl|package)_test")
 endif()
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
@@ -61,6 +61,6 @@ file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
 add_executable(wfsearch-bench EXCLUDE_FROM_ALL ${benchmarks})
 target_link_libraries(wfsearch-bench PRIVATE
   wfsearch_allocator wfsearch_indexing wfsearch_engine wfsearch_reference wfsearch_rpc
-  ${XAPIAN_LIBRARIES})
+  PkgConfig::CURL ${XAPIAN_LIBRARIES})
 wfsearch_precompile(wfsearch-bench)
 add_dependencies(wfsearch-bench wfsearch wfsearch-indexer wfsearch-searcher)

@@ -29,6 +29,8 @@ inline constexpr size_t kAlternatives = 64;
 inline constexpr size_t kFilterLabels = 10'000;
 inline constexpr size_t kPageSize = 10'000;
 inline constexpr size_t kTrees = 1000;
+inline constexpr size_t kTableSteps = 5'000;
+inline constexpr size_t kSettings = 1000;
 inline constexpr size_t kNearMisses = 100;
 inline constexpr size_t kCompletions = 1000;
 

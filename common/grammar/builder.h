@@ -48,7 +48,7 @@ class GrammarBuilder {
 
   Grammar grammar_;
   Indexes variables_;
-  std::array<Indexes, static_cast<size_t>(Field::kOptionalTool) + 1> keywords_;
+  std::array<Indexes, static_cast<size_t>(Field::kParameter) + 1> keywords_;
   Indexes reuses_;
 };
 

@@ -1,5 +1,7 @@
 #include "common/grammar/codec.h"
 
+#include "common/steps/table.h"
+
 namespace wfsearch {
 namespace {
 
@@ -11,7 +13,7 @@ enum RuleParts : uint8_t {
   kNumber = 8,
   kSettings = 16
 };
-enum GrammarFlags : uint8_t { kModule = 1, kCalls = 2, kAbout = 4 };
+enum GrammarFlags : uint8_t { kModule = 1, kCalls = 2, kAbout = 4, kTable = 8 };
 // A keyword's depth lies above its field, in one number.
 constexpr int kDepthShift = 8;
 
@@ -85,7 +87,7 @@ bool IndexesFit(const Grammar& grammar) {
                           0};
   bool fit =
       grammar.start < grammar.variables.size() && grammar.about.role <= About::Role::kFixture;
-  for (const Keyword& keyword : grammar.keywords) fit &= keyword.field <= Field::kOptionalTool;
+  for (const Keyword& keyword : grammar.keywords) fit &= keyword.field <= Field::kParameter;
   for (const Rule& rule : grammar.rules) {
     fit &= rule.head < grammar.variables.size();
     for (const Symbol symbol : rule.body) fit &= symbol.index() < sizes[symbol.kind()];
@@ -93,7 +95,7 @@ bool IndexesFit(const Grammar& grammar) {
       fit &= setting.kind >= Setting::Kind::kValue && setting.kind <= Setting::Kind::kScope;
   }
   for (const uint32_t call : grammar.calls) fit &= call < grammar.reuses.size();
-  return fit;
+  return fit && (grammar.table.empty() || steps::Table::IsSound(grammar.table));
 }
 
 }  // namespace
@@ -123,7 +125,7 @@ std::string EncodeGrammar(const Grammar& grammar) {
   out.Text(grammar.file);
   const bool has_about = grammar.about != About();
   out.Number((grammar.is_module ? kModule : 0) | (grammar.calls.empty() ? 0 : kCalls) |
-             (has_about ? kAbout : 0));
+             (has_about ? kAbout : 0) | (grammar.table.empty() ? 0 : kTable));
   if (has_about) WriteAbout(grammar.about, out);
   out.Text(EncodeLabels(grammar.labels));
   out.Number(grammar.start);
@@ -146,6 +148,7 @@ std::string EncodeGrammar(const Grammar& grammar) {
   out.Number(grammar.rules.size());
   uint32_t number = 0;
   for (const Rule& rule : grammar.rules) WriteRule(rule, std::exchange(number, rule.number), out);
+  if (!grammar.table.empty()) out.Text(grammar.table);
   return out.Take();
 }
 
@@ -184,6 +187,7 @@ StatusOr<Grammar> DecodeGrammar(std::string_view bytes) {
     ReadRule(in, number, rule);
     number = rule.number;
   }
+  if (flags & kTable) grammar.table = in.Text();
   if (!in.done() || !IndexesFit(grammar))
     return Error(Code::kDataLoss, "a stored grammar is damaged");
   return grammar;

@@ -21,6 +21,9 @@ enum class Field : uint8_t {
   kImage = 7,
   kShownName = 8,     // What an editor calls a tool: found by `tool:`, but not by `tool=`.
   kOptionalTool = 9,  // A program that a step runs only under a condition in its own script.
+  // No plain word finds these two.
+  kSoftware = 10,   // A name, a space and a version.
+  kParameter = 11,  // A parameter's name and description. Its workflow's users do not hold it.
 };
 
 struct Keyword {
@@ -125,6 +128,7 @@ struct Grammar {
   // and so is whatever it calls.
   std::vector<uint32_t> calls;
   About about;
+  std::string table;  // The bytes of its steps::Table. Empty unless it was read from a workflow.
 
   // The paper's measure: one for each rule and each symbol of a body.
   size_t Size() const {

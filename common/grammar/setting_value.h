@@ -19,6 +19,8 @@ struct SettingValue {
   static SettingValue Read(std::string_view stored);
   std::string Stored() const;
   std::string Json() const;
+  // As a command line has it: a text is itself, and all else is JSON.
+  std::string Plain() const { return type == Type::kList ? Json() : text; }
   bool Is(std::string_view literal) const { return type == Type::kLiteral && text == literal; }
   friend bool operator==(const SettingValue&, const SettingValue&) = default;
 

@@ -69,6 +69,7 @@ class Outline {
     kSettings,
     kRuleLog2,
     kBestLog2,
+    kTable,
     kStringEnds,
     kStringBytes,
     kParts
@@ -86,6 +87,8 @@ class Outline {
   std::string_view tagline() const { return strings_[3]; }
   std::string_view prose() const { return strings_[4]; }
   std::string_view link() const { return strings_[5]; }
+  // The bytes of its steps::Table, if it has one.
+  std::span<const char> table() const { return Section<char>(block_, kTable); }
   std::string_view string(uint32_t index) const { return strings_[index]; }
 
   // Symbols are nodes (Symbol::kVariable, slots too) and terminals (Symbol::kKeyword).

@@ -21,7 +21,7 @@ namespace wfsearch {
 
 class Segment {
  public:
-  static constexpr uint32_t kFormat = 6;
+  static constexpr uint32_t kFormat = 7;
   static constexpr std::string_view kMagic = "wfsindex";
   static constexpr std::string_view kVersionFacet = "version";
 

@@ -4,6 +4,8 @@
 #include <array>
 #include <span>
 
+#include "common/base/limits.h"
+#include "common/text/images.h"
 #include "common/text/unicode.h"
 #include "common/text/words.h"
 
@@ -95,7 +97,58 @@ class KeyCollector {
   std::vector<std::string>& keys_;
 };
 
+std::string ImageKey(std::string_view start, std::string_view path, std::string_view end) {
+  return KeyOf(kImageKey, start).append(path).append(end);
+}
+
+// A slash stands for the registry of an image that names none, which a site's settings supply.
+void AddImageKeys(std::string_view reference, std::vector<std::string>& keys) {
+  const ImageName image(reference.substr(0, limits::kIdBytes));
+  for (const std::string& end : {std::string(), ":" + image.tag, "@" + image.digest}) {
+    if (end.size() == 1 || image.path.empty()) continue;
+    keys.push_back(ImageKey(image.registry + "/", image.path, end));
+    keys.push_back(ImageKey("", image.path, end));
+    if (const size_t slash = image.path.rfind('/'); slash != std::string::npos)
+      keys.push_back(ImageKey("", image.path.substr(slash + 1), end));
+  }
+}
+
+// Words are filed as spelt too, for prefixes.
+KeywordKeys KeysOfParameter(const Keyword& keyword) {
+  KeywordKeys result = KeysOf({Field::kDescription, keyword.text});
+  std::erase_if(result.keys, [](const std::string& key) {
+    return key[0] != kWordKey && key[0] != kSpellingKey;
+  });
+  for (std::string& key : result.keys)
+    key = WordKey(Field::kParameter, key[0] == kWordKey ? key.substr(1) : ReadSpelling(key).word);
+  std::ranges::sort(result.keys);
+  result.keys.erase(std::ranges::unique(result.keys).begin(), result.keys.end());
+  return result;
+}
+
 }  // namespace
+
+std::string SoftwareLetters(std::string_view name) {
+  const std::string lower = AsciiLower(name);
+  for (const std::string_view channel : {"bioconductor-", "r-", "perl-"}) {
+    if (lower.starts_with(channel) && lower != "r-base")
+      return Letters(name.substr(channel.size()));
+  }
+  return lower == "r-base" ? "r" : Letters(name);
+}
+
+std::string SoftwareKey(std::string_view name) {
+  return KeyOf(kSoftwareKey, SoftwareLetters(name)) + '\0';
+}
+
+std::vector<std::string> KeysOfImageTerm(std::string_view reference) {
+  const ImageName image(reference);
+  const std::string end = !image.digest.empty() ? "@" + image.digest
+                          : !image.tag.empty()  ? ":" + image.tag
+                                                : "";
+  if (image.registry.empty()) return {ImageKey("", image.path, end)};
+  return {ImageKey(image.registry + "/", image.path, end), ImageKey("/", image.path, end)};
+}
 
 bool IsFunctionWord(std::string_view word) {
   static constexpr std::array<std::string_view, 24> kWords = {
@@ -130,6 +183,11 @@ Spelling ReadSpelling(std::string_view key) {
 
 KeywordKeys KeysOf(const Keyword& keyword) {
   if (keyword.field == Field::kLiteral) return {{kLiteralKey + Fold(keyword.text)}};
+  if (keyword.field == Field::kParameter) return KeysOfParameter(keyword);
+  if (keyword.field == Field::kSoftware) {
+    const size_t space = std::min(keyword.text.rfind(' '), keyword.text.size());
+    return {{SoftwareKey(keyword.text.substr(0, space)).append(Trim(keyword.text.substr(space)))}};
+  }
 
   const std::vector<Chunk> chunks = SplitChunks(DecodeEntities(keyword.text));
   KeywordKeys result{.words = 0};
@@ -139,6 +197,7 @@ KeywordKeys KeysOf(const Keyword& keyword) {
     return {.keys = {kToolKey + letters, SureToolKey(letters)}, .words = 1};
   }
   KeyCollector collect(keyword.field, result.keys);
+  if (keyword.field == Field::kImage) AddImageKeys(keyword.text, result.keys);
   std::string all_letters;
   for (size_t i = 0; i < chunks.size(); ++i) {
     const Chunk& chunk = chunks[i];

@@ -4,6 +4,7 @@
 //   k + text             a literal keyword, case folded
 //   w + stem             a word of any field
 //   1..7 + stem          a word of that Field, for those a query can name
+//   ; + stem or word     likewise, of a parameter
 //   r + stem             for `find`: a word of a tool that its step is sure to run, or a step's
 //                        whole label
 //   r= + letters         for `find`: the whole name of such a tool
@@ -11,6 +12,8 @@
 //   = + letters          a tool's whole name
 //   s + word, 0, field   a word as spelt, for prefixes; the field is 'A' + Field for a whole
 //                        word, which may be offered to users, and 'a' + Field for a piece of one
+//   P + letters, 0, version   a version of some software
+//   I + reference        a container image, in each way that it can be named
 //   *                    any workflow with fields: what a term of bare punctuation matches
 // Keys are stored in segments, so a change here needs a new segment format.
 
@@ -31,6 +34,8 @@ inline constexpr char kRunsKey = 'r';
 inline constexpr char kValueKey = 'v';
 inline constexpr char kToolKey = '=';
 inline constexpr char kSpellingKey = 's';
+inline constexpr char kSoftwareKey = 'P';
+inline constexpr char kImageKey = 'I';
 inline constexpr std::string_view kAnythingKey = "*";
 
 struct KeywordKeys {
@@ -55,6 +60,13 @@ std::string SureToolKey(std::string_view letters);
 
 // For a word in any field if none is given.
 std::string WordKey(std::optional<Field> field, std::string_view stem);
+
+// One tool has one name: these are equal for bioconductor-deseq2 and DESeq2.
+std::string SoftwareLetters(std::string_view name);
+// What the keys of its versions start with.
+std::string SoftwareKey(std::string_view name);
+// An image that has any of these keys is one that the reference names.
+std::vector<std::string> KeysOfImageTerm(std::string_view reference);
 
 // The parts of a key of kind kSpellingKey.
 struct Spelling {

@@ -13,11 +13,13 @@ namespace wfsearch {
 namespace {
 
 constexpr std::string_view kToolNameSign = "tool=";
-constexpr std::array<std::pair<std::string_view, Field>, 4> kFields = {
+constexpr std::string_view kImageSign = "image=";
+constexpr std::array<std::pair<std::string_view, Field>, 5> kFields = {
     {{"tool:", Field::kTool},
      {"title:", Field::kTitle},
      {"tag:", Field::kTag},
-     {"doc:", Field::kDescription}}};
+     {"doc:", Field::kDescription},
+     {"param:", Field::kParameter}}};
 
 bool IsQuote(char c) { return c == '"' || c == '\''; }
 
@@ -66,6 +68,10 @@ Alternative ParseAlternative(std::string_view text) {
   }
   if (take(kToolNameSign)) {
     alternative.form = Alternative::kToolName;
+  } else if (take(kImageSign)) {
+    alternative.form = Alternative::kImage;
+  } else if (!alternative.field && VersionTest::Parse(text)) {
+    alternative.form = Alternative::kVersion;
   } else if (text.size() > 1 && text.ends_with('*')) {
     alternative.form = Alternative::kPrefix;
     text.remove_suffix(1);
@@ -77,9 +83,9 @@ Alternative ParseAlternative(std::string_view text) {
 }
 
 std::string Alternative::ToString() const {
-  std::string typed(form == kToolName ? kToolNameSign : "");
+  std::string typed(form == kToolName ? kToolNameSign : form == kImage ? kImageSign : "");
   for (const auto& [name, named] : kFields) {
-    if (field == named && form != kToolName) typed = name;
+    if (field == named && !is_whole()) typed = name;
   }
   return typed + text + (form == kPrefix ? "*" : "");
 }
@@ -103,7 +109,7 @@ Term ParseTerm(std::string_view typed) {
       (typed.find('|') != std::string_view::npos ||
        std::ranges::any_of(words.begin() + 1, words.end(), [](std::string_view word) {
          const Alternative parsed = ParseAlternative(word);
-         return parsed.field || parsed.form == Alternative::kToolName;
+         return parsed.field || parsed.is_whole();
        }));
   if (several) {
     term.alternatives.push_back({term.typed});

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -9,15 +10,18 @@
 
 #include "common/base/status.h"
 #include "common/grammar/grammar.h"
+#include "common/text/versions.h"
 
 namespace wfsearch {
 
 struct Alternative {
-  enum Form : uint8_t { kWord, kPrefix, kToolName };
+  enum Form : uint8_t { kWord, kPrefix, kToolName, kImage, kVersion };  // As in the API.
   std::string text;
   std::optional<Field> field;  // Any field if none.
   Form form = kWord;
 
+  // Whether its text is compared as a whole, and has no words.
+  bool is_whole() const { return form >= kToolName; }
   // As it would be typed.
   std::string ToString() const;
   friend bool operator==(const Alternative&, const Alternative&) = default;
@@ -62,8 +66,9 @@ struct Lookup {
 
   std::string key;
   bool is_prefix = false;
-  std::optional<Field> field;       // Narrows a prefix of spellings.
-  std::vector<Override> overrides;  // The first that applies. See BoundQuery::For.
+  std::optional<Field> field;                   // Narrows a prefix of spellings.
+  std::vector<Override> overrides;              // The first that applies. See BoundQuery::For.
+  std::shared_ptr<const VersionTest> versions;  // Narrows a prefix of software keys.
   friend bool operator==(const Lookup&, const Lookup&) = default;
 };
 

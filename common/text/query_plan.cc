@@ -50,7 +50,15 @@ bool AddWordLookup(const Alternative& word, const CompoundPiece* piece,
                    std::vector<Lookup>& lookups) {
   const std::string letters = Letters(DecodeEntities(word.text));
   if (letters.empty()) return false;
-  if (word.form == Alternative::kPrefix) {
+  if (word.form == Alternative::kVersion) {
+    auto test =
+        std::make_shared<const VersionTest>(VersionTest::Parse(word.text).value_or(VersionTest()));
+    lookups.push_back({.key = SoftwareKey(test->name), .is_prefix = true, .versions = test});
+  } else if (word.form == Alternative::kImage) {
+    for (std::string& key : KeysOfImageTerm(word.text)) AddLookup({std::move(key)}, lookups);
+  } else if (word.form == Alternative::kPrefix && word.field == Field::kParameter) {
+    AddLookup({WordKey(word.field, letters), true}, lookups);
+  } else if (word.form == Alternative::kPrefix) {
     AddLookup({kSpellingKey + letters, true, word.field}, lookups);
   } else if (word.form == Alternative::kToolName) {
     AddLookup({kToolKey + letters}, lookups);
@@ -65,8 +73,7 @@ bool AddWordLookup(const Alternative& word, const CompoundPiece* piece,
 // The alternatives that each required word of `term` has.
 std::vector<std::vector<Alternative>> RequiredWords(const Term& term) {
   const Alternative& first = term.alternatives.front();
-  if (term.alternatives.size() > 1 || first.form == Alternative::kToolName)
-    return {term.alternatives};
+  if (term.alternatives.size() > 1 || first.is_whole()) return {term.alternatives};
   std::vector<std::vector<Alternative>> words;
   if (first.text.find_first_of(kSpaces) == std::string::npos) return {term.alternatives};
   const std::vector<std::string> pieces =
@@ -76,7 +83,7 @@ std::vector<std::vector<Alternative>> RequiredWords(const Term& term) {
     if (Letters(DecodeEntities(piece)).empty()) continue;
     // A whole query passed as one term keeps its fields: "tool=a tool=b".
     Alternative word = ParseAlternative(piece);
-    if (!word.field && word.form != Alternative::kToolName) word.field = first.field;
+    if (!word.field && !word.is_whole()) word.field = first.field;
     words.push_back({std::move(word)});
   }
   if (words.empty()) return {term.alternatives};
@@ -168,7 +175,8 @@ std::vector<Lookup> LiteralLookups(const Term& term) {
   lookups.reserve(1 + term.alternatives.size());
   if (!term.typed.empty()) lookups.push_back({kLiteralKey + Fold(term.typed)});
   for (const Alternative& alternative : term.alternatives) {
-    if (alternative.field || alternative.form == Alternative::kToolName) continue;
+    if (alternative.field || (alternative.is_whole() && alternative.form != Alternative::kVersion))
+      continue;
     AddLookup({kLiteralKey + Fold(alternative.text), alternative.form == Alternative::kPrefix},
               lookups);
   }

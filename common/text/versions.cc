@@ -15,9 +15,12 @@ namespace {
 constexpr std::string_view kDigits = "0123456789";
 
 struct Version {
-  explicit Version(std::string_view text) {
-    standing = IsTip(text) ? 2 : IsRelease(text) ? 1 : 0;
-    if (standing == 1) text.remove_prefix(text.find_first_of(kDigits));
+  explicit Version(std::string_view text)
+      : Version(text, IsTip(text)       ? 2
+                      : IsRelease(text) ? 1
+                                        : 0) {}
+  Version(std::string_view text, int its_standing) : standing(its_standing) {
+    if (standing == 1) text.remove_prefix(std::min(text.find_first_of(kDigits), text.size()));
     while (standing == 1 && !text.empty() && absl::ascii_isdigit(text[0])) {
       std::string_view number = text.substr(0, text.find_first_not_of(kDigits));
       text.remove_prefix(number.size());
@@ -63,6 +66,30 @@ bool IsLaterVersion(std::string_view left, std::string_view right) {
     return std::tie(version.standing, version.numbers, version.is_final);
   };
   return key(first) != key(second) ? key(first) > key(second) : IsLater(first.rest, second.rest);
+}
+
+std::weak_ordering CompareSoftwareVersions(std::string_view left, std::string_view right) {
+  static const RE2 kEarly(R"((?i)[-._]?(?:(?:alpha|beta|rc|pre|dev).*|[ab]\d+))");
+  const Version first(left, 1);
+  const Version second(right, 1);
+  if (first.numbers != second.numbers) return first.numbers <=> second.numbers;
+  const bool is_early = RE2::FullMatch(first.rest, kEarly);
+  if (is_early != RE2::FullMatch(second.rest, kEarly)) return !is_early <=> is_early;
+  return IsLater(first.rest, second.rest) <=> IsLater(second.rest, first.rest);
+}
+
+std::optional<VersionTest> VersionTest::Parse(std::string_view text) {
+  static const RE2 kTest(R"(([\w.+-]*[A-Za-z][\w.+-]*)(<=|>=|==|<|>)[vV]?(\d[\w.+-]*))");
+  VersionTest test;
+  const bool is_one = text.find_first_of("<=>") != std::string_view::npos &&
+                      RE2::FullMatch(text, kTest, &test.name, &test.sign, &test.version);
+  return is_one ? std::optional(std::move(test)) : std::nullopt;
+}
+
+bool VersionTest::Allows(std::string_view other) const {
+  const std::weak_ordering order = CompareSoftwareVersions(other, version);
+  return !other.empty() &&
+         (order == 0 ? sign.ends_with('=') : sign.starts_with(order < 0 ? '<' : '>'));
 }
 
 bool IsLater(std::string_view left, std::string_view right) {

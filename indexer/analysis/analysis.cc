@@ -8,7 +8,7 @@
 #include "common/base/limits.h"
 #include "common/base/parallel.h"
 #include "common/grammar/validate.h"
-#include "indexer/analysis/lowering.h"
+#include "indexer/analysis/tables.h"
 
 namespace wfsearch::analysis {
 namespace {
@@ -36,7 +36,8 @@ class Round {
   std::optional<Grammars> Run(const std::set<std::string>& wanted) {
     std::vector<uint32_t> units;
     for (uint32_t unit = 0; unit < graph_.size(); ++unit) {
-      if (wanted.contains(*graph_[unit].path) || IsRecursive(unit)) units.push_back(unit);
+      // A recursive one may be refused, and then its callers must do without it, wanted or not.
+      if (wanted.contains(*graph_[unit].path) || graph_.IsRecursive(unit)) units.push_back(unit);
     }
     std::vector<Outcome> outcomes(units.size());
     ParallelFor(units.size(), [&](size_t i) { outcomes[i] = Analyze(units[i]); });
@@ -64,13 +65,6 @@ class Round {
   }
 
  private:
-  // Such a unit may be refused, and then its callers must do without it, wanted or not.
-  bool IsRecursive(uint32_t unit) const {
-    return std::ranges::any_of(graph_[unit].sites, [&](const Site& site) {
-      return site.callee != Site::kNone && graph_.InOneCycle(site.callee, unit);
-    });
-  }
-
   Outcome Analyze(uint32_t unit) {
     std::optional<Plan> own;
     if (graph_.CycleOf(unit).size() == 1) own = MakePlan(graph_, summaries_, unit, limits_);
@@ -83,6 +77,7 @@ class Round {
       return plan;
     };
     Outcome outcome{Lower(graph_, tools_, prefix_, unit, plan_of)};
+    outcome.grammar.table = MakeTable(graph_, tools_, prefix_, unit, plan_of(unit), limits_);
     const auto warn = [&](std::string_view what) {
       outcome.warnings.push_back(fmt::format("{}:{}: '{}' {}", *graph_[unit].path,
                                              graph_[unit].unit->line, graph_[unit].unit->id, what));

@@ -39,6 +39,12 @@ CallGraph::CallGraph(flow::Files& files) {
   if (!units_.empty()) cycles_ = FindComponents(Graph(units_.size(), calls));
 }
 
+bool CallGraph::IsRecursive(uint32_t number) const {
+  return std::ranges::any_of(units_[number].sites, [&](const Site& site) {
+    return site.callee != Site::kNone && InOneCycle(site.callee, number);
+  });
+}
+
 void CallGraph::AddSites(const std::vector<flow::Statement>& body, uint32_t parent,
                          bool in_otherwise, LinkedUnit& linked) const {
   for (const flow::Statement& statement : body) {

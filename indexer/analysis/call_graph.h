@@ -55,6 +55,7 @@ class CallGraph {
   bool InOneCycle(uint32_t a, uint32_t b) const {
     return cycles_.component_of[a] == cycles_.component_of[b];
   }
+  bool IsRecursive(uint32_t number) const;
   std::span<const uint32_t> CycleOf(uint32_t number) const {
     return cycles_.members[cycles_.component_of[number]];
   }

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "common/base/limits.h"
-#include "indexer/flow/substitute.h"
+#include "common/steps/substitute.h"
 
 namespace wfsearch::analysis {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "indexer/flow/substitute.h"
+#include "common/steps/substitute.h"
 
 namespace wfsearch::analysis {
 namespace {

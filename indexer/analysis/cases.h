@@ -14,8 +14,8 @@
 #include <span>
 #include <vector>
 
+#include "common/steps/term.h"
 #include "indexer/analysis/values.h"
-#include "indexer/flow/term.h"
 
 namespace wfsearch::analysis {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <optional>
 
-#include "indexer/flow/substitute.h"
+#include "common/steps/substitute.h"
 
 namespace wfsearch::analysis {
 namespace {
@@ -20,8 +20,7 @@ constexpr size_t kMostCombinations = 256;
 // Whether `whole` is that value, or the parts that it is split into.
 bool IsItemsOf(Term whole, Term value) {
   using enum flow::Operator;
-  while (whole->Is(kSplit) || whole->Is(kTokenize) || whole->Is(kLower) || whole->Is(kTrim))
-    whole = whole->operands[0];
+  while (IsSplit(whole->op) || whole->Is(kLower) || whole->Is(kTrim)) whole = whole->operands[0];
   return whole == value;
 }
 

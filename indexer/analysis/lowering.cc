@@ -10,6 +10,7 @@
 #include "common/grammar/builder.h"
 #include "common/text/unicode.h"
 #include "common/text/words.h"
+#include "indexer/analysis/parameters.h"
 
 namespace wfsearch::analysis {
 namespace {
@@ -112,8 +113,11 @@ class Lowering {
     const flow::Statement& statement = *step.site->statement;
     const flow::Call& call = statement.call;
     const std::string label = Tidy(call.label.empty() ? call.tool : call.label);
+    // A branch of a command goes by the name of its module.
+    const flow::Unit& unit = *graph_[step.unit].unit;
+    const std::string unnamed = unit.is_module && !unit.title.empty() ? Tidy(unit.title) : "step";
     const Symbol symbol = NewVariable(label, {graph_[step.unit].PathOf(statement), statement.line},
-                                      label.empty() ? "step" : label);
+                                      label.empty() ? unnamed : label);
     Rule rule{.head = symbol.index(), .probability = 1};
     if (call.label != call.tool) AddKeyword(Field::kLabel, call.label, step.depth, rule);
     for (const Keyword& keyword : call.keywords)
@@ -152,6 +156,12 @@ class Lowering {
     symbols.choices.resize(plan.choices.size());
     Rule top{.head = units_.at(number).index(), .probability = 1};
     AddKeywordsOf(number, 0, top);
+    if (const flow::Unit& unit = *graph_[number].unit; number == root_ && !unit.is_module) {
+      for (const flow::Input* input : DeclaredBy(unit)) {
+        const std::string words = input->name + " " + input->description;
+        AddKeyword(Field::kParameter, Shorten(words, limits::kSummaryBytes), 0, top);
+      }
+    }
     AddRule(std::move(top), plan.items, symbols);
     for (size_t next = 0; next < symbols.open.size(); ++next) {  // NOLINT: it grows.
       const uint32_t index = symbols.open[next];

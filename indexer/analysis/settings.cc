@@ -4,12 +4,11 @@
 #include <absl/strings/str_join.h>
 
 #include <algorithm>
-#include <cmath>
 #include <optional>
 
-#include "common/grammar/setting_value.h"
+#include "common/steps/json.h"
+#include "common/steps/show.h"
 #include "indexer/analysis/wording.h"
-#include "indexer/flow/show.h"
 
 namespace wfsearch::analysis {
 namespace {
@@ -18,34 +17,8 @@ using flow::Dialect;
 using flow::Operator;
 using flow::Term;
 using Kind = flow::TermNode::Kind;
-using Type = SettingValue::Type;
+using steps::ValueOf;
 using enum Setting::Kind;
-
-constexpr int64_t kLargestValue = 4000;
-
-// `room` goes below zero for a value that is too large to show, or that JSON cannot hold.
-SettingValue ValueOf(Term value, int64_t& room) {
-  room -= 4 + std::ssize(value->text);
-  if (!std::isfinite(value->number) || value->kind == Kind::kAbsent) room = -1;
-  if (room < 0) return {};
-  if (value->kind == Kind::kText) return {Type::kText, value->text};
-  if (value->kind != Kind::kList && value->kind != Kind::kMap)
-    return {Type::kLiteral, flow::Show(value, Dialect::kMethods)};
-  SettingValue list{Type::kList};
-  for (size_t i = 0; i < value->operands.size() && room >= 0; ++i)
-    list.items.push_back(ValueOf(value->operands[i], room));
-  if (value->kind == Kind::kList) return list;
-  std::vector<std::string> members;
-  for (size_t i = 0; i + 1 < list.items.size(); i += 2)
-    members.push_back(JsonText(list.items[i].text) + ": " + list.items[i + 1].Json());
-  return {Type::kLiteral, "{" + absl::StrJoin(members, ", ") + "}"};
-}
-
-std::optional<SettingValue> ValueOf(Term value) {
-  int64_t room = kLargestValue;
-  SettingValue written = ValueOf(value, room);
-  return room >= 0 ? std::optional(std::move(written)) : std::nullopt;
-}
 
 bool IsRespelling(Term term) {
   return term->Is(Operator::kLower) || term->Is(Operator::kUpper) || term->Is(Operator::kTrim) ||
@@ -157,10 +130,9 @@ class Arm {
   // The separator that a test of an item splits at, if it does.
   static std::optional<std::string> SeparatorOf(Term test) {
     for (Term whole = test; whole->kind == Kind::kPure && !whole->operands.empty();) {
-      if ((whole->Is(Operator::kSplit) || whole->Is(Operator::kTokenize)) &&
-          !whole->operands[1]->text.empty()) {
+      if (IsSplit(whole->op) && !whole->operands[1]->text.empty()) {
         const std::string& text = whole->operands[1]->text;
-        if (whole->Is(Operator::kSplit)) return text;
+        if (!whole->Is(Operator::kTokenize)) return text;
         return text.find(',') != std::string::npos || !absl::ascii_isascii(text[0])
                    ? ","
                    : text.substr(0, 1);

@@ -207,9 +207,7 @@ uint32_t Simplifier::CountArms(Term term) {
 }
 
 bool Simplifier::IsList(Term term) {
-  if (term->kind == Kind::kList || term->Is(Operator::kSplit) || term->Is(Operator::kTokenize) ||
-      term->Is(Operator::kCollect))
-    return true;
+  if (term->kind == Kind::kList || IsSplit(term->op) || term->Is(Operator::kCollect)) return true;
   const bool is_combined = term->Is(Operator::kAdd) || term->Is(Operator::kSubtract) ||
                            term->Is(Operator::kIntersect) || term->kind == Kind::kSelect;
   if (!is_combined) return false;

@@ -13,7 +13,7 @@
 #include <tuple>
 #include <vector>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 
 namespace wfsearch::analysis {
 

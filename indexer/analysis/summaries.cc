@@ -50,6 +50,8 @@ class Gatherer {
         Add(input->default_value, use);
     } else if (term->kind == Kind::kOutput) {
       VisitOutput(term, use);
+    } else if (term->kind == Kind::kRefined) {
+      Add(term->operands[0], use);
     } else if (term->kind == Kind::kSelect) {
       Add(term->operands[0], Use::kValue);
       Add(term->operands[1], use);

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "common/base/limits.h"
+#include "common/steps/substitute.h"
 #include "common/text/unicode.h"
-#include "indexer/flow/substitute.h"
 
 namespace wfsearch::analysis {
 namespace {
@@ -27,12 +27,13 @@ std::string ShownFromOutside(const CallGraph& graph, const Frame& frame, const s
 }  // namespace
 
 Values::Values(const CallGraph& graph, uint32_t entry, int64_t budget, flow::Terms& terms,
-               Subjects& subjects)
+               Subjects& subjects, Detail detail)
     : graph_(graph),
       globals_(graph[entry].unit->globals.get()),
       budget_(budget),
       terms_(terms),
       subjects_(subjects),
+      detail_(detail),
       place_{graph[entry].path, graph[entry].unit->line} {
   Frame& frame = frames_.emplace_back(Frame{.unit = entry});
   frame.top = &frame;
@@ -134,6 +135,8 @@ Term Values::Dispatch(Frame& frame, Term term) {
       return Configured(frame, term);
     case Kind::kOutput:
       return Output(frame, term);
+    case Kind::kRefined:
+      return Evaluate(frame, term->operands[detail_ == kExact ? 1 : 0]);
     case Kind::kUnknown:
       return NewUnknown(ShownFromOutside(graph_, frame, term->shown), frame.loop, *term->domain);
     default:
@@ -153,6 +156,13 @@ Term Values::Compound(Frame& frame, Term term) {
     if (term->kind == (holds ? Kind::kOr : Kind::kAnd)) return operands[0];
   }
   if (term->Is(Operator::kEach)) return Each(frame, operands[0]);
+  // The diagram knows how to put an item into a list.
+  if (term->Is(Operator::kIsCase) && detail_ == kRough && !operands[0]->constant) {
+    const auto subject = subjects_.find(operands[0]);
+    const Term usual = subject != subjects_.end() ? subject->second.default_value : nullptr;
+    if (usual == nullptr || (usual->kind != Kind::kText && usual->kind != Kind::kMap))
+      return terms_.Pure(Operator::kContains, std::move(operands));
+  }
   return terms_.With(term, std::move(operands));
 }
 
@@ -178,6 +188,22 @@ Term Values::Global(Frame& frame, Term term) {
     if (std::ranges::count(overrides, "", &flow::Argument::name) > 0)
       return NewUnknown(term->shown, top->loop);
   }
+  const Term declared = Declared(frame, term);
+  if (detail_ == kRough || globals_ == nullptr) return declared;
+  const auto changes = globals_->changes.find(term->text);
+  if (changes == globals_->changes.end()) return declared;
+  Term usual = declared;
+  for (const auto& [condition, value] : changes->second)
+    usual = terms_.Select(Evaluate(entry(), condition), Evaluate(entry(), value), usual);
+  Term& is_unset = is_unset_[term->text];
+  if (is_unset == nullptr)
+    is_unset =
+        terms_.Equal(NewSubject(term->shown, 0, {term->text, terms_.Absent()}), terms_.Absent());
+  return terms_.Select(is_unset, usual, declared);
+}
+
+// A Global as the user gives it, or else as its entry or its reader declares it.
+Term Values::Declared(Frame& frame, Term term) {
   const flow::Input* input = nullptr;
   if (globals_ != nullptr) {
     const auto found = globals_->inputs.find(term->text);
@@ -202,13 +228,15 @@ Term Values::Global(Frame& frame, Term term) {
 
 Term Values::Setting(const std::string& name, const std::string& shown, const flow::Input* input,
                      Frame& frame, bool may_stream) {
-  Subject subject{.setting = name, .may_stream = may_stream};
+  Subject subject{.setting = name, .may_stream = may_stream, .input = input};
   if (input == nullptr) return NewSubject(shown, 0, std::move(subject));
   subject.domain = Copy(input->domain);
   const Term usual =
       input->default_value != nullptr ? Evaluate(frame, input->default_value) : nullptr;
-  if (usual != nullptr && input->fixed) {
-    if (!usual->constant || usual->kind != Kind::kMap || usual->operands.empty()) return usual;
+  if (usual != nullptr && (input->fixed || (input->held && detail_ == kRough))) {
+    if (detail_ == kExact || !usual->constant || usual->kind != Kind::kMap ||
+        usual->operands.empty())
+      return usual;
     // A table keeps its name, for conditions to show.
     return NewSubject(shown, 0, {"", usual, {.nullable = false, .choices = {usual}}});
   }

@@ -29,9 +29,10 @@ struct Subject {
   // A constant, or null for none. Absent means "not set": the default is then another term.
   flow::Term default_value = nullptr;
   flow::Domain domain;
-  Place place;              // Where it is first tested.
-  bool may_stream = false;  // It may be a channel.
-  bool is_switch = false;   // While it is unset, a script takes it as true or false.
+  Place place;                         // Where it is first tested.
+  bool may_stream = false;             // It may be a channel.
+  bool is_switch = false;              // While it is unset, a script takes it as true or false.
+  const flow::Input* input = nullptr;  // That declares it, if any.
 };
 
 using Subjects = absl::flat_hash_map<flow::Term, Subject>;
@@ -54,9 +55,11 @@ struct Frame {
 
 class Values {
  public:
+  enum Detail : uint8_t { kRough, kExact };  // See Terms::Refined.
+
   // The results are made in `terms`, and their leaves entered in `subjects`.
   Values(const CallGraph& graph, uint32_t entry, int64_t budget, flow::Terms& terms,
-         Subjects& subjects);
+         Subjects& subjects, Detail detail = kRough);
 
   Frame& entry() { return frames_.front(); }
   // These take the frame of a call, and a site of its unit.
@@ -79,6 +82,7 @@ class Values {
   flow::Term Compound(Frame& frame, flow::Term term);
   flow::Term Param(Frame& top, flow::Term term);
   flow::Term Global(Frame& frame, flow::Term term);
+  flow::Term Declared(Frame& frame, flow::Term term);
   flow::Term Configured(Frame& frame, flow::Term term);
   flow::Term Output(Frame& frame, flow::Term term);
   flow::Term Each(Frame& frame, flow::Term value);
@@ -94,10 +98,12 @@ class Values {
   int64_t budget_;
   flow::Terms& terms_;
   Subjects& subjects_;
+  Detail detail_;
   std::deque<Frame> frames_;
   std::vector<Place> loops_ = {{}};
   std::vector<std::pair<flow::Term, Place>> tests_;
   std::map<std::pair<std::string, bool>, flow::Term> global_values_;  // By name and "may be unset".
+  std::map<std::string, flow::Term> is_unset_;
   Place place_;
   size_t depth_ = 0;
   bool retreated_ = false;

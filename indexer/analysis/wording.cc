@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <optional>
 
+#include "common/steps/show.h"
 #include "common/text/unicode.h"
-#include "indexer/flow/show.h"
 
 namespace wfsearch::analysis {
 namespace {

@@ -124,8 +124,8 @@ std::string WriteOutline(const Grammar& grammar, std::string_view source, const 
       BytesOfOne(summary), BytesOf(rules), BytesOf(symbols), BytesOf(terminals),
       BytesOf(posting_terminals.first()), BytesOf(posting_terminals.targets()), BytesOf(lines),
       BytesOf(steps), BytesOf(conditions), BytesOf(first_setting), BytesOf(settings),
-      unless_zero(costs.rule_excess), unless_zero(costs.best_excess), BytesOf(strings.ends),
-      strings.bytes});
+      unless_zero(costs.rule_excess), unless_zero(costs.best_excess), grammar.table,
+      BytesOf(strings.ends), strings.bytes});
 }
 
 struct SharedPostings {

@@ -135,7 +135,9 @@ Relevance::Sizes SizesOf(const Grammar& grammar, const Layout& layout) {
   double own = 0;
   double copied = 0;
   double copies = 0;
-  for (const Keyword& keyword : grammar.keywords) ++(keyword.depth == 0 ? own : copied);
+  for (const Keyword& keyword : grammar.keywords) {
+    if (keyword.field < Field::kSoftware) ++(keyword.depth == 0 ? own : copied);
+  }
   for (uint32_t slot = 0; slot < layout.slots; ++slot) {
     ++(layout.is_indirect[slot] ? copied : own);
     if (!layout.InRules(slot)) ++copies;
@@ -162,10 +164,13 @@ StatusOr<KeywordScores> ScoreKeywords(const Grammar& grammar, const Layout& layo
       holders.push_back({key, static_cast<uint32_t>(own.size() - 1), nullptr});
     if (holders.size() > limits::kGrammarKeys) return TooMany();
   }
+  const char of_parameter = WordKey(Field::kParameter, "")[0];
   for (uint32_t slot = 0; slot < reused.size(); ++slot) {
     if (!layout.InRules(slot)) continue;
-    for (uint32_t key = 0; key < reused[slot]->keys.size(); ++key)
-      holders.push_back({reused[slot]->keys[key], slot, &reused[slot]->PostingOf(key)});
+    for (uint32_t key = 0; key < reused[slot]->keys.size(); ++key) {
+      if (const std::string_view text = reused[slot]->keys[key]; text[0] != of_parameter)
+        holders.push_back({text, slot, &reused[slot]->PostingOf(key)});
+    }
     if (holders.size() > limits::kGrammarKeys) return TooMany();
   }
   SortByKey(holders);

@@ -42,7 +42,10 @@ constexpr Step kSteps[] = {
     {2,
      "CREATE TABLE wfsearch_unsent (space BYTEA NOT NULL, source BYTEA NOT NULL, "
      "path BYTEA NOT NULL, PRIMARY KEY (space, source, path))"},
-    {2, "INSERT INTO wfsearch_unsent SELECT space, source, path FROM wfsearch_files"}};
+    {2, "INSERT INTO wfsearch_unsent SELECT space, source, path FROM wfsearch_files"},
+
+    // A grammar's bytes may have a step table, which an earlier release would take for damage.
+    {3, "UPDATE wfsearch_meta SET format = 3"}};
 
 constexpr int64_t kFormat = std::end(kSteps)[-1].format;
 

@@ -13,7 +13,9 @@
 
 #include "common/base/status.h"
 #include "common/grammar/grammar.h"
-#include "indexer/flow/term.h"
+#include "common/steps/parameter_type.h"
+#include "common/steps/show.h"
+#include "common/steps/term.h"
 
 namespace wfsearch::flow {
 
@@ -25,6 +27,19 @@ struct Input {
   Term default_value = nullptr;
   Domain domain;
   bool fixed = false;  // Always its default: users cannot set it.
+  bool held = false;   // Users can set it, but no run of the grammar does.
+  // These three are only told to users.
+  steps::ParameterType type = steps::ParameterType::kUnknown;  // If the domain does not say.
+  std::vector<Term> choices;                                   // Likewise.
+  std::string description;
+};
+
+// A package that a step has at hand.
+struct Software {
+  std::string name;
+  std::string version;      // Empty unless it is pinned.
+  std::string declared_in;  // In words, such as "conda".
+  bool is_main = false;     // The step is there to run it.
 };
 
 // A workflow's own grammar takes its inputs to be there, and stands in for it after a retreat. So
@@ -39,6 +54,7 @@ struct Call {
   uint32_t number = 0;  // For Terms::Output. Distinct among the calls of a unit that it names.
   std::string label;    // What the workflow calls this step. Shown in trees, and searchable.
   std::vector<Keyword> keywords;
+  std::vector<Software> software;  // Besides that of its unit.
   // What it runs: the unit with this id, in this file. If there is none, or its file is refused,
   // it runs a tool with nothing but the name `tool`; if that is empty too, nothing.
   std::string file;
@@ -68,18 +84,29 @@ struct Statement {
             .body = std::move(body),
             .otherwise = std::move(otherwise)};
   }
+  // In a tool: a program that its command runs only under a condition.
+  static Statement Branch(Term condition, uint32_t line, std::string program) {
+    return If(condition, line, {Of({.keywords = {{Field::kTool, std::move(program)}}}, line)});
+  }
   // The body may run many times, with other values for the Unknowns of its depth.
   static Statement Loop(uint32_t line, std::vector<Statement> body) {
     return {.kind = Kind::kLoop, .line = line, .body = std::move(body)};
   }
   // No run that gets here counts. In a loop this rules out nothing, since the loop may be empty.
-  static Statement Fail(uint32_t line) { return {.kind = Kind::kFail, .line = line}; }
+  static Statement Fail(uint32_t line, Term message = nullptr) {
+    return {.kind = Kind::kFail, .line = line, .message = message};
+  }
+  // For Unit::checks.
+  static Statement Check(Term fails, uint32_t line, Term message) {
+    return {.kind = Kind::kFail, .line = line, .condition = fails, .message = message};
+  }
 
   Kind kind = Kind::kCall;
   uint32_t line = 0;
   std::string file;  // Where it is written, if that is not its unit's file.
   Call call;
   Term condition = nullptr;
+  Term message = nullptr;  // Of a Fail, in the workflow's own words. May be null.
   std::vector<Statement> body;
   std::vector<Statement> otherwise;
 };
@@ -102,6 +129,11 @@ struct Globals {
   }
 
   std::map<std::string, Input, std::less<>> inputs;
+  // The next three are for step tables alone. This has those whose default is not one value.
+  std::map<std::string, Input, std::less<>> described;
+  // By name: what it is, unless it is given, under a profile or other settings. The last wins.
+  std::map<std::string, std::vector<Override>, std::less<>> changes;
+  std::vector<std::string> profiles;
   bool complete = false;    // One that is not declared is null by default, rather than unknown.
   bool configures = false;  // Whether Configure can give anything.
 };
@@ -113,18 +145,14 @@ struct Unit {
   uint32_t line = 1;
   bool is_module = false;
   std::vector<Keyword> keywords;  // A tool has its name as Field::kTool. The path is added for it.
-  About about;                    // As far as the file itself tells.
-  std::vector<Input> inputs;      // A Param that is not listed has no default.
+  std::vector<Software> software;
+  About about;                                       // As far as the file itself tells.
+  std::vector<Input> inputs;                         // A Param that is not listed has no default.
   std::map<std::string, Term, std::less<>> outputs;  // One that is not listed is unknown.
   std::shared_ptr<const Globals> globals;            // For when it is the entry. May be null.
   std::vector<Statement> body;                       // Nested at most limits::kNesting deep.
-};
-
-// How conditions are written for users.
-enum class Dialect : uint8_t {
-  kMethods,    // x != null && x.contains('a')
-  kFunctions,  // defined(x) && contains(x, "a")
-  kForm,       // Assembler == MEGAHIT, Bin contigs == true
+  // What else makes a run fail, such as a null that is used as a file. The grammar keeps such runs.
+  std::vector<Statement> checks;
 };
 
 // What a reader made of one file. Messages start with "path:line: ".

@@ -7,7 +7,6 @@
 
 #include "common/base/bytes.h"
 #include "indexer/sources/file_kinds.h"
-#include "indexer/sources/siblings.h"
 
 namespace wfsearch {
 namespace {

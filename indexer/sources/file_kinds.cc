@@ -60,7 +60,9 @@ bool IsProse(std::string_view path) {
 
 bool MayBeRead(std::string_view path) {
   return IsWorkflowName(path) || IsDocumentName(path) || IsProse(path) ||
-         FileName(path) == "_helpers.tpl" || HasExtension(path, {".cfg", ".config"});
+         FileName(path) == "_helpers.tpl" || HasExtension(path, {".cfg", ".config"}) ||
+         (Extension(path) == ".groovy" &&
+          fmt::format("/{}", path).ends_with(fmt::format("/lib/{}", FileName(path))));
 }
 
 bool LooksLikeWorkflowText(std::string_view path, std::string_view head) {

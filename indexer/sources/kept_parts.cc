@@ -2,15 +2,10 @@
 
 #include <map>
 
-#include "common/base/bytes.h"
 #include "common/grammar/codec.h"
 #include "indexer/sources/file_kinds.h"
 
 namespace wfsearch {
-
-std::string KeptId(const std::string& id, const std::string& source) {
-  return id + "#kept-" + Hex(Hash(source)).substr(0, 8);
-}
 
 bool IsKeptId(std::string_view id, const std::string& source) {
   return id.ends_with(KeptId("", source));

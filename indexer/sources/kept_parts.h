@@ -7,11 +7,11 @@
 #include <string>
 #include <vector>
 
+#include "common/grammar/kept_id.h"
 #include "indexer/build/update.h"
 
 namespace wfsearch {
 
-std::string KeptId(const std::string& id, const std::string& source);
 bool IsKeptId(std::string_view id, const std::string& source);
 
 // The grammar, reusing kept parts in place of those with the `taken` ids. If its own id is among

@@ -13,6 +13,7 @@
 #include "indexer/languages/galaxy/reader.h"
 #include "indexer/languages/nextflow/reader.h"
 #include "indexer/languages/snakemake/reader.h"
+#include "indexer/languages/software/software.h"
 #include "indexer/languages/wdl/reader.h"
 #include "indexer/sources/about/describer.h"
 #include "indexer/sources/dependents.h"
@@ -97,6 +98,7 @@ flow::Files ReadPrograms(const SourceTree& tree, about::Describer& describer, fl
       if (IsProse(path) || !tree.Has(path)) return;
       for (size_t i = 0; !program && i < readers.size(); ++i) program = readers[i]->Read(path);
       if (!program) return;
+      software::Complete(*program);
       if (readings.contains(path)) return describer.Describe(path, *program);
       for (flow::Unit& unit : program->units) unit.about = {};
     });

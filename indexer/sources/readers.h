@@ -15,7 +15,7 @@
 namespace wfsearch {
 
 // Raise it with any change to what a file is read as. Indexers then read their sources again.
-inline constexpr int64_t kReadersVersion = 4;
+inline constexpr int64_t kReadersVersion = 5;
 
 struct Reading {
   Status status;

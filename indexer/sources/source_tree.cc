@@ -60,13 +60,30 @@ std::vector<std::string> SourceTree::Search(const std::string& marker) const {
 const std::vector<std::string>& SourceTree::Snakefiles() const {
   asked_.paths.emplace(kSnakefiles);
   if (snakefiles_) return *snakefiles_;
-  snakefiles_ = store_ != nullptr ? store_->Paths() : std::vector<std::string>();
-  for (const auto& [path, text] : texts_) {
-    if (store_ == nullptr) snakefiles_->push_back(path);
-  }
+  snakefiles_ = Paths();
   std::erase_if(*snakefiles_, [](const std::string& path) { return !MayBeSnakemake(path); });
   std::ranges::sort(*snakefiles_);
   return *snakefiles_;
+}
+
+const std::vector<std::string>& SourceTree::Siblings(std::string_view path) const {
+  if (siblings_.empty()) {
+    for (std::string& other : Paths()) siblings_[SiblingPattern(other)].push_back(std::move(other));
+  }
+  return siblings_[*asked_.paths.insert(SiblingPattern(path)).first];
+}
+
+std::vector<std::string> SourceTree::Paths() const {
+  if (store_ != nullptr) return store_->Paths();
+  std::vector<std::string> paths;
+  for (const auto& [path, text] : texts_) {
+    if (text.ok()) paths.push_back(path);
+  }
+  return paths;
+}
+
+std::string SiblingPattern(std::string_view path) {
+  return std::string(path.substr(0, path.rfind('/') + 1)) + "*" + Extension(path);
 }
 
 Dependencies SourceTree::Track(const std::function<void()>& work) const {

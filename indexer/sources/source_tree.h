@@ -62,6 +62,8 @@ class SourceTree {
   // The files for which MayBeSnakemake holds, sorted. Whoever asks depends on kSnakefiles.
   const std::vector<std::string>& Snakefiles() const;
   static constexpr std::string_view kSnakefiles = "**/Snakefile";
+  // The files that have the folder and extension of `path`. Whoever asks depends on its pattern.
+  const std::vector<std::string>& Siblings(std::string_view path) const;
   // Says that a workflow refers to a file with steps, which is not there.
   void NoteGap() const {
     if (store_ != nullptr) store_->NoteGap();
@@ -72,10 +74,13 @@ class SourceTree {
   void DependOn(const Dependencies& dependencies) const;
 
  private:
+  std::vector<std::string> Paths() const;
+
   const Store* store_ = nullptr;
   mutable std::map<std::string, StatusOr<std::string>> texts_;
   mutable std::map<std::string, std::vector<std::string>> found_;  // By marker.
   mutable std::optional<std::vector<std::string>> snakefiles_;
+  mutable std::map<std::string, std::vector<std::string>> siblings_;  // By pattern.
   mutable Dependencies asked_;
 };
 
@@ -117,6 +122,8 @@ std::optional<std::string> ResolvePath(std::string_view from, std::string_view r
 std::string_view FileName(std::string_view path);
 std::string_view FileStem(std::string_view path);
 std::string Extension(std::string_view path);
+// "a/*.wdl" for a/b.wdl. Whoever listed those files depends on this as on a path.
+std::string SiblingPattern(std::string_view path);
 // Whether the name says YAML or JSON.
 bool IsDocumentName(std::string_view path);
 

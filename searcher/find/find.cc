@@ -7,6 +7,7 @@
 #include <bit>
 #include <cmath>
 
+#include "common/text/keys.h"
 #include "common/text/versions.h"
 #include "searcher/find/queue.h"
 #include "searcher/find/run_planner.h"
@@ -267,8 +268,11 @@ class Finder {
 
 StatusOr<FindResult> Find(const Index& index, std::string_view query, const FindOptions& options,
                           Budget& budget) {
-  ASSIGN_OR_RETURN(TypedQuery typed, ReadTypedQuery(query));
   const Visibility visibility(index, options.filter, Scope::kWorkflows);
+  const auto is_software = [&](const std::string& name) {
+    return IsHeld(index, visibility, {.key = SoftwareKey(name), .is_prefix = true}, budget);
+  };
+  ASSIGN_OR_RETURN(TypedQuery typed, ReadTypedQuery(query, is_software));
   Words words(index, visibility, *options.glossary, budget);
   words.LookUp(std::move(typed.words));
   RETURN_IF_ERROR(budget.status());

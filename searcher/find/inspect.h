@@ -23,8 +23,9 @@ struct Inspection {
   DocRef ref;
   std::vector<Tool> tools;  // By name.
   std::vector<std::string> chosen;
-  Cost changes = 0;  // For the chosen ones.
-  RunPlan plan;      // Its terms are `chosen`.
+  std::vector<std::string> lacking;  // Asked for, but no run has them.
+  Cost changes = 0;                  // For the chosen ones.
+  RunPlan plan;                      // Its terms are `chosen`.
   std::vector<DocRef> parts;
 };
 

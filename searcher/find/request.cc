@@ -133,7 +133,8 @@ std::vector<std::string> PhraseKeys(std::span<const std::string> words) {
   return keys;
 }
 
-StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
+StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed,
+                                    absl::FunctionRef<bool(const std::string&)> is_software) {
   if (typed.size() > kLongestTyped)
     return Invalid("the query is longer than the limit of {} bytes", kLongestTyped);
   TypedQuery query;
@@ -153,9 +154,13 @@ StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
     }
     const bool is_quoted = token.size() > 2 && token.front() == '"' && token.back() == '"';
     const bool may_be_term = !is_quoted && std::ranges::any_of(token, [](char c) {
-      return c == ':' || c == '=' || c == '*';
+      return c == ':' || c == '=' || c == '*' || c == '<' || c == '>';
     });
-    const Term term = may_be_term ? ParseTerm(token) : Term();
+    Term term = may_be_term ? ParseTerm(token) : Term();
+    for (Alternative& one : term.alternatives) {
+      if (one.form == Alternative::kVersion && !is_software(VersionTest::Parse(one.text)->name))
+        one.form = Alternative::kWord;
+    }
     if (!IsTerm(term) && !is_quoted && !demand.is_excluded) {
       const size_t first = query.words.size();
       AddPlain(token, follows, query.words);
@@ -173,8 +178,14 @@ StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
     demand.literal = kLiteralKey + Fold(literal);
     if (IsTerm(term)) {
       ASSIGN_OR_RETURN(demand.terms, PlanQuery({term}));
-      for (const Alternative& alternative : term.alternatives)
-        words.push_back({.text = alternative.text, .letters = Letters(alternative.text)});
+      for (const Alternative& alternative : term.alternatives) {
+        // These only select, since no text that ranks need have their words.
+        if (alternative.form > Alternative::kToolName || alternative.field == Field::kParameter)
+          continue;
+        words.push_back({.text = alternative.text,
+                         .letters = Letters(alternative.text),
+                         .is_tool_name = alternative.form == Alternative::kToolName});
+      }
     }
     if (demand.keys.empty() && demand.terms.empty()) continue;
     if (!words.empty()) {
@@ -184,8 +195,6 @@ StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed) {
     for (TypedWord& word : words) {
       word.is_required = true;
       word.is_filler = words.size() > 1 && IsFiller(word.letters);
-      word.is_tool_name =
-          IsTerm(term) && term.alternatives[&word - words.data()].form == Alternative::kToolName;
       if (!demand.is_excluded) query.words.push_back(std::move(word));
     }
     query.demands.push_back(std::move(demand));

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <absl/container/inlined_vector.h>
+#include <absl/functional/function_ref.h>
 
 #include <span>
 #include <string>
@@ -40,8 +41,10 @@ struct TypedQuery {
   std::vector<Demand> demands;
 };
 
-// Nothing is a syntax error, but there may be too much.
-StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed);
+// Nothing is a syntax error, but there may be too much. `depth>10` is a version term only if some
+// software has that name.
+StatusOr<TypedQuery> ReadTypedQuery(std::string_view typed,
+                                    absl::FunctionRef<bool(const std::string&)> is_software);
 
 // Words of English that say nothing of a subject, and those that any request for a workflow has.
 bool IsFiller(const std::string& word);

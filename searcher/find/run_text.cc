@@ -31,13 +31,9 @@ std::string ShellWord(const std::string& text) {
   return word + "'";
 }
 
-std::string PlainText(const SettingValue& value) {
-  return value.type == Type::kList ? value.Json() : value.text;
-}
-
 std::string Joined(const SettingValue& list, const std::string& glue) {
   return absl::StrJoin(list.items, glue,
-                       [](std::string* out, const SettingValue& item) { *out += PlainText(item); });
+                       [](std::string* out, const SettingValue& item) { *out += item.Plain(); });
 }
 
 // Nextflow reads `--x ''` as true and `--x null` as a text, and has no way to write a list.
@@ -62,7 +58,7 @@ std::string NextflowOption(const std::string& name, const SettingValue& value) {
 
 std::string ArgoOption(const std::string& name, const SettingValue& value) {
   if (name == "--entrypoint") return "--entrypoint " + ShellWord(value.text);
-  return "-p " + ShellWord(name + "=" + PlainText(value));
+  return "-p " + ShellWord(name + "=" + value.Plain());
 }
 
 std::string GalaxyField(const std::string& name, const SettingValue& value) {
@@ -91,7 +87,7 @@ std::optional<std::string> ConfigOption(const std::string& name, const SettingVa
   const bool is_plain = value.type == Type::kList      ? std::ranges::all_of(value.items, is_text)
                         : value.type == Type::kLiteral ? value.text[0] != '{' && !value.Is("null")
                                                        : is_text(value);
-  return is_plain ? std::optional(ShellWord(name + "=" + PlainText(value))) : std::nullopt;
+  return is_plain ? std::optional(ShellWord(name + "=" + value.Plain())) : std::nullopt;
 }
 
 using Member = std::pair<std::vector<std::string>, const SettingValue*>;
@@ -128,7 +124,7 @@ void WriteForSnakemake(const std::vector<RunSetting>& settings, RunPlan& plan) {
     } else if (value || std::ranges::none_of(settings, [&, &name = name](const RunSetting& inner) {
                  return inner.name.starts_with(name + ".");
                })) {
-      plan.settings.push_back({name, value ? PlainText(*value) : "", condition, required});
+      plan.settings.push_back({name, value ? value->Plain() : "", condition, required});
       if (value) members.emplace_back(SplitKeys(name), &*value);
       if (const auto option = value ? ConfigOption(name, *value) : std::nullopt)
         options.push_back(*option);
@@ -162,7 +158,7 @@ void WriteSettings(const Segment& segment, uint32_t doc, std::vector<RunSetting>
   for (RunSetting& setting : settings) {
     if (language == "nextflow") FitForNextflow(setting);
     const auto& [name, value, condition, required] = setting;
-    plan.settings.push_back({name, value ? PlainText(*value) : "", condition, required});
+    plan.settings.push_back({name, value ? value->Plain() : "", condition, required});
     if (!value || (is_called && required)) continue;
     if (!plan.text.empty()) plan.text += is_shell ? " " : is_form ? "; " : ", ";
     plan.text += language == "nextflow" ? NextflowOption(name, *value)

@@ -21,6 +21,7 @@ void ForEachKey(const Segment& segment, const Lookup& lookup, Budget& budget, co
   }
   for (uint32_t key = keys.LowerBound(lookup.key);
        key < keys.size() && keys[key].starts_with(lookup.key) && budget.Spend(4); ++key) {
+    if (lookup.versions && !lookup.versions->Allows(keys[key].substr(lookup.key.size()))) continue;
     if (!lookup.field || ReadSpelling(keys[key]).field == *lookup.field) visit(key);
   }
 }
@@ -127,7 +128,7 @@ BoundQuery::BoundQuery(const BoundQuery& broad, Mask changed, const Overrides& o
       const auto applied = std::ranges::find_first_of(
           lookup.overrides, overrides, {}, [](const Lookup::Override& one) { return &one; });
       if (applied == lookup.overrides.end()) {
-        lookups.push_back({lookup.key, lookup.is_prefix, lookup.field});
+        lookups.push_back({lookup.key, lookup.is_prefix, lookup.field, {}, lookup.versions});
       } else if (!applied->key.empty()) {
         lookups.push_back({applied->key});
       }

@@ -25,6 +25,7 @@ class Tally {
     const std::string letters = Letters(DecodeEntities(like_.text));
     if (like_.form == Alternative::kToolName) return {{kToolKey, letters}};
     std::vector<std::pair<char, std::string>> kinds;
+    if (like_.is_whole()) return kinds;
     if (!letters.empty() || like_.text.empty()) kinds.emplace_back(kSpellingKey, letters);
     // Someone typing "bwa_m" means a tool's whole name.
     if (!letters.empty() && like_.field.value_or(Field::kTool) == Field::kTool)

@@ -1,10 +1,10 @@
 #include "tests/bench/cluster.h"
 
 #include <absl/strings/str_join.h>
+#include <curl/curl.h>
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/impl/codegen/client_unary_call.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
-#include <httplib.h>
 
 #include <thread>
 
@@ -45,7 +45,9 @@ struct Cluster::State {
   grpc::internal::RpcMethod health{"/grpc.health.v1.Health/Check",
                                    grpc::internal::RpcMethod::NORMAL_RPC, channel};
   std::optional<Process> gateway;
-  std::optional<httplib::Client> http;
+  std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> http{curl_easy_init(), curl_easy_cleanup};
+  std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)> headers{
+      curl_slist_append(nullptr, "Content-Type: application/json"), curl_slist_free_all};
 };
 
 Cluster::Cluster() : state_(std::make_unique<State>(data_.path())) {}
@@ -137,18 +139,23 @@ void Cluster::Find(const std::string& query) {
 }
 
 void Cluster::FindOverHttp(const std::string& query) {
-  if (!state_->http) {
+  CURL* http = state_->http.get();
+  if (!state_->gateway) {
     const Process& gateway = state_->gateway.emplace(
         data_.path() / "gateway.log",
         std::vector<std::string>{"wfsearch", "serve", "--json", "--listen", "127.0.0.1:0",
                                  "--searcher", state_->searcher.Address()});
-    state_->http.emplace("http://" + gateway.Address("http://"));
-    state_->http->set_keep_alive(true);
-    state_->http->set_tcp_nodelay(true);
+    const std::string url = "http://" + gateway.Address("http://") + "/v1/find";
+    const curl_write_callback drop = [](char*, size_t, size_t size, void*) { return size; };
+    curl_easy_setopt(http, CURLOPT_URL, url.c_str());
+    curl_easy_setopt(http, CURLOPT_PROXY, "");
+    curl_easy_setopt(http, CURLOPT_HTTPHEADER, state_->headers.get());
+    curl_easy_setopt(http, CURLOPT_FAILONERROR, 1L);
+    curl_easy_setopt(http, CURLOPT_WRITEFUNCTION, drop);
   }
-  const httplib::Result result = state_->http->Post(
-      "/v1/find", fmt::format(R"({{"query":{}}})", JsonText(query)), "application/json");
-  if (!result || result->status != 200) throw std::runtime_error("a find over HTTP failed");
+  const std::string body = fmt::format(R"({{"query":{}}})", JsonText(query));
+  curl_easy_setopt(http, CURLOPT_POSTFIELDS, body.c_str());
+  if (curl_easy_perform(http) != CURLE_OK) throw std::runtime_error("a find over HTTP failed");
 }
 
 void Cluster::WriteAndFind(int number) {

@@ -82,6 +82,12 @@ class StoredFormats(harness.Case):
     def test_each_opens_whole_with_or_without_its_index(self):
         folders = sorted((ROOT / "tests" / "formats").glob("[0-9]*"))
         self.assertTrue(folders)
+        fresh = self.folder / "fresh"
+        run("index", self.write("a.bag", "S -> 'a'"), "--data", fresh)
+
+        def formats(data):
+            return {file.read_bytes()[8] for file in data.glob("index/*.segment")}
+
         for folder, how in ((f, how) for f in folders for how in ("whole", "catalog", "export")):
             data = self.folder / f"{folder.name}-{how}"
             if how == "export":
@@ -97,8 +103,7 @@ class StoredFormats(harness.Case):
                               for response in responses],
                              [[("disease", 0.1111)], [("choice.ga", 0.25)], []])
             if how == "whole":
-                formats = {file.read_bytes()[8] for file in data.glob("index/*.segment")}
-                self.assertEqual(formats, {int(folders[-1].name)})
+                self.assertEqual(formats(data), formats(fresh))
             self.assertEqual(run("export", "--data", data).stdout.count('"file":{'), 2)
 
 

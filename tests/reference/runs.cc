@@ -4,7 +4,7 @@
 #include <ranges>
 #include <set>
 
-#include "indexer/flow/substitute.h"
+#include "common/steps/substitute.h"
 
 namespace wfsearch::reference {
 namespace {
@@ -49,10 +49,7 @@ class Interpreter {
  public:
   Interpreter(const flow::Files& files, const std::string& entry, flow::Terms& terms,
               const Universe& universe, RunOptions options)
-      : terms_(terms),
-        universe_(universe),
-        fixed_(options.fixed),
-        fails_in_loops_(options.fails_in_loops) {
+      : terms_(terms), universe_(universe), options_(options) {
     for (const auto& [path, file] : files) {
       for (const flow::Unit& unit : file.units) units_[unit.id] = &unit;
     }
@@ -66,11 +63,13 @@ class Interpreter {
           Note(runs, state.tools, changes);
       }
     } catch (const Undecided& setting) {
+      if (options_.met != nullptr) options_.met->emplace(setting.name, setting.input);
       const bool has_default = setting.input->default_value != nullptr;
       std::vector<Term> values = universe_(setting.input->domain);
-      if (fixed_ != nullptr && has_default) values.clear();
+      if (options_.fixed != nullptr && has_default) values.clear();
       if (has_default) values.push_back(nullptr);
-      if (fixed_ != nullptr && fixed_->contains(setting.name)) values = {fixed_->at(setting.name)};
+      if (options_.fixed != nullptr && options_.fixed->contains(setting.name))
+        values = {options_.fixed->at(setting.name)};
       for (const Term value : values) {
         settings_[setting.name] = value;
         TryAll(changes + (has_default && value != nullptr ? 1 : 0), runs);
@@ -140,7 +139,7 @@ class Interpreter {
     if (--steps_left_ < 0) throw TooMany();
     switch (statement.kind) {
       case Statement::Kind::kFail:
-        return frame.in_loop && !fails_in_loops_ ? States{state} : States();
+        return frame.in_loop && !options_.fails_in_loops ? States{state} : States();
       case Statement::Kind::kIf:
         return Execute(Value(statement.condition, frame, state)->IsTrue() ? statement.body
                                                                           : statement.otherwise,
@@ -157,16 +156,23 @@ class Interpreter {
     ++frame.depth;
     frame.in_loop = true;
     State after = before;
-    std::set<ToolSet> unions;
+    States unions;
     for (const Frame& round : WithUnknowns(frame, body)) {
       for (const State& state : Execute(body, round, before)) {
-        for (const auto& [call, outputs] : state.outputs) after.outputs.try_emplace(call);
-        for (const ToolSet tools : std::set(unions)) unions.insert(tools | state.tools);
-        unions.insert(state.tools);
+        State ran{state.tools, before.outputs};
+        for (const auto& [call, outputs] : state.outputs)
+          (options_.rounds_decide_outputs ? ran : after).outputs.try_emplace(call);
+        for (State other : States(unions)) {
+          other.tools |= ran.tools;
+          other.outputs.insert(ran.outputs.begin(), ran.outputs.end());
+          unions.insert(std::move(other));
+        }
+        unions.insert(std::move(ran));
       }
     }
     States states;
-    for (const ToolSet tools : unions) states.insert({tools, after.outputs});
+    for (const State& state : unions)
+      states.insert({state.tools, (options_.rounds_decide_outputs ? state : after).outputs});
     return states;
   }
 
@@ -194,8 +200,7 @@ class Interpreter {
 
   flow::Terms& terms_;
   const Universe& universe_;
-  const Settings* fixed_;
-  bool fails_in_loops_;
+  RunOptions options_;
   std::map<std::string, const flow::Unit*> units_;
   const flow::Unit* entry_;
   int steps_left_ = 20'000;

@@ -24,6 +24,9 @@ struct RunOptions {
   const Settings* fixed = nullptr;
   bool fails_in_loops =
       false;  // As in a real run. The analysis lets a Fail there rule out nothing.
+  // Likewise. In a grammar, a call in a loop has outputs if any round could run it.
+  bool rounds_decide_outputs = false;
+  std::map<std::string, const flow::Input*>* met = nullptr;  // Gets the settings that runs read.
 };
 
 // Statements may use the outputs of earlier calls only, and units may not recurse.

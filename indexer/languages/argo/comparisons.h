@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 
 namespace wfsearch::argo {
 

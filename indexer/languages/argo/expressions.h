@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/base/status.h"
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 #include "indexer/languages/argo/comparisons.h"
 #include "indexer/languages/argo/parser.h"
 #include "indexer/languages/argo/scope.h"

@@ -44,7 +44,8 @@ void AddInputs(Expressions& expressions, flow::Terms& terms, flow::Unit& unit) {
     unit.inputs.push_back({.name = name,
                            .shown = Brief(std::string(kInputPrefix) + name),
                            .default_value = usual ? expressions.Text(*usual) : nullptr,
-                           .domain = {flow::Domain::Type::kText, false}});
+                           .domain = {flow::Domain::Type::kText, false},
+                           .description = input["description"].text});
     const flow::Term value = terms.Param(name);
     unit.inputs.push_back({.name = BareName(name),
                            .default_value = usual ? expressions.BareIf(value, *usual) : value,

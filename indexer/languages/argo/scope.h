@@ -9,7 +9,7 @@
 #include <string>
 #include <string_view>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 #include "indexer/languages/argo/resources.h"
 #include "indexer/languages/argo/tasks.h"
 

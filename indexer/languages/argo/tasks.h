@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "common/base/status.h"
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 #include "indexer/languages/argo/parser.h"
 #include "indexer/languages/argo/resources.h"
 

@@ -121,6 +121,7 @@ void AddWorkflow(const Context& context, const Resource& resource, flow::Unit& u
   for (const auto& [name, parameter] :
        ParametersOf(resource, bases.size() == 1 ? bases[0].resource : nullptr)) {
     flow::Input& input = globals->inputs[name] = {.name = name, .domain = {Type::kText, false}};
+    input.description = (*parameter)["description"].text;
     if (const std::optional<std::string> value = ValueOf(*parameter))
       input.default_value = expressions.Text(*value);
     for (const Value& choice : (*parameter)["enum"].items)

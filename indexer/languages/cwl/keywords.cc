@@ -9,6 +9,7 @@
 #include "common/text/unicode.h"
 #include "indexer/languages/javascript/interpolation.h"
 #include "indexer/languages/shell/programs.h"
+#include "indexer/languages/software/software.h"
 
 namespace wfsearch::cwl {
 namespace {
@@ -67,6 +68,21 @@ void AddDescription(Salad& salad, const Place& place, std::vector<Keyword>& keyw
   AddImages(salad, salad.Get(place, "hints"), keywords);
 }
 
+void AddSoftware(Salad& salad, const Place& place, std::vector<flow::Software>& software) {
+  for (const std::string_view field : {"requirements", "hints"}) {
+    for (const Member& requirement : salad.Members(salad.Get(place, field), "class")) {
+      if (requirement.name != "SoftwareRequirement") continue;
+      for (const auto& [name, package] :
+           salad.Members(salad.Get(requirement.place, "packages"), "package")) {
+        // Several are each acceptable.
+        const std::vector<Place> versions = salad.Items(salad.Get(package, "version"));
+        software::Add(name, versions.size() == 1 ? versions[0]->text : "", "SoftwareRequirement",
+                      software);
+      }
+    }
+  }
+}
+
 void AddBaseCommand(Salad& salad, const Place& tool, std::vector<Keyword>& keywords) {
   std::vector<std::string> words;
   for (const Place& item : salad.Items(salad.Get(tool, "baseCommand"))) {
@@ -98,8 +114,20 @@ void AddPrograms(Salad& salad, const Place& tool, std::vector<Keyword>& keywords
   }
   std::ranges::stable_sort(arguments, {}, [](const auto& argument) { return argument.first; });
   for (const auto& [position, words] : arguments) command += words;
-  for (const std::string& program : shell::ProgramsIn(command))
-    AddKeyword(Field::kTool, program, keywords);
+  std::vector<std::string> scripts = {command};
+  for (const Member& requirement : salad.Members(salad.Get(tool, "requirements"), "class")) {
+    if (requirement.name != "InitialWorkDirRequirement") continue;
+    for (const Place& file : salad.Items(salad.Get(requirement.place, "listing"))) {
+      const std::string& name = salad.Get(file, "entryname")->text;
+      if (name.ends_with(".sh") && command.find(name) != std::string::npos)
+        scripts.push_back(
+            ForShell(salad.Get(file, "entry")->text.substr(0, kLongestArgument), false));
+    }
+  }
+  for (const std::string& script : scripts) {
+    for (const std::string& program : shell::ProgramsIn(script))
+      AddKeyword(Field::kTool, program, keywords);
+  }
 }
 
 }  // namespace wfsearch::cwl

@@ -18,9 +18,12 @@ std::string NameIn(std::string_view reference);
 void AddKeyword(Field field, std::string_view text, std::vector<Keyword>& keywords);
 // Adds the documentation, tags and container image of a process or step.
 void AddDescription(Salad& salad, const Place& place, std::vector<Keyword>& keywords);
+// Adds the packages of its SoftwareRequirement.
+void AddSoftware(Salad& salad, const Place& place, std::vector<flow::Software>& software);
 // Adds a tool's program, alone and with its subcommands, as names of the tool.
 void AddBaseCommand(Salad& salad, const Place& tool, std::vector<Keyword>& keywords);
-// Adds the other programs that its `arguments` run, through a shell or in place of a base command.
+// Adds the other programs that its `arguments` run, through a shell or in place of a base command,
+// and those of a shell script that it writes and runs.
 void AddPrograms(Salad& salad, const Place& tool, std::vector<Keyword>& keywords);
 
 }  // namespace wfsearch::cwl

@@ -11,6 +11,14 @@ namespace wfsearch {
 namespace cwl {
 namespace {
 
+steps::ParameterType TypeOf(const js::Type& type) {
+  using enum steps::ParameterType;
+  return type.Is(js::Type::kFile)     ? kFile
+         : type.Is(js::Type::kList)   ? kList
+         : type.Is(js::Type::kRecord) ? kRecord
+                                      : kUnknown;
+}
+
 // All but its body and outputs.
 flow::Unit Declare(Context& context, const Process& process) {
   Salad& salad = context.salad;
@@ -30,6 +38,7 @@ flow::Unit Declare(Context& context, const Process& process) {
   AddPrograms(salad, place, unit.keywords);
   AddKeyword(process.is_workflow() ? Field::kTitle : Field::kLabel, label, unit.keywords);
   AddDescription(salad, place, unit.keywords);
+  AddSoftware(salad, place, unit.software);
   if (!unit.is_module) unit.about = AboutOf(salad, place);
   std::ranges::sort(unit.keywords);
   unit.keywords.erase(std::ranges::unique(unit.keywords).begin(), unit.keywords.end());
@@ -38,6 +47,11 @@ flow::Unit Declare(Context& context, const Process& process) {
     flow::Input input{.name = name, .domain = port.type.ToDomain()};
     if (port.is_optional) input.default_value = context.terms.Null();
     if (port.default_value) input.default_value = port.default_value->term;
+    input.type = TypeOf(port.type.NotNull());
+    for (const std::string_view field : {"label", "doc"}) {
+      for (const Place& line : salad.Items(salad.Get(port.place, field)))
+        input.description += (input.description.empty() ? "" : " ") + line->text;
+    }
     unit.inputs.push_back(std::move(input));
   }
   return unit;

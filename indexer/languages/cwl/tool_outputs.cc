@@ -1,6 +1,6 @@
 #include "indexer/languages/cwl/tool_outputs.h"
 
-#include "indexer/flow/substitute.h"
+#include "common/steps/substitute.h"
 
 namespace wfsearch::cwl {
 namespace {

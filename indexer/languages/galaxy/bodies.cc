@@ -84,6 +84,7 @@ class BodyBuilder {
     flow::Call call{.number = static_cast<uint32_t>(number),
                     .label = step.label,
                     .keywords = step.keywords,
+                    .software = step.software,
                     .tool = step.tool};
     Reach tested = facts.tested;
     if (step.kind == Step::Kind::kSubworkflow) {
@@ -166,7 +167,7 @@ class BodyBuilder {
     const Step& step = workflow_.steps[source.step];
     Facts& facts = facts_[source.step];
     if (!facts.is_known) return Anything(source.output);
-    const bool has_one = step.is_input() || GivesOneValue(step.tool);
+    const bool has_one = step.is_input() || GivesOneValue(step);
     const auto [place, added] = facts.outputs.try_emplace(has_one ? "" : source.output);
     if (added) {
       place->second = step.is_input()                         ? Input(source.step)
@@ -189,7 +190,7 @@ class BodyBuilder {
   Traced OutputOfStep(const Source& source, const Facts& facts) {
     const Step& step = workflow_.steps[source.step];
     Reach reach = facts.all;
-    reach.many |= !GivesOneValue(step.tool);
+    reach.many |= !GivesOneValue(step);
     const js::Value value =
         OutputOfTool(For(reach), step, source.output, facts.inputs, blank_is_null_);
     return {{terms_.Select(facts.runs, value.term, terms_.Null()), value.type}, reach};

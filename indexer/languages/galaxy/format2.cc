@@ -77,6 +77,8 @@ class Format2Reader {
     const std::string& type = value["type"].text;
     if (const std::optional<Step::Kind> kind = InputKind(type)) {
       Document::SetInput(step, *kind, value["parameter_type"].text, value);
+    } else if (type == kPickTool) {
+      Document::SetPick(step, value);
     } else if (value["run"]["class"].text.ends_with("Tool")) {
       document_.SetTool(step, value, value["run"]);
     } else if (!value["run"].is_null() || type == "subworkflow") {

@@ -1,5 +1,7 @@
 #include "indexer/languages/galaxy/inputs.h"
 
+#include <algorithm>
+
 namespace wfsearch::galaxy {
 
 using js::Type;
@@ -20,6 +22,10 @@ flow::Input DeclareInput(js::Operations& operations, const Workflow& workflow, s
   flow::Input input{.name = InputName(workflow, number),
                     .shown = step.label.empty() ? fmt::format("input {}", number + 1) : step.label,
                     .domain = (step.optional ? type : type.NotNull()).ToDomain()};
+  if (step.kind == Step::Kind::kDataset) input.type = steps::ParameterType::kFile;
+  if (step.kind == Step::Kind::kCollection) input.type = steps::ParameterType::kList;
+  const auto told = std::ranges::find(step.keywords, Field::kDescription, &Keyword::field);
+  if (told != step.keywords.end()) input.description = told->text;
   if (step.optional) input.default_value = operations.Null().term;
   if (!step.default_value.is_null())
     input.default_value = DefaultOf(operations, step.default_value, type, input.shown).term;

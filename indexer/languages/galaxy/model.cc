@@ -10,6 +10,7 @@
 #include "common/text/unicode.h"
 #include "indexer/languages/javascript/interpolation.h"
 #include "indexer/languages/shell/programs.h"
+#include "indexer/languages/software/software.h"
 #include "indexer/sources/source_tree.h"
 
 namespace wfsearch::galaxy {
@@ -21,6 +22,7 @@ void SetToolId(std::string_view id, Step& step) {
   const size_t at = id.find(kRepos);
   step.tool = id;
   if (at == std::string_view::npos) return;
+  software::AddToolShedId(id, step.software);
   step.keywords.push_back({Field::kTool, std::string(id)});
   if (std::ranges::count(id.substr(at + kRepos.size()), '/') > 2) {
     id = id.substr(0, id.rfind('/'));
@@ -124,6 +126,11 @@ void Document::SetTool(Step& step, const Value& value, const Value& definition) 
     step.keywords.push_back({Field::kTool, program});
   if (step.tool == kMapTool || step.tool == kPickTool || step.tool == kReadTool)
     step.state = value["state"].is_map() ? value["state"] : ToolState(value);
+}
+
+void Document::SetPick(Step& step, const Value& value) {
+  step.kind = Step::Kind::kPick;
+  step.state = value["state"].is_map() ? value["state"] : ToolState(value);
 }
 
 void Document::SetInput(Step& step, Step::Kind kind, std::string_view type, const Value& state) {

@@ -32,7 +32,15 @@ struct Link {
 };
 
 struct Step {
-  enum class Kind : uint8_t { kDataset, kCollection, kParameter, kTool, kSubworkflow, kOther };
+  enum class Kind : uint8_t {
+    kDataset,
+    kCollection,
+    kParameter,
+    kTool,
+    kSubworkflow,
+    kPick,
+    kOther
+  };
 
   bool is_input() const { return kind <= Kind::kParameter; }
 
@@ -50,7 +58,8 @@ struct Step {
   Value restrictions;
   // Of a tool.
   std::string tool;
-  Value state;  // Only for the tools named above.
+  std::vector<flow::Software> software;
+  Value state;  // Only for the tools named above, and for kPick.
   // Of a subworkflow: the id it should have, and the reference as written.
   std::string callee;
   std::string callee_file;  // Empty for this one.
@@ -86,6 +95,8 @@ class Document {
   Step BeginStep(const Value& value);
   // Makes `step` a tool step. `definition` is the tool itself, if the file holds it.
   void SetTool(Step& step, const Value& value, const Value& definition);
+  // Makes it a step of the type pick_value, which runs no tool.
+  static void SetPick(Step& step, const Value& value);
   // Makes `step` an input, with the settings in `state`.
   static void SetInput(Step& step, Step::Kind kind, std::string_view type, const Value& state);
 

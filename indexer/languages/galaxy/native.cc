@@ -67,6 +67,8 @@ class NativeReader {
       if (step.label.empty()) step.label = state["name"].text;
     } else if (type == "subworkflow" || value["subworkflow"].is_map()) {
       ReadCall(value, step);
+    } else if (type == kPickTool) {
+      Document::SetPick(step, value);
     } else if (type == "tool" || type.empty() || value["tool_id"].is_string()) {
       document_.SetTool(step, value, value["tool_representation"]);
     }

@@ -174,7 +174,9 @@ std::optional<js::Value> Constant(js::Operations& operations, const Value& value
   return operations.Number(*number);
 }
 
-bool GivesOneValue(std::string_view tool) {
+bool GivesOneValue(const Step& step) {
+  if (step.kind == Step::Kind::kPick) return step.state["mode"].text != "all_non_null";
+  const std::string& tool = step.tool;
   return tool == kMapTool || tool == kPickTool || tool == kReadTool ||
          tool == "compose_text_param" || tool == "calculate_numeric_param";
 }
@@ -183,7 +185,13 @@ js::Value OutputOfTool(js::Operations& operations, const Step& step, std::string
                        const Inputs& inputs, Term blank_is_null) {
   std::optional<js::Value> value;
   Type type;
-  if (step.tool == kMapTool) {
+  if (step.kind == Step::Kind::kPick && GivesOneValue(step) && inputs.size() <= kLargestTable) {
+    value = operations.Null();
+    for (size_t i = kLargestTable; i-- > 0;) {
+      if (const auto input = inputs.find(fmt::format("input_{}", i)); input != inputs.end())
+        value = operations.OrElse(input->second, *value);
+    }
+  } else if (step.tool == kMapTool) {
     value = Mapping(operations, step.state, blank_is_null).Apply(inputs);
     type = TypeNamed(step.state["output_param_type"].text);
   } else if (step.tool == kPickTool) {

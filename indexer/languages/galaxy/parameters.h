@@ -24,7 +24,7 @@ std::optional<js::Value> Constant(js::Operations& operations, const Value& value
 
 // Whether the tool gives single values for single values. Any other may give a collection, and a
 // workflow file does not say whether it does.
-bool GivesOneValue(std::string_view tool);
+bool GivesOneValue(const Step& step);
 
 // The output of a tool step that runs with these inputs. `blank_is_null` is whether Galaxy takes
 // an empty field for an unset one, which depends on its version.

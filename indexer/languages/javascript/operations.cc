@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "common/steps/show.h"
 #include "common/text/unicode.h"
-#include "indexer/flow/show.h"
 
 namespace wfsearch::javascript {
 namespace {

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 
 namespace wfsearch::javascript {
 

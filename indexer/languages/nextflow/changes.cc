@@ -40,8 +40,13 @@ void Project::NoteChanges(Module& module) {
   }
   ForEachChange(*module.script.top,
                 [&](const std::string& name, bool) { ++module.times_changed[name]; });
+  const auto note_bound = [&](const Node& node) {
+    if (node.Is(Kind::kMethod, "bind")) module.bound.insert(node.child(0).text);
+  };
+  ForEachNode(*module.script.top, note_bound);
   for (const Definition& definition : module.script.definitions) {
     if (definition.kind == Definition::Kind::kProcess) continue;
+    ForEachNode(*definition.body, note_bound);
     ForEachChange(*definition.body, [&](const std::string& name, bool in_place) {
       ++module.times_changed[name];
       // A workflow that assigns to any other variable of the script gets one of its own.

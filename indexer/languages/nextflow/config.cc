@@ -3,7 +3,9 @@
 #include <set>
 
 #include "common/base/limits.h"
-#include "indexer/flow/substitute.h"
+#include "common/steps/json.h"
+#include "common/steps/substitute.h"
+#include "common/text/unicode.h"
 #include "indexer/languages/nextflow/about.h"
 #include "indexer/languages/nextflow/groovy.h"
 #include "indexer/languages/nextflow/tracer.h"
@@ -42,6 +44,7 @@ class ConfigReader {
     config_.exists = project_.tree().Has(path);
     File(path, {.condition = terms_.Boolean(true)});
     for (const auto& [name, entry] : params_.entries) AddParams(name, entry);
+    AddChanges();
     if (!config_.when_rules.empty() && !is_unread_->IsFalse()) {
       config_.when_rules.push_back({.selects = WhenRule::Selects::kByName,
                                     .pattern = "(.*)",
@@ -65,7 +68,15 @@ class ConfigReader {
     WhenRule selector;
     Term condition = nullptr;  // Under which it is read.
     bool is_default = true;    // That holds unless a setting is changed.
+    bool is_profile = false;
     size_t depth = 0;
+  };
+  // What is assigned in a row, under one condition.
+  struct Layer {
+    Term condition;
+    bool is_default;
+    bool is_profile;
+    Entry params;
   };
 
   void File(const std::string& path, Place place) {
@@ -127,6 +138,8 @@ class ConfigReader {
           terms_.Pure(flow::Operator::kTokenize, {ProfileTerm(terms_), terms_.Text(",")});
       place = Under(terms_.Pure(flow::Operator::kContains, {profiles, terms_.Text(name)}), place);
       place.scopes.clear();
+      place.is_profile = true;
+      config_.profiles.insert(Shorten(name, limits::kNameBytes));
     } else {
       if (node.kind == Kind::kMethod && node.text != "call")
         place.scopes = PathOf(node.child(0), place);
@@ -145,8 +158,8 @@ class ConfigReader {
   void Assignment(const Node& node, const Place& place) {
     const std::vector<std::string> path = PathOf(node.child(0), place);
     if (path[0] == "params") {
-      if (place.is_default && path.size() < limits::kNesting)
-        SetParam(std::span(path).subspan(1), place.tracer->ConfigValue(node.child(1)));
+      if (path.size() < limits::kNesting)
+        SetParam(std::span(path).subspan(1), place.tracer->ConfigValue(node.child(1)), place);
     } else if (path[0] == "manifest" && path.size() == 2 && place.is_default) {
       config_.manifest[path[1]] = node.child(1).kind == Kind::kString ? node.child(1).text : "";
       if (path[1] == "contributors") config_.manifest[path[1]] = ContributorsIn(node.child(1));
@@ -159,20 +172,34 @@ class ConfigReader {
     }
   }
 
-  void SetParam(std::span<const std::string> path, Term value) {
+  void SetParam(std::span<const std::string> path, Term value, const Place& place) {
     if (path.empty()) {
       for (size_t i = 0; value->kind == TermKind::kMap && i < value->operands.size(); i += 2) {
         if (value->operands[i]->kind == TermKind::kText)
-          SetParam({&value->operands[i]->text, 1}, value->operands[i + 1]);
+          SetParam({&value->operands[i]->text, 1}, value->operands[i + 1], place);
       }
       return;
     }
     // In a scope, what a value is made from is no longer a setting. That may be the scope itself,
     // so this comes before the new entry is made.
     if (path.size() > 1) value = AsShipped(value);
-    Entry* entry = &params_;
-    for (const std::string& name : path) entry = &entry->entries[ParamName(name)];
-    *entry = {value};
+    if (path.size() == 1) value = WithEarlierValue(ParamName(path[0]), value);
+    if (layers_.empty() || layers_.back().condition != place.condition)
+      layers_.push_back({place.condition, place.is_default, place.is_profile});
+    for (Entry* entry : {&layers_.back().params, place.is_default ? &params_ : nullptr}) {
+      if (entry == nullptr) continue;
+      for (const std::string& name : path) entry = &entry->entries[ParamName(name)];
+      *entry = {value};
+    }
+  }
+
+  // As in `params.x = params.x ?: 'a'`.
+  Term WithEarlierValue(const std::string& name, Term value) {
+    return flow::Substitution(terms_, [&](Term part) -> Term {
+      if (part->kind != TermKind::kGlobal || part->text != name) return nullptr;
+      const auto earlier = params_.entries.find(name);
+      return earlier != params_.entries.end() ? TermOf(earlier->second) : terms_.Null();
+    })(value);
   }
 
   void When(std::span<const std::string> path, const Node& value, const Place& place) {
@@ -259,9 +286,35 @@ class ConfigReader {
 
   void AddParams(const std::string& name, const Entry& entry) {
     const bool is_table = entry.Count() > kMostNestedParams;
-    config_.params[name] = {.name = name, .default_value = TermOf(entry), .fixed = is_table};
+    config_.params[name] = {.name = name, .default_value = TermOf(entry), .held = is_table};
     if (is_table) return;
     for (const auto& [key, inner] : entry.entries) AddParams(ParamName(name + "." + key), inner);
+  }
+
+  // A profile wins over what is not in one, wherever that stands.
+  void AddChanges() {
+    std::ranges::stable_sort(layers_, {}, &Layer::is_profile);
+    for (const Layer& layer : layers_) {
+      for (const auto& [name, entry] : layer.params.entries) AddChange(name, entry, layer);
+    }
+    std::erase_if(config_.changes,
+                  [](const auto& changes) { return changes.second.back().condition->IsTrue(); });
+  }
+
+  void AddChange(const std::string& name, const Entry& entry, const Layer& layer) {
+    std::vector<flow::Globals::Override>& changes = config_.changes[name];
+    const auto usual = config_.params.find(name);
+    const bool is_declared = usual != config_.params.end();
+    Term value = TermOf(entry);
+    if (is_declared && !entry.entries.empty())
+      value = steps::LaidOver(terms_, usual->second.default_value, value);
+    // Its default holds only under a condition.
+    if (changes.empty() && layer.is_default)
+      changes.push_back({terms_.Boolean(true), terms_.Null()});
+    changes.push_back({layer.condition, value});
+    if (is_declared && usual->second.held) return;
+    for (const auto& [key, inner] : entry.entries)
+      AddChange(ParamName(name + "." + key), inner, layer);
   }
 
   Project& project_;
@@ -270,6 +323,7 @@ class ConfigReader {
   Term is_unread_;  // When a setting picks another file, which may turn any process on.
   Config config_;
   Entry params_;
+  std::vector<Layer> layers_;
   std::set<std::string> open_;
   std::set<std::string> variables_;
   size_t work_ = 0;

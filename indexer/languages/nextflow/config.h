@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,8 @@ namespace wfsearch::nextflow {
 struct Config {
   bool exists = false;
   std::map<std::string, flow::Input, std::less<>> params;  // A nested one has dots, too.
+  std::map<std::string, std::vector<flow::Globals::Override>, std::less<>> changes;
+  std::set<std::string> profiles;
   std::map<std::string, std::string> manifest;
   std::vector<WhenRule> when_rules;
   std::vector<std::string> warnings;

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "common/steps/substitute.h"
 #include "indexer/languages/nextflow/syntax.h"
 
 namespace wfsearch::nextflow {
@@ -43,6 +44,7 @@ constexpr auto kMethods = std::to_array<Method>({
     {"toDouble", 1, kNumber},
     {"toFloat", 1, kNumber},
     {"toInteger", 1, kNumber},
+    {"toLong", 1, kNumber},
     {"toLowerCase", 1, kLower},
     {"toUpperCase", 1, kUpper},
     {"tokenize", 2, kTokenize},
@@ -104,7 +106,8 @@ Term Range(Terms& terms, Term first, Term last, bool is_inclusive) {
 Term IsIn(Terms& terms, Term item, Term whole) {
   if (whole->kind == Kind::kMap) return Truth(terms, terms.Pure(kIndex, {whole, item}));
   if (IsText(whole)) return terms.Equal(AsText(terms, item), whole);
-  return terms.Pure(kContains, {WithSameItems(whole), item});
+  return terms.Pure(IsList(WithSameItems(whole)) ? kContains : kIsCase,
+                    {WithSameItems(whole), item});
 }
 
 Term Cast(Terms& terms, Term value, std::string_view type) {
@@ -126,7 +129,8 @@ Term Comparison(Terms& terms, std::string_view op, Term left, Term right) {
 
 Term OfOneArgument(Terms& terms, std::string_view name, Term object, Term argument) {
   if (const Term separator = Literal(terms, argument); separator != nullptr && name == "split")
-    return terms.Pure(kSplit, {object, separator});
+    return terms.Pure(kSplitJava, {object, separator});
+  if (name == "split") return terms.Pure(kSplitPattern, {object, argument});
   if (name == "contains") return terms.Pure(kContains, {WithSameItems(object), argument});
   if (name == "equalsIgnoreCase")
     return terms.Equal(terms.Pure(kLower, {object}), terms.Pure(kLower, {argument}));
@@ -198,6 +202,29 @@ bool EverySource(Term term, absl::FunctionRef<bool(Term)> passes,
 
 }  // namespace
 
+Term Truth(Terms& terms, Term value) {
+  // `a?.test()`, where the test is false for null anyway.
+  if (value->kind == Kind::kSelect && value->operands[1] == terms.Null() &&
+      value->operands[2]->IsCondition() && value->operands[0]->Is(kEqual) &&
+      value->operands[0]->operands[1] == terms.Null()) {
+    const Term object = value->operands[0]->operands[0];
+    const Term test = value->operands[2];
+    const auto as_null = [&](Term part) { return part == object ? terms.Null() : nullptr; };
+    if (flow::Substitution(terms, as_null)(test)->IsFalse()) return test;
+  }
+  return terms.Pure(kTruthy, {value});
+}
+
+Term IsInstance(Terms& terms, Term value, std::string_view type) {
+  const std::string_view kind = IsOneOf(type, {"String", "CharSequence"}) ? "text"
+                                : IsOneOf(type, {"List", "Collection"})   ? "list"
+                                : type == "Map"                           ? "map"
+                                : type == "Boolean"                       ? "boolean"
+                                : type == "Number"                        ? "number"
+                                                                          : "";
+  return kind.empty() ? nullptr : terms.Equal(terms.Pure(kTypeOf, {value}), terms.Text(kind));
+}
+
 bool EveryArm(Term term, absl::FunctionRef<bool(Term)> holds) {
   return EverySource(term, [](Term) { return false; }, holds);
 }
@@ -210,7 +237,7 @@ bool IsList(Term term) {
                (part->Is(kOpaque) && IsOneOf(part->text, {"sort", "unique"}));
       },
       [](Term part) {
-        return part->kind == Kind::kList || part->Is(kSplit) || part->Is(kTokenize) ||
+        return part->kind == Kind::kList || IsSplit(part->op) || part->Is(kSplitPattern) ||
                part->Is(kIntersect) || part->Is(kFilter);
       });
 }
@@ -259,9 +286,12 @@ Term PureMethod(Terms& terms, std::string_view name, std::span<const Term> opera
   Term result = nullptr;
   if (all.size() == 1) result = OfNoArgument(terms, name, all[0]);
   if (all.size() == 2) result = OfOneArgument(terms, name, all[0], all[1]);
-  if (all.size() == 3 && name == "replaceAll" && Literal(terms, all[1]) != nullptr &&
-      all[2]->kind == Kind::kText && all[2]->text.find_first_of("$\\") == std::string::npos)
-    result = terms.Pure(kReplace, {all[0], Literal(terms, all[1]), all[2]});
+  if (all.size() == 3 && name == "replaceAll" && all[2]->kind == Kind::kText &&
+      all[2]->text.find_first_of("$\\") == std::string::npos) {
+    const Term literal = Literal(terms, all[1]);
+    result = literal != nullptr ? terms.Pure(kReplace, {all[0], literal, all[2]})
+                                : terms.Pure(kReplacePattern, all);
+  }
   const bool is_opaque =
       IsOneOf(name, {"containsAll", "getBaseName", "getExtension", "getName", "indexOf", "keySet",
                      "replaceAll", "replaceFirst", "split", "substring"});

@@ -7,13 +7,11 @@
 #include <span>
 #include <string_view>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 
 namespace wfsearch::nextflow {
 
-inline flow::Term Truth(flow::Terms& terms, flow::Term value) {
-  return terms.Pure(flow::Operator::kTruthy, {value});
-}
+flow::Term Truth(flow::Terms& terms, flow::Term value);
 
 // Whether `holds` for whichever arm its Selects take. False too if there are very many.
 bool EveryArm(flow::Term term, absl::FunctionRef<bool(flow::Term)> holds);
@@ -27,6 +25,7 @@ flow::Term Binary(flow::Terms& terms, std::string_view op, flow::Term left, flow
 // The first of `operands` is the object.
 flow::Term PureMethod(flow::Terms& terms, std::string_view name,
                       std::span<const flow::Term> operands);
+flow::Term IsInstance(flow::Terms& terms, flow::Term value, std::string_view type);
 // Whether `case label:` takes the subject.
 flow::Term IsCase(flow::Terms& terms, flow::Term subject, flow::Term label);
 // What the object is after a method that changes it.

@@ -15,7 +15,8 @@ using flow::Term;
 using Kind = flow::TermNode::Kind;
 
 bool MayChange(const Cell& cell) {
-  return cell.term->kind > Kind::kText && !cell.term->IsCondition() && !IsChannel(cell.term);
+  return !cell.is_params && cell.term->kind > Kind::kText && !cell.term->IsCondition() &&
+         !IsChannel(cell.term);
 }
 
 template <typename Item>
@@ -151,6 +152,10 @@ void Heap::Merge(std::span<const Arm> arms, uint64_t start) {
 void Heap::Blur(const Changes& changes, uint32_t depth) {
   for (const auto& [slot, last] : changes.slots) {
     Cell* unknown = New(terms_.Unknown(slot->name, depth));
+    if (last != nullptr && IsChannel(last->term)) {
+      const Term has_items = terms_.Doubt("whether " + slot->name + " gets items", depth);
+      unknown->term = terms_.Refined(unknown->term, NewChannel(terms_, has_items));
+    }
     for (Cell* source : {slot->cell, last}) {
       if (source == nullptr) continue;
       Inherit(*source, *unknown);

@@ -12,7 +12,7 @@
 #include <string>
 #include <vector>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 
 namespace wfsearch::nextflow {
 
@@ -22,8 +22,10 @@ struct Closure;
 struct Cell {
   flow::Term term = nullptr;
   uint64_t born = 0;
-  bool is_unstable = false;              // A closure may change it at any time.
-  bool is_closure = false;               // Surely the one of `closures`.
+  bool is_unstable = false;  // A closure may change it at any time.
+  bool is_closure = false;   // Surely the one of `closures`.
+  bool is_params = false;    // The object `params`, whose entries have slots of their own.
+  bool is_template = false;  // A GString, or a list that was made with one.
   std::vector<const Closure*> closures;  // That it may be, or hold.
   std::vector<Cell*> affects;            // What it may be the same as, or a part of.
   std::vector<Cell*> parts;

@@ -1,5 +1,6 @@
 // Follows includes to the scripts and definitions that they name.
 
+#include <array>
 #include <span>
 
 #include "common/base/limits.h"
@@ -53,6 +54,35 @@ Project::Texts Project::TextsOfName(const Module& module, const std::string& nam
   return texts;
 }
 
+// Where a parameter ends the path, users may name any script of that folder.
+Project::Texts Project::PathsOf(const Module& module, const Node& path) {
+  constexpr size_t kMostScripts = 32;
+  size_t work = 0;
+  Texts texts = TextsOf(module, path, work);
+  const auto is_param = [](const Node* part) { return DottedName(*part).starts_with("params."); };
+  const auto param = std::ranges::find_if(path.children, is_param);
+  if ((path.kind != Kind::kTemplate && !path.Is(Kind::kOperator, "+")) ||
+      param == path.children.end())
+    return texts;
+  std::array<std::string, 2> ends;
+  for (auto part = path.children.begin(); part != path.children.end(); ++part) {
+    if (part == param) continue;
+    if ((*part)->kind != Kind::kPiece && (*part)->kind != Kind::kString) return texts;
+    ends[part < param ? 0 : 1] += (*part)->text;
+  }
+  const auto& [before, after] = ends;
+  const std::string folder = FolderOf(before);
+  const std::string suffix = after.ends_with(".nf") ? after : after + ".nf";
+  const std::optional<std::string> like = ResolvePath(module.path(), folder + "any.nf");
+  for (const std::string& file : like ? tree_.Siblings(*like) : Texts()) {
+    const std::string text = folder + std::string(FileName(file));
+    if (file != module.path() && text.starts_with(before) && text.ends_with(suffix) &&
+        texts.size() < kMostScripts)
+      texts.push_back(text.substr(0, text.size() - suffix.size()) + after);
+  }
+  return texts;
+}
+
 const Module* Project::ScriptAt(const std::optional<std::string>& base) {
   if (!base) return nullptr;
   const std::string main = base->empty() ? "main.nf" : *base + "/main.nf";
@@ -62,10 +92,9 @@ const Module* Project::ScriptAt(const std::optional<std::string>& base) {
   return nullptr;
 }
 
-const std::vector<const Module*>& Project::Locate(const Module& from, const Node& include) {
-  return sources_.Get(&include, [&](std::vector<const Module*>& modules) {
-    size_t work = 0;
-    for (const std::string& text : TextsOf(from, include.child(0), work)) {
+const Project::Sources& Project::Locate(const Module& from, const Node& include) {
+  return sources_.Get(&include, [&](Sources& modules) {
+    for (const std::string& text : PathsOf(from, include.child(0))) {
       const bool is_registered = !text.starts_with('.') && !text.starts_with('/');
       // A script that is run is in the project's folder, wherever its configuration is.
       const Module* module = ScriptAt(ResolveIn(FolderOf(from.path()), from.path(), text));
@@ -79,7 +108,9 @@ const std::vector<const Module*>& Project::Locate(const Module& from, const Node
           if (module != nullptr) break;
         }
       }
-      if (module != nullptr && std::ranges::count(modules, module) == 0) modules.push_back(module);
+      if (module != nullptr &&
+          std::ranges::count(modules, module, &Sources::value_type::first) == 0)
+        modules.emplace_back(module, text.starts_with('.') ? text : "");
     }
   });
 }
@@ -96,10 +127,11 @@ std::vector<Target> Project::Follow(const Module& module, const std::string& nam
   for (auto [it, end] = module.includes.equal_range(name); it != end; ++it) {
     const Include& include = *it->second;
     const size_t before = targets.size();
-    for (const Module* source : Locate(module, *include.statement)) {
+    for (const auto& [source, path] : Locate(module, *include.statement)) {
       for (Target& target : Follow(*source, include.name, seen)) {
         const Node* inner = std::exchange(target.statement, include.statement);
         target.has_hidden_params |= inner != nullptr && inner->children.size() > 1;
+        target.path = path;
         targets.push_back(std::move(target));
       }
     }
@@ -129,11 +161,11 @@ std::vector<std::string> Project::IncludeWarnings(const Module& module) {
       }
     }
     if (!place->second.contains(include.statement)) continue;
-    const std::vector<const Module*>& sources = Locate(module, *include.statement);
+    const Sources& sources = Locate(module, *include.statement);
     if (sources.empty()) tree_.NoteGap();
-    const std::string_view cause = sources.empty()           ? "the file is not found"
-                                   : sources[0]->status.ok() ? "the file does not define it"
-                                                             : "the file is refused";
+    const std::string_view cause = sources.empty()                 ? "the file is not found"
+                                   : sources[0].first->status.ok() ? "the file does not define it"
+                                                                   : "the file is refused";
     const Node& path = include.statement->child(0);
     warnings.push_back(fmt::format("{}:{}: cannot include {} from {}: {}", module.path(), path.line,
                                    Printable(include.name), Printable(TextOf(path)), cause));

@@ -2,7 +2,7 @@
 
 #include "common/text/unicode.h"
 #include "indexer/languages/documents/document.h"
-#include "indexer/languages/nextflow/programs.h"
+#include "indexer/languages/software/software.h"
 
 namespace wfsearch::nextflow {
 namespace {
@@ -35,15 +35,35 @@ void AddContainers(const Node& body, Keywords& keywords) {
   }
 }
 
-void AddPrograms(const Definition& process, Keywords& keywords) {
-  for (Keyword& program : ProgramsOf(*process.body)) {
-    if (AsciiLower(program.text) != AsciiLower(process.name))
-      keywords.push_back(std::move(program));
+void AddConda(Project& project, const Module& module, const Node& body,
+              std::vector<flow::Software>& software) {
+  const auto add = [&](const Node& node) {
+    std::string text = node.kind == Node::Kind::kString ? node.text : "";
+    for (const Node* part : node.kind == Node::Kind::kTemplate ? node.children : Nodes())
+      text += part->kind == Node::Kind::kPiece ? part->text : FolderNamed(DottedName(*part));
+    if (!IsDocumentName(text)) {
+      if (text.find('/') == std::string::npos) software::AddCondaSpecs(text, software);
+      return;
+    }
+    const std::optional<std::string> path = ResolveIn(project.RootOf(module), module.path(), text);
+    if (!path || !project.tree().Has(*path) || !project.tree().Read(*path).ok()) return;
+    const StatusOr<std::vector<Value>> documents = ParseYaml(*path, *project.tree().Read(*path));
+    if (documents.ok() && !documents->empty())
+      software::AddEnvironment(documents->front(), software);
+  };
+  for (const Node* directive : Section(body, "")) {
+    if (!directive->Is(Node::Kind::kCall, "conda") || directive->children.empty()) continue;
+    const Node& given = directive->child(0);
+    // As in `params.enable_conda ? 'samtools' : null`.
+    for (const Node* arm : given.kind == Node::Kind::kTernary
+                               ? Nodes{given.children[1], given.children[2]}
+                               : Nodes{&given})
+      add(*arm);
   }
 }
 
-Keywords ReadMeta(const SourceTree& tree, const Module& module,
-                  std::vector<std::string>& warnings) {
+flow::Unit ReadMeta(const SourceTree& tree, const Module& module,
+                    std::vector<std::string>& warnings) {
   const std::string path = ResolvePath(module.path(), "meta.yml").value_or("");
   if (!IsMain(module) || !tree.Has(path)) return {};
   const StatusOr<std::string>& text = tree.Read(path);
@@ -51,7 +71,8 @@ Keywords ReadMeta(const SourceTree& tree, const Module& module,
   if (!documents.ok()) warnings.push_back(Message(documents.status()));
   if (!documents.ok() || documents->empty()) return {};
 
-  Keywords keywords;
+  flow::Unit unit;
+  Keywords& keywords = unit.keywords;
   const auto add = [&](Field field, const Value& value) {
     if (value.is_scalar()) keywords.push_back({field, value.text});
   };
@@ -59,9 +80,13 @@ Keywords ReadMeta(const SourceTree& tree, const Module& module,
   add(Field::kDescription, meta["description"]);
   for (const Value& keyword : meta["keywords"].items) add(Field::kTag, keyword);
   for (const Value& entry : meta["tools"].items) {
-    for (const Value& tool : entry.items) add(Field::kDescription, tool["description"]);
+    for (const Value& tool : entry.items) {
+      add(Field::kDescription, tool["description"]);
+      software::Add(tool.key, "", "meta.yml", unit.software);
+    }
   }
-  return keywords;
+  for (flow::Software& tool : unit.software) tool.is_main = true;
+  return unit;
 }
 
 }  // namespace wfsearch::nextflow

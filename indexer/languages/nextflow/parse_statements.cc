@@ -68,6 +68,12 @@ const Node* Parser::AnyStatement() {
   if (word == "include" && !Peek(1).Is("=") && !Peek(1).Is(".")) return Includes();
   if (word == "assert") return Assertion();
   if (AtComponent()) return Component();
+  if (word == "enum" && Peek(1).IsName()) script_.enums.emplace_back(Peek(1).source);
+  // The static methods of a class in lib/ are read as the file's functions.
+  if (word == "class" && Peek(2).Is("{") && script_.path.ends_with(".groovy")) {
+    at_ += 2;
+    return Block();
+  }
   if (word == "@" || (IsOneOf(word, {"import", "class", "enum", "record"}) && Peek(1).IsName() &&
                       !Peek(1).starts_line)) {
     at_ = After(at_);
@@ -196,10 +202,11 @@ const Node* Parser::Labelled() {
                         (after.Is("=") || after.Is("?") || (!is_section && after.starts_line));
   if (!is_typed) return Make(Kind::kLabel, start, name.source);
   Nodes parts = {Make(Kind::kName, start, name.source)};
+  std::string type(Peek().source);
   at_ = std::max(at_, AfterType(at_));
-  Accept("?");
+  if (Accept("?")) type += '?';
   if (Accept("=")) parts.push_back(Expression());
-  return Make(Kind::kDeclare, start, "", std::move(parts));
+  return Make(Kind::kDeclare, start, type, std::move(parts));
 }
 
 // A variable or a function. Null, with nothing consumed, if neither starts here.
@@ -252,6 +259,9 @@ const Node* Parser::Command() {
   const Node* head = Expression();
   script_.is_dsl1 |= head->Is(Kind::kAssign, "=") && head->child(1).text == "1" &&
                      DottedName(head->child(0)) == "nextflow.enable.dsl";
+  script_.is_typed |=
+      head->Is(Kind::kAssign, "=") && head->child(1).text == "true" &&
+      IsOneOf(DottedName(head->child(0)), {"nextflow.enable.types", "nextflow.preview.types"});
   const bool has_arguments = (head->kind == Kind::kName || head->kind == Kind::kProperty) &&
                              !AtStatementEnd() && !Peek().Is("else") &&
                              (Peek().kind != Token::Kind::kSymbol || Peek().Is("!"));
@@ -264,9 +274,9 @@ const Node* Parser::Command() {
 // assert condition : 'message'
 const Node* Parser::Assertion() {
   const size_t start = at_++;
-  const Node* condition = Expression();
-  if (Accept(":") || Accept(",")) Expression();
-  return Make(Kind::kCall, start, "assert", {condition});
+  Nodes parts = {Expression()};
+  if (Accept(":") || Accept(",")) parts.push_back(Expression());
+  return Make(Kind::kCall, start, "assert", std::move(parts));
 }
 
 bool Parser::AtComponent() const {

@@ -40,7 +40,7 @@ std::string ParamName(std::string_view written) {
 }
 
 flow::Term ProfileTerm(flow::Terms& terms) {
-  return terms.Global("-profile", "workflow.profile", terms.Text("standard"));
+  return terms.Global(steps::kProfileSetting, "workflow.profile", terms.Text("standard"));
 }
 
 flow::Term BreaksSchema(flow::Terms& terms) {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "common/base/bytes.h"
+#include "indexer/languages/nextflow/programs.h"
 
 namespace wfsearch::nextflow {
 
@@ -36,6 +37,10 @@ std::optional<std::string> WhatCallersRead(const std::string& path, std::string_
   for (const Definition& definition : script.definitions) {
     if (definition.kind != Definition::Kind::kProcess) return std::nullopt;
     const Node& body = *definition.body;
+    // The branches of its script become theirs.
+    for (const Program& program : ProgramsOf(body)) {
+      if (!program.ways.empty()) return std::nullopt;
+    }
     out.Text(definition.name);
     out.Number(LabelsOf(body).size());
     for (const std::string& label : LabelsOf(body)) out.Text(label);

@@ -68,20 +68,49 @@ class ScriptWriter {
   size_t room_ = 65536;  // For the text of variables, which can double at each level.
 };
 
+struct Result {
+  const Node* script;
+  Way way;
+  bool is_decided = true;  // By those tests alone.
+};
+
+bool TestsOnlyParams(const Node& test) {
+  bool has_params = false;
+  bool has_other = false;
+  ForEachNode(test, [&](const Node& node) {
+    has_params |= node.Is(Kind::kName, "params");
+    has_other |=
+        node.kind == Kind::kCall ||
+        (node.kind == Kind::kName && !IsOneOf(node.text, {"params", "true", "false", "null"}));
+  });
+  return has_params && !has_other;
+}
+
 // The expressions that the statements may end in, or return. `is_last` if no others follow.
-void AddResults(const Nodes& statements, bool is_last, Nodes& results) {
+void AddResults(const Nodes& statements, bool is_last, const Result& around,
+                std::vector<Result>& results) {
   for (size_t i = 0; i < statements.size(); ++i) {
     const Node& node = *statements[i];
     const bool ends =
         is_last && (i + 1 == statements.size() || statements[i + 1]->Is(Kind::kJump, "break"));
     if (node.kind == Kind::kIf || node.kind == Kind::kSwitch) {
-      for (const Node* arm : node.children) {
-        if (arm->kind == Kind::kBlock) AddResults(arm->children, ends, results);
+      Result rest = around;
+      for (const Node* part : node.children) {
+        if (part->kind == Kind::kBlock) {
+          AddResults(part->children, ends, rest, results);
+          if (rest.way.size() > around.way.size()) rest.way.back().second = false;
+        } else if (node.kind == Kind::kIf && TestsOnlyParams(*part) && rest.way.size() < 32) {
+          rest.way.emplace_back(part, true);
+        } else {
+          rest.is_decided = false;
+        }
       }
     } else if (node.kind == Kind::kJump) {
-      results.insert(results.end(), node.children.begin(), node.children.end());
+      // What follows an early return would need its tests too.
+      for (const Node* value : node.children)
+        results.push_back({value, around.way, ends && around.is_decided});
     } else if (ends) {
-      results.push_back(&node);
+      results.push_back({&node, around.way, around.is_decided});
     }
   }
 }
@@ -102,33 +131,46 @@ Nodes ScriptSection(const Node& body) {
 
 }  // namespace
 
-std::vector<Keyword> ProgramsOf(const Node& body) {
+std::vector<Program> ProgramsOf(const Node& body) {
   const Nodes statements = ScriptSection(body);
-  Nodes results;
-  AddResults(statements, true, results);
+  std::vector<Result> results;
+  AddResults(statements, true, {}, results);
   static const RE2 kShellInsert(R"(!\{[^{}]*\})");
   const bool is_shell_section = !Section(body, "shell").empty();
   ScriptWriter writer(statements);
   std::set<std::string> scripts;
-  for (const Node* result : results) {
+  std::vector<std::set<std::string>> variants;  // By result.
+  for (const Result& result : results) {
     // A template is run as a script of that name would be.
-    const bool is_template = result->Is(Kind::kCall, "template") && !result->children.empty();
-    for (std::string text : writer.Variants(is_template ? result->child(0) : *result)) {
+    const Node& script = *result.script;
+    const bool is_template = script.Is(Kind::kCall, "template") && !script.children.empty();
+    variants.emplace_back();
+    for (std::string text : writer.Variants(is_template ? script.child(0) : script)) {
       if (is_shell_section) RE2::GlobalReplace(&text, kShellInsert, std::string(shell::kComputed));
-      scripts.insert(std::move(text));
+      // Such as a call of `error`.
+      if (text != shell::kComputed) variants.back().insert(*scripts.insert(text).first);
     }
   }
-  std::vector<Keyword> programs;
-  for (const std::string& program : shell::ProgramsInAny(scripts))
-    programs.push_back({Field::kTool, program});
+  std::vector<Program> programs;
+  for (const std::string& name : shell::ProgramsInAny(scripts))
+    programs.push_back({{Field::kTool, name}});
   if (scripts.size() == 1) return programs;
-  for (const std::string& script : scripts) {
-    // Such as a call of `error`.
-    if (script == shell::kComputed) continue;
-    const std::set<std::string> own = shell::ProgramsIn(script);
-    for (Keyword& program : programs) {
-      if (!own.contains(program.text)) program.field = Field::kOptionalTool;
+  std::vector<bool> is_decided(programs.size(), std::ranges::all_of(results, &Result::is_decided));
+  for (size_t i = 0; i < results.size(); ++i) {
+    std::map<std::string, size_t> counts;
+    for (const std::string& script : variants[i]) {
+      for (const std::string& name : shell::ProgramsIn(script)) ++counts[name];
     }
+    for (size_t p = 0; p < programs.size(); ++p) {
+      const size_t count = counts[programs[p].name.text];
+      if (count < variants[i].size()) programs[p].name.field = Field::kOptionalTool;
+      if (count > 0) programs[p].ways.push_back(results[i].way);
+      if (count > 0 && (count < variants[i].size() || results[i].way.empty()))
+        is_decided[p] = false;
+    }
+  }
+  for (size_t p = 0; p < programs.size(); ++p) {
+    if (!is_decided[p] || programs[p].name.field == Field::kTool) programs[p].ways.clear();
   }
   return programs;
 }

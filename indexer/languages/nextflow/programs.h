@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "common/grammar/grammar.h"
@@ -9,8 +10,15 @@
 
 namespace wfsearch::nextflow {
 
+// The tests of parameters that lead to a script, each with the outcome that it takes.
+using Way = std::vector<std::pair<const Node*, bool>>;
+
+struct Program {
+  Keyword name;           // Of Field::kOptionalTool if some of the scripts lack it.
+  std::vector<Way> ways;  // If such tests alone decide whether it runs.
+};
+
 // From every script that its `script:` or `shell:` section may end in. A stub is not read.
-// Those that some of the scripts lack are of Field::kOptionalTool.
-std::vector<Keyword> ProgramsOf(const Node& body);
+std::vector<Program> ProgramsOf(const Node& body);
 
 }  // namespace wfsearch::nextflow

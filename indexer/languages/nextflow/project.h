@@ -24,6 +24,7 @@ struct Module {
   std::multimap<std::string, const Definition*> definitions;
   std::multimap<std::string, const Include*> includes;  // By alias, but for those of plugins.
   std::map<std::string, int> times_changed;             // By variable: in how many places it is.
+  std::set<std::string> bound;                          // The channels that `bind` adds items to.
   std::set<std::string> changed_by_others;  // Those that a function or workflow may change.
 };
 
@@ -34,6 +35,7 @@ struct Target {
   const Definition* definition = nullptr;  // Null if the include cannot be followed.
   // The `include` or process, in the script that uses the name. It may stand under a condition.
   const Node* statement = nullptr;
+  std::string path;  // What that include's path is for this target, if it is relative.
   bool has_hidden_params = false;  // It came through a further include with addParams.
 };
 
@@ -57,6 +59,7 @@ class Project {
 
  private:
   using Texts = std::vector<std::string>;
+  using Sources = std::vector<std::pair<const Module*, std::string>>;  // Each with its path's text.
 
   static std::string FolderOf(const std::string& path) {
     return path.substr(0, path.rfind('/') + 1);
@@ -69,7 +72,8 @@ class Project {
   // includes.cc
   Texts TextsOf(const Module& module, const Node& node, size_t& work);
   Texts TextsOfName(const Module& module, const std::string& name, size_t& work);
-  const std::vector<const Module*>& Locate(const Module& from, const Node& include);
+  Texts PathsOf(const Module& module, const Node& path);
+  const Sources& Locate(const Module& from, const Node& include);
   const Module* ScriptAt(const std::optional<std::string>& base);
   std::vector<Target> Follow(const Module& module, const std::string& name,
                              std::set<std::pair<const Module*, std::string>>& seen);
@@ -78,7 +82,7 @@ class Project {
   ParamText param_text_;
   SourceCache<std::string, Module> modules_;
   SourceCache<const Module*, std::string> roots_;
-  SourceCache<const Node*, std::vector<const Module*>> sources_;
+  SourceCache<const Node*, Sources> sources_;
   SourceCache<std::pair<const Module*, std::string>, std::vector<Target>> targets_;
   SourceCache<std::pair<const Definition*, size_t>, bool> changes_input_;
 };

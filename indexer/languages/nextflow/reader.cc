@@ -1,10 +1,14 @@
 #include "indexer/languages/nextflow/reader.h"
 
+#include "common/text/unicode.h"
 #include "indexer/languages/nextflow/about.h"
 #include "indexer/languages/nextflow/config.h"
+#include "indexer/languages/nextflow/groovy.h"
 #include "indexer/languages/nextflow/keywords.h"
+#include "indexer/languages/nextflow/programs.h"
 #include "indexer/languages/nextflow/schema.h"
 #include "indexer/languages/nextflow/tracer.h"
+#include "indexer/languages/nextflow/typed_params.h"
 #include "indexer/sources/file_kinds.h"
 
 namespace wfsearch {
@@ -26,7 +30,6 @@ flow::Unit NamedUnit(const Module& module, const Definition& definition) {
                   .is_module = is_process,
                   .keywords = {{is_process ? Field::kTool : Field::kTitle, definition.name}}};
   if (is_process) AddContainers(*definition.body, unit.keywords);
-  if (is_process) AddPrograms(definition, unit.keywords);
   return unit;
 }
 
@@ -84,6 +87,8 @@ class NextflowReader : public Reader {
       const Config& config = ConfigOf(root);
       const auto pipeline = std::make_shared<Pipeline>(terms_, config.when_rules);
       pipeline->inputs = config.params;
+      pipeline->changes = config.changes;
+      pipeline->profiles = {config.profiles.begin(), config.profiles.end()};
       pipeline->complete = config.exists;
       if (const Module* main = tree_.Has(script) ? &project_.Load(script) : nullptr;
           main != nullptr && main->status.ok() && main->IsEntry()) {
@@ -91,6 +96,7 @@ class NextflowReader : public Reader {
         size_t work = 0;
         for (const auto& [name, value] : Tracer(project_, *main, terms_, work).SharedParams())
           pipeline->inputs.try_emplace(name, flow::Input{.name = name, .default_value = value});
+        ApplyParamsBlock(*main, terms_, *pipeline);
       }
       settings.warnings = config.warnings;
       ApplySchema(tree_, root, terms_, *pipeline, settings.warnings);
@@ -119,20 +125,52 @@ class NextflowReader : public Reader {
     return Tracer(project_, module, terms_, work, unit.globals.get()).Trace(workflow, unit);
   }
 
+  // One that only a test of parameters leads to is a branch of the process.
+  void AddPrograms(const Module& module, const Definition& process, size_t& work,
+                   flow::Unit& unit) {
+    std::optional<Tracer> tracer;
+    for (Program& program : ProgramsOf(*process.body)) {
+      if (AsciiLower(program.name.text) == AsciiLower(process.name)) continue;
+      if (program.ways.empty()) {
+        unit.keywords.push_back(std::move(program.name));
+        continue;
+      }
+      unit.globals = SettingsOf(module).pipeline;
+      if (!tracer) tracer.emplace(project_, module, terms_, work, unit.globals.get());
+      flow::Term any = terms_.Boolean(false);
+      for (const Way& way : program.ways) {
+        flow::Term all = terms_.Boolean(true);
+        for (const auto& [test, wanted] : way) {
+          const flow::Term holds = Truth(terms_, tracer->ConfigValue(*test));
+          all = terms_.And(all, wanted ? holds : terms_.Not(holds));
+        }
+        any = terms_.Or(any, all);
+      }
+      unit.body.push_back(
+          flow::Statement::Branch(any, program.ways[0].back().first->line, program.name.text));
+    }
+  }
+
   Status ReadModule(const Module& module, flow::File& file) {
     RETURN_IF_ERROR(module.status);
     file.warnings = module.script.warnings;
     std::ranges::move(project_.IncludeWarnings(module), std::back_inserter(file.warnings));
 
-    std::vector<Keyword> meta = ReadMeta(tree_, module, file.warnings);
+    flow::Unit meta = ReadMeta(tree_, module, file.warnings);
     size_t work = 0;
     for (const Definition& definition : module.script.definitions) {
       if (definition.kind == Definition::Kind::kFunction) continue;
       flow::Unit unit =
           definition.name.empty() ? EntryUnit(module, file) : NamedUnit(module, definition);
       unit.line = definition.line;
+      if (definition.kind == Definition::Kind::kProcess) {
+        AddConda(project_, module, *definition.body, unit.software);
+        AddPrograms(module, definition, work, unit);
+      }
       // It describes one component: the first.
-      for (Keyword& keyword : std::exchange(meta, {})) unit.keywords.push_back(std::move(keyword));
+      std::ranges::move(meta.keywords, std::back_inserter(unit.keywords));
+      if (unit.is_module) std::ranges::move(meta.software, std::back_inserter(unit.software));
+      meta = {};
       if (definition.kind == Definition::Kind::kWorkflow)
         RETURN_IF_ERROR(Trace(module, &definition, work, unit));
       file.units.push_back(std::move(unit));

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "indexer/languages/documents/document.h"
+#include "indexer/languages/documents/schema_type.h"
 #include "indexer/languages/nextflow/groovy.h"
 #include "indexer/languages/nextflow/pipeline.h"
 
@@ -52,6 +52,15 @@ Term ChoicesOf(flow::Terms& terms, const Value& property) {
   return choices.empty() ? nullptr : terms.List(std::move(choices));
 }
 
+void Describe(flow::Terms& terms, const Value& property, flow::Input& input) {
+  input.description = property["description"].text;
+  input.type = SchemaType(property);
+  for (const Value& choice : property["enum"].items) {
+    const Term number = choice.is_string() ? nullptr : NumberOf(terms, choice.text);
+    input.choices.push_back(number != nullptr ? number : terms.Text(choice.text));
+  }
+}
+
 }  // namespace
 
 void ApplySchema(const SourceTree& tree, const std::string& root, flow::Terms& terms,
@@ -73,6 +82,8 @@ void ApplySchema(const SourceTree& tree, const std::string& root, flow::Terms& t
       const Term choices = ChoicesOf(terms, property);
       const auto input = globals.inputs.find(name);
       const bool is_declared = input != globals.inputs.end();
+      Describe(terms, property,
+               is_declared ? input->second : globals.described[name] = {.name = name});
       if (!is_declared && choices == nullptr) continue;
       if (is_declared && is_required && input->second.default_value == terms.Null())
         input->second.default_value = nullptr;
@@ -95,7 +106,7 @@ void ApplySchema(const SourceTree& tree, const std::string& root, flow::Terms& t
   globals.inputs[name] = {.name = name, .default_value = AnyOf(terms, faults), .fixed = true};
   // A run that turns validation off to get past it is not one that the pipeline offers.
   if (const auto option = globals.inputs.find("validate_params"); option != globals.inputs.end())
-    option->second.fixed = option->second.default_value == terms.Boolean(true);
+    option->second.held = option->second.default_value == terms.Boolean(true);
 }
 
 }  // namespace wfsearch::nextflow

@@ -34,7 +34,7 @@ struct Node {
     kOperator,  // The operator; one operand, or a whole chain of them.
     kTernary,   // ; a condition and two values.
     kAssign,    // The operator; a target and a value.
-    kDeclare,   // ; a name or a list of names, and perhaps a value.
+    kDeclare,   // The type after a colon, if any; a name or a list of names, and perhaps a value.
     kClosure,   // ; a list of parameters, each a name or a declaration, and a block.
     kBlock,     // ; the statements.
     kIf,        // ; a condition and a block for each arm, then perhaps the block of `else`.
@@ -85,7 +85,9 @@ struct Script {
   // From any depth, since both may stand inside an `if`.
   std::vector<Definition> definitions;
   std::vector<Include> includes;
-  bool is_dsl1 = false;  // It says so, or wires processes with `from` and `into`.
+  bool is_dsl1 = false;   // It says so, or wires processes with `from` and `into`.
+  bool is_typed = false;  // It turns static types on, which changes some operators.
+  std::vector<std::string> enums;
   std::vector<std::string> warnings;
 };
 

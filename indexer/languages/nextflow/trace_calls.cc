@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "indexer/languages/nextflow/channels.h"
 #include "indexer/languages/nextflow/groovy.h"
 #include "indexer/languages/nextflow/pipeline.h"
 #include "indexer/languages/nextflow/tracer.h"
@@ -42,6 +43,7 @@ void Tracer::Define(const Node& node) {
     }
     return;
   }
+  if (node.child(0).kind != Kind::kString) paths_[&node] = TermOf(Evaluate(node.child(0)));
   for (const Node* clause : std::span(node.children).subspan(1)) {
     std::vector<flow::Argument>& overrides = overrides_[&node];
     const Cells arguments = Arguments(clause->children);
@@ -142,6 +144,10 @@ Cell* Tracer::CallNamed(const std::string& name, const Node& call, const Cells& 
   for (const Target* target : targets) {
     const auto guard = guards_.find(target->statement);
     conditions.push_back(guard != guards_.end() ? guard->second : terms_.Boolean(true));
+    if (const auto path = paths_.find(target->statement);
+        path != paths_.end() && !target->path.empty())
+      conditions.back() =
+          terms_.And(conditions.back(), terms_.Equal(path->second, terms_.Text(target->path)));
   }
   const std::vector<Term> guards = conditions;
   for (size_t i = 0; i + 1 < guards.size(); ++i) {
@@ -179,8 +185,15 @@ Cell* Tracer::CallTarget(const Target& target, const std::string& label, const N
   Cell* outputs = nullptr;
   if (definition == nullptr) {
     HandOut(call, arguments, /*may_change=*/false);
+    const Term doubt =
+        terms_.Doubt("what " + target.name + " does, which is not among the files", loops_);
+    Term is_fed = terms_.Boolean(true);
+    for (const Term value : TermsOf(arguments)) is_fed = terms_.And(is_fed, terms_.Present(value));
+    const Term runs = terms_.Refined(terms_.Boolean(true), terms_.Or(is_fed, doubt));
     statements_.push_back(flow::Statement::Of(std::move(step), LineOf(call)));
-    outputs = Unknown(call);
+    if (!runs->IsTrue())
+      statements_.back() = flow::Statement::If(runs, LineOf(call), {statements_.back()});
+    outputs = New(terms_.Refined(TermOf(Unknown(call)), NewChannel(terms_, doubt)));
   } else {
     Spend(call, definition->body->children.size());
     step.file = target.module->path();

@@ -31,8 +31,11 @@ Cell* Tracer::Dispatch(const Node& node) {
     case Kind::kString:
     case Kind::kPiece:
       return New(terms_.Text(node.text));
-    case Kind::kTemplate:
-      return New(Template(node));
+    case Kind::kTemplate: {
+      Cell* text = New(Template(node));
+      text->is_template = true;
+      return text;
+    }
     case Kind::kList:
       return Collection(node.children, node.text == ":");
     case Kind::kProperty:
@@ -137,6 +140,7 @@ Cell* Tracer::Collection(std::span<const Node* const> items, bool is_map) {
                     : is_map  ? terms_.Map(TermsOf(parts))
                               : terms_.List(TermsOf(parts)));
   for (Cell* part : parts) heap_.PutIn(*part, *whole);
+  whole->is_template = std::ranges::any_of(parts, &Cell::is_template);
   return whole;
 }
 
@@ -154,6 +158,9 @@ Cell* Tracer::Property(const Node& node) {
     const auto last = last_calls_.find(node.child(0).text);
     return node.text == "out" && last != last_calls_.end() ? last->second.outputs->cell : nullptr;
   }
+  if (node.child(0).kind == Kind::kName && Find(node.child(0).text) == nullptr &&
+      std::ranges::count(frame_.context.module->script.enums, node.child(0).text) > 0)
+    return New(terms_.Text(node.text));
   Cell* object = Evaluate(node.child(0));
   if (node.text.starts_with('*'))
     return Derived(terms_.Unknown(TextOf(node), loops_), {&object, 1});
@@ -197,6 +204,13 @@ Cell* Tracer::ShortCircuit(const Node& node) {
       holds = is_and ? terms_.And(holds, next->term) : terms_.Or(holds, next->term);
   }
   return New(holds);
+}
+
+// A list compares with equals(), by which a GString is no String.
+Tracer::Term Tracer::AsMember(Term is_there, const Cell& list, const Cell& item) {
+  if (!IsList(list.term) || (!item.is_template && !list.is_template)) return is_there;
+  if (!list.is_template && list.term->constant) return terms_.Boolean(false);
+  return terms_.And(is_there, Toss("whether a GString is compared with a String"));
 }
 
 // object.&name
@@ -243,6 +257,13 @@ Cell* Tracer::Operator(const Node& node) {
       continue;
     }
     Cell* result = New(Binary(terms_, op, TermOf(value), TermOf(other)));
+    const auto as_written = [&](Term holds) { return op[0] == '!' ? terms_.Not(holds) : holds; };
+    if (op == "in" || op == "!in")
+      result->term = as_written(AsMember(as_written(result->term), *other, *value));
+    if (const Term exact =
+            op.ends_with("instanceof") ? IsInstance(terms_, TermOf(value), operand->text) : nullptr)
+      result->term = terms_.Refined(Truth(terms_, result->term), as_written(exact));
+    result->is_template = op == "+" && value->is_template;
     if (op == "as") heap_.Derive(*result, {&value, 1});
     for (Cell* part : {value, other}) {
       if (!result->term->IsCondition()) heap_.Inherit(*part, *result);

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "indexer/flow/substitute.h"
+#include "common/steps/substitute.h"
 #include "indexer/languages/nextflow/channels.h"
 #include "indexer/languages/nextflow/groovy.h"
 #include "indexer/languages/nextflow/tracer.h"

@@ -9,7 +9,33 @@
 
 namespace wfsearch::nextflow {
 
+namespace {
+
 using TermKind = flow::TermNode::Kind;
+
+std::string OnData(const Node& test) { return "the data (" + TextOf(test) + ")"; }
+
+// Whether it may end in null, as an `if` without an `else` does.
+bool MayGiveNothing(const Node& node) {
+  if (node.kind == Node::Kind::kBlock || node.kind == Node::Kind::kJump)
+    return node.children.empty() || MayGiveNothing(*node.children.back());
+  if (node.kind != Node::Kind::kIf && node.kind != Node::Kind::kTernary)
+    return node.Is(Node::Kind::kName, "null");
+  bool may = node.children.size() % 2 == 0 || MayGiveNothing(*node.children.back());
+  for (size_t arm = 1; arm < node.children.size(); arm += 2) may |= MayGiveNothing(node.child(arm));
+  return may;
+}
+
+// The first text that is written in it.
+const Node* TextIn(const Node& node) {
+  if (node.kind == Node::Kind::kString || node.kind == Node::Kind::kTemplate) return &node;
+  for (const Node* child : node.children) {
+    if (const Node* text = TextIn(*child)) return text;
+  }
+  return nullptr;
+}
+
+}  // namespace
 
 Cell* Tracer::Method(const Node& node) {
   const Node& object = node.child(0);
@@ -39,13 +65,33 @@ Cell* Tracer::StaticMethod(const Node& node, const std::string& owner) {
   const Cells arguments = Arguments(std::span(node.children).subspan(1));
   if (owner == "Channel" || owner == "channel") {
     HandOut(node, arguments, /*may_change=*/false);
+    if (IsOneOf(node.text, {"fromPath", "fromFilePairs"})) CheckFile(node, arguments);
     return New(ChannelFactory(terms_, node.text, TermsOf(arguments)));
   }
   if (owner == "Nextflow" || (owner == "System" && node.text == "exit"))
     return Builtin(node, arguments);
-  // The classes in lib/ are not read.
+  if (owner == "log" && node.text == "error" && !arguments.empty())
+    logged_ = {path_, TermOf(arguments[0])};
+  if (Cell* result = LibraryMethod(node, owner, arguments)) return result;
   HandOut(node, arguments, !IsOneOf(owner, {"log", "workflow", "out", "err", "Math", "String"}));
   return nullptr;
+}
+
+// A static method of a class in lib/. Null if it is not followed: one that is long, as are those
+// that write reports, or that changes an object, which may be `params`.
+Cell* Tracer::LibraryMethod(const Node& node, const std::string& owner, const Cells& arguments) {
+  constexpr size_t kLongest = 4000;
+  if (in_config_ || !absl::ascii_isupper(owner[0]) || work_ > kMostWork / 4) return nullptr;
+  const std::string path = project_.RootOf(home_) + "lib/" + owner + ".groovy";
+  const Module* module = project_.tree().Has(path) ? &project_.Load(path) : nullptr;
+  if (module == nullptr || !module->status.ok() || !module->script.warnings.empty()) return nullptr;
+  const std::vector<Target>& targets = project_.Resolve(*module, node.text);
+  if (targets.size() != 1 || targets[0].definition->body->source.size() > kLongest) return nullptr;
+  bool changes = false;
+  ForEachNode(*targets[0].definition->body, [&](const Node& part) {
+    changes |= part.kind == Kind::kAssign && part.child(0).kind != Kind::kName;
+  });
+  return changes ? nullptr : CallTarget(targets[0], node.text, node, arguments);
 }
 
 // `node` gives the name. It is a method, or in a pipe a call or a bare name.
@@ -63,6 +109,8 @@ Cell* Tracer::MethodOf(const Node& node, Cell* object, std::span<const Node* con
                                ? operands[1]->closures[0]
                                : nullptr;
   if (closure != nullptr && name == "filter") return Filter(node, object, *closure);
+  if (closure != nullptr && name == "map" && MayGiveNothing(closure->code->child(1)))
+    return MapSome(node, object, *closure);
   if (closure != nullptr && name == "branch") return Route(node, object, *closure);
 
   Cell* result = nullptr;
@@ -80,15 +128,22 @@ Cell* Tracer::MethodOf(const Node& node, Cell* object, std::span<const Node* con
       Release(given, node, /*is_deferred=*/!IsList(self) && !name.starts_with("each"));
     if (!is_channel) result = ValueMethod(node, operands);
   }
-  if (is_channel) return New(ApplyOperator(terms_, name, TermsOf(operands)));
+  const bool is_typed = frame_.context.module->script.is_typed;
+  if (is_channel) return New(ApplyOperator(terms_, name, TermsOf(operands), is_typed));
+  if (result != nullptr && name == "contains" && operands.size() == 2)
+    result->term = AsMember(result->term, *object, *operands[1]);
   if (result == nullptr) result = Derived(terms_.Unknown(TextOf(node), loops_), {&object, 1});
-  // For other methods, null is as false as what they would give.
-  if (node.is_safe && IsOneOf(name, {"toString", "every", "disjoint"}))
+  // The other operators give null for null by themselves.
+  if (node.is_safe && (result->term->IsCondition() || name == "toString"))
     return New(terms_.Select(terms_.Defined(self), TermOf(result), terms_.Null()));
+  if (node.is_safe && result->term->kind == TermKind::kUnknown) {
+    const Term exact = terms_.Select(terms_.Defined(self), result->term, terms_.Null());
+    result = Derived(terms_.Refined(result->term, exact), {&result, 1});
+  }
   // Lists, texts and channels share these names, and this may be any.
   const bool is_join = name == "concat" || (name == "join" && !operands.back()->term->constant);
-  if (!is_join && !KeepsEmptiness(name)) return result;
-  const Term has_items = terms_.Present(ApplyOperator(terms_, name, TermsOf(operands)));
+  if (!is_join && !KeepsEmptiness(name, is_typed) && name != "collectFile") return result;
+  const Term has_items = terms_.Present(ApplyOperator(terms_, name, TermsOf(operands), is_typed));
   return Derived(terms_.Select(has_items, TermOf(result), terms_.Absent()), {&result, 1});
 }
 
@@ -145,8 +200,24 @@ Cell* Tracer::NameChannel(const Node& closure, Cell* channel) {
 Cell* Tracer::Filter(const Node& node, Cell* channel, const Closure& closure) {
   const Term item = terms_.Item("an item", loops_ + 1);
   const Term passes = Truth(terms_, ForAnyItem(closure, node, channel, /*is_deferred=*/true, item));
+  const Nodes& statements = closure.code->child(1).children;
+  const Term some =
+      TakesWay(terms_, passes, item->depth, OnData(statements.empty() ? node : *statements.back()),
+               terms_.Boolean(false));
+  return New(NewChannel(terms_, terms_.And(terms_.Present(TermOf(channel)), some)));
+}
+
+// `map` emits no null, so it can be a filter too.
+Cell* Tracer::MapSome(const Node& node, Cell* channel, const Closure& closure) {
+  const Term item = terms_.Item("an item", loops_ + 1);
+  const Term value = ForAnyItem(closure, node, channel, /*is_deferred=*/true, item);
+  const Node* test = &closure.code->child(1);
+  if (!test->children.empty()) test = test->children.back();
+  if (test->kind == Kind::kIf || test->kind == Kind::kTernary) test = test->children[0];
+  const Term some =
+      TakesWay(terms_, terms_.Defined(value), item->depth, OnData(*test), terms_.Boolean(false));
   return New(NewChannel(terms_, terms_.And(terms_.Present(TermOf(channel)),
-                                           ForSomeItem(terms_, passes, item->depth))));
+                                           terms_.Refined(terms_.Boolean(true), some))));
 }
 
 // branch { name: condition ... }, which sends each item the first way whose condition holds.
@@ -154,7 +225,12 @@ Cell* Tracer::Route(const Node& node, Cell* channel, const Closure& closure) {
   const Nodes& statements = closure.code->child(1).children;
   const Term has_items = terms_.Present(TermOf(channel));
   const uint32_t depth = loops_ + 1;
-  std::vector<Term> ways;
+  struct Way {
+    const Node* label;
+    Term test;
+    std::string words;
+  };
+  std::vector<Way> ways;
   Defer(node, [&] {
     InFrame(closure.context, node, [&] {
       Bind(closure.code->child(0), {});
@@ -167,30 +243,56 @@ Cell* Tracer::Route(const Node& node, Cell* channel, const Closure& closure) {
                 [&] { return Evaluate(*statements[i]); });
           continue;
         }
-        ways.push_back(terms_.Text(statements[i]->text));
-        const Term holds = Condition(*statements[++i]);
-        const Term taken = ForSomeItem(terms_, terms_.And(remaining, holds), depth);
-        ways.push_back(NewChannel(terms_, terms_.And(has_items, taken)));
+        const Node* label = statements[i++];
+        const Term holds = Condition(*statements[i]);
+        ways.push_back({label, terms_.And(remaining, holds),
+                        holds->constant && !ways.empty()
+                            ? "the data (which items are '" + label->text + "')"
+                            : OnData(*statements[i])});
         remaining = terms_.And(remaining, terms_.Not(holds));
       }
       return channel;
     });
   });
-  return New(ways.empty() ? NewChannel(terms_, has_items) : terms_.Map(std::move(ways)));
+  if (ways.empty() || !SpendOnArms(node, ways.size())) return New(NewChannel(terms_, has_items));
+  // Data picks among the ways, but it is taken to go one of them.
+  std::vector<Term> channels;
+  Term is_any_taken = terms_.Boolean(false);
+  for (size_t i = 0; i < ways.size(); ++i) {
+    Term is_last = terms_.And(terms_.Boolean(i > 0), terms_.Not(is_any_taken));
+    for (const Way& later : std::span(ways).subspan(i + 1))
+      is_last =
+          terms_.And(is_last, terms_.Not(terms_.Pure(flow::Operator::kPresumed, {later.test})));
+    const Term taken = TakesWay(terms_, ways[i].test, depth, ways[i].words, is_last);
+    is_any_taken = terms_.Or(is_any_taken, taken);
+    channels.insert(channels.end(), {terms_.Text(ways[i].label->text),
+                                     NewChannel(terms_, terms_.And(has_items, taken))});
+  }
+  return New(terms_.Map(std::move(channels)));
 }
 
 // A function of Nextflow or of a plugin.
 Cell* Tracer::Builtin(const Node& node, const Cells& arguments) {
   const std::string& name = node.text;
-  const auto fail_if = [&](Term condition) {
+  const auto fail_if = [&](Term condition, Term message) {
     Under(condition, node, [&] {
-      Fail(node);
+      Fail(node, message);
       return nullptr;
     });
   };
-  if (IsOneOf(name, {"error", "exit", "throw"})) Fail(node);
+  const Term last = arguments.empty() ? nullptr : TermOf(arguments.back());
+  if (name == "error" || name == "exit")
+    Fail(node, last != nullptr && last->kind != TermKind::kNumber ? last : nullptr);
+  if (name == "throw")
+    Fail(node, TextIn(node) != nullptr ? TermOf(Evaluate(*TextIn(node))) : nullptr);
   if (name == "assert" && !arguments.empty())
-    fail_if(terms_.Not(Truth(terms_, TermOf(arguments[0]))));
+    fail_if(terms_.Not(Truth(terms_, TermOf(arguments[0]))),
+            arguments.size() > 1 ? last : terms_.Text(TextOf(node)));
+  if (name == "file") {
+    CheckFile(node, arguments);
+    return New(terms_.Unknown(TextOf(node), loops_, {.filled = true}));
+  }
+  if (name == "record" && arguments.size() == 1) return arguments[0];
   if (name == "validateParameters") {
     // Its options may name another schema.
     const Term options = arguments.empty() ? terms_.Map({}) : TermOf(arguments[0]);
@@ -200,7 +302,9 @@ Cell* Tracer::Builtin(const Node& node, const Cells& arguments) {
       const Term is_default = terms_.Equal(path, terms_.Text("nextflow_schema.json"));
       is_usual = terms_.And(is_usual, terms_.Or(terms_.Not(Truth(terms_, path)), is_default));
     }
-    fail_if(terms_.And(is_usual, BreaksSchema(terms_)));
+    // A step table holds each parameter against its choices by itself.
+    fail_if(terms_.Refined(terms_.And(is_usual, BreaksSchema(terms_)), terms_.Boolean(false)),
+            nullptr);
   }
   if (name == "yield" && !arguments.empty()) return arguments[0];
   if (name == "tuple") {

@@ -1,6 +1,6 @@
 // Parameters, and the other settings of a run.
 
-#include "indexer/flow/substitute.h"
+#include "common/steps/substitute.h"
 #include "indexer/languages/nextflow/pipeline.h"
 #include "indexer/languages/nextflow/tracer.h"
 
@@ -50,6 +50,8 @@ void Tracer::DeclareParams(const Node& block, const std::string& prefix) {
                statement->children.size() == 2) {
       AssignParam(ParamName(prefix + DottedName(statement->child(0))),
                   TermOf(Evaluate(statement->child(1))));
+    } else if (statement->Is(Kind::kDeclare, "Boolean")) {
+      AssignParam(ParamName(prefix + statement->child(0).text), terms_.Boolean(false));
     }
   }
 }

@@ -76,6 +76,7 @@ Status Tracer::Trace(const Definition* workflow, flow::Unit& unit) {
     EvaluateAll(Section(body, "publish"));
   }
   unit.body = std::move(statements_);
+  unit.checks = std::move(checks_);
   return status_;
 }
 
@@ -97,6 +98,7 @@ void Tracer::Emits(const Node& body, flow::Unit& unit) {
 Scope* Tracer::NewScriptScope() {
   Scope* scope = heap_.NewScope(nullptr);
   scope->slots["params"] = heap_.NewSlot("params", New(params_));
+  scope->slots["params"]->cell->is_params = true;
   return scope;
 }
 
@@ -119,7 +121,9 @@ Scope* Tracer::ScopeOf(const Module& module) {
   std::tie(path_, loops_, deferred_, task_when_) = std::tuple(terms_.Boolean(true), 0, 0, nullptr);
   heap_.Beforehand([&, scope = &place->second] {
     *scope = NewScriptScope();
+    Statements checks = std::exchange(checks_, {});
     Collect([&] { RunScript(module, *scope, module.script.top->children); });
+    checks_ = std::move(checks);
     ForgetSharedVariables(module);
   });
   std::tie(path_, loops_, deferred_, task_when_) = saved;

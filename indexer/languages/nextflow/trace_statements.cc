@@ -201,8 +201,24 @@ void Tracer::Jump(const Node& node) {
   heap_.Set(*flag, New(terms_.Boolean(true)));
 }
 
-void Tracer::Fail(const Node& node) {
-  if (loops_ == 0 && catches_ == 0) statements_.push_back(flow::Statement::Fail(LineOf(node)));
+void Tracer::Fail(const Node& node, Term message) {
+  if (message == nullptr && logged_.first == path_) message = logged_.second;
+  if (loops_ == 0 && catches_ == 0)
+    statements_.push_back(flow::Statement::Fail(LineOf(node), message));
+}
+
+// Nextflow stops at a null path.
+void Tracer::CheckFile(const Node& call, const Cells& arguments) {
+  if (arguments.empty() || loops_ > 0 || catches_ > 0 || in_config_) return;
+  const Term path = TermOf(arguments.back());
+  const Term fails = terms_.And(path_, terms_.Equal(path, terms_.Null()));
+  const auto is_setting = [](Term arm) {
+    return arm->constant || arm->kind == flow::TermNode::Kind::kGlobal ||
+           arm->kind == flow::TermNode::Kind::kParam;
+  };
+  if (fails->IsFalse() || !EveryArm(path, is_setting)) return;
+  checks_.push_back(flow::Statement::Check(
+      fails, LineOf(call), terms_.Text(TextOf(call) + " is given null in place of a path")));
 }
 
 }  // namespace wfsearch::nextflow

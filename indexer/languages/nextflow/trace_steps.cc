@@ -67,8 +67,9 @@ Tracer::Term Tracer::When(const Target& target, const Node& where, const std::st
                          if (name.kind == Kind::kName && name.text != "params" && Spend(name))
                            Declare(name, Unknown(name));
                        });
-                       if (inputs.size() == arguments.size() && input.Is(Kind::kCall, "val") &&
-                           input.children.size() == 1)
+                       if (inputs.size() == arguments.size() && input.children.size() == 1 &&
+                           (input.Is(Kind::kCall, "val") ||
+                            (input.kind == Kind::kDeclare && !input.text.starts_with("Path"))))
                          Declare(input.child(0), New(ItemOf(terms_, TermOf(arguments[i]), loops_)));
                      }
                      return Block(section);

@@ -1,5 +1,6 @@
 // Reading, declaring and changing variables.
 
+#include "indexer/languages/nextflow/channels.h"
 #include "indexer/languages/nextflow/groovy.h"
 #include "indexer/languages/nextflow/pipeline.h"
 #include "indexer/languages/nextflow/tracer.h"
@@ -92,15 +93,23 @@ void Tracer::Change(Cell* object, std::string_view method, Cells arguments) {
 
 Cell* Tracer::Assignment(const Node& node) {
   const Node& target = node.child(0);
+  // Its items may be added after a step has been given it.
+  const auto with_bound = [&](Cell* value) {
+    if (!frame_.context.module->bound.contains(target.text) || !IsChannel(value->term))
+      return value;
+    const Term gets = terms_.Doubt("what is bound to " + target.text, loops_);
+    return New(NewChannel(terms_, terms_.Or(terms_.Present(value->term), gets)));
+  };
   if (node.kind == Kind::kDeclare) {
     // In `def a = 1, b = 2` the parser keeps one value.
     const bool is_known = target.kind != Kind::kList || target.source.starts_with('(');
-    Cell* value = node.children.size() == 1 ? New(terms_.Null()) : Evaluate(node.child(1));
+    Cell* value =
+        node.children.size() == 1 ? New(terms_.Null()) : with_bound(Evaluate(node.child(1)));
     Declare(target,
             is_known ? value : Derived(terms_.Unknown(TextOf(target), loops_), {&value, 1}));
     return value;
   }
-  Cell* value = Evaluate(node.child(1));
+  Cell* value = with_bound(Evaluate(node.child(1)));
   if (node.text != "=") {
     const std::array<Cell*, 2> operands = {Evaluate(target), value};
     const Term old = TermOf(operands[0]);

@@ -131,7 +131,8 @@ class Tracer {
   Cell* Switch(const Node& node);
   void Try(const Node& node);
   void Jump(const Node& node);
-  void Fail(const Node& node);
+  void Fail(const Node& node, Term message);
+  void CheckFile(const Node& call, const Cells& arguments);
 
   // trace_loops.cc
   Changes Repeat(const Node& where, Action round);
@@ -162,15 +163,18 @@ class Tracer {
   Cell* Property(const Node& node);
   Cell* Member(Cell* object, Term key);
   Cell* ShortCircuit(const Node& node);
+  Term AsMember(Term is_there, const Cell& list, const Cell& item);
   Cell* MethodPointer(const Node& node);
   Cell* Operator(const Node& node);
 
   // trace_methods.cc
   Cell* Method(const Node& node);
   Cell* StaticMethod(const Node& node, const std::string& owner);
+  Cell* LibraryMethod(const Node& node, const std::string& owner, const Cells& arguments);
   Cell* MethodOf(const Node& node, Cell* object, std::span<const Node* const> written);
   Cell* ValueMethod(const Node& node, const Cells& operands);
   Cell* Filter(const Node& node, Cell* channel, const Closure& closure);
+  Cell* MapSome(const Node& node, Cell* channel, const Closure& closure);
   Cell* NameChannel(const Node& closure, Cell* channel);
   Cell* Route(const Node& node, Cell* channel, const Closure& closure);
   Cell* Builtin(const Node& node, const Cells& arguments);
@@ -208,12 +212,14 @@ class Tracer {
   Status status_;
   Frame frame_;
   Statements statements_;
-  Term path_;              // When the statement in hand is reached.
-  uint32_t loops_ = 0;     // Around it.
-  size_t depth_ = 0;       // Of expressions, through calls.
-  size_t nesting_ = 0;     // Of what goes into `statements_`.
-  size_t catches_ = 0;     // The `try` blocks around it.
-  uint64_t deferred_ = 0;  // If it runs later than the code around it: when that was.
+  Statements checks_;
+  std::pair<Term, Term> logged_ = {};  // The last error that was logged: its path and its text.
+  Term path_;                          // When the statement in hand is reached.
+  uint32_t loops_ = 0;                 // Around it.
+  size_t depth_ = 0;                   // Of expressions, through calls.
+  size_t nesting_ = 0;                 // Of what goes into `statements_`.
+  size_t catches_ = 0;                 // The `try` blocks around it.
+  uint64_t deferred_ = 0;              // If it runs later than the code around it: when that was.
   bool in_config_ = false;
   Term params_;               // Stands for the object `params`.
   Term task_when_ = nullptr;  // In a process's `when:`, what `task.ext.when` is.
@@ -223,6 +229,7 @@ class Tracer {
   std::map<std::string, KnownParam> known_params_;  // Those that this script has used.
   std::map<std::string, LastCall> last_calls_;      // By name.
   absl::flat_hash_map<const Node*, Term> guards_;   // When an include or a definition is reached.
+  absl::flat_hash_map<const Node*, Term> paths_;    // Of the includes that compute theirs.
   std::map<const Node*, std::vector<flow::Argument>> overrides_;  // By include.
   absl::flat_hash_map<Term, Outputs> outputs_;
   absl::flat_hash_map<const Node*, int> active_;  // Calls under way, by body.

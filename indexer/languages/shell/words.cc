@@ -67,7 +67,21 @@ class Splitter {
 
   void SkipCasePattern() {
     for (SkipBlanks(); Take("\n");) SkipBlanks();
-    if (!Take("esac")) TakeThrough(")");
+    if (Take("esac")) return Note(Mark::kEnd);
+    Note(Mark::kPattern, TakeThrough(")"));
+  }
+
+  void Note(Mark::Kind kind, std::string_view text = "") {
+    script_.marks.push_back({kind, script_.commands.size(), text});
+  }
+
+  // `start` is where the word began.
+  void NoteFirstWord(std::string_view word, const char* start) {
+    if (word == "then" && test_ != nullptr) Note(Mark::kThen, {test_, start});
+    if (word == "if") Note(Mark::kIf);
+    if (word == "elif" || word == "else") Note(Mark::kElse);
+    if (word == "fi" || word == "esac") Note(Mark::kEnd);
+    if (word == "if" || word == "elif" || word == "case") test_ = rest_.data();
   }
 
   // The marker may be indented, as workflow languages strip that, and followed by a closing quote.
@@ -101,7 +115,7 @@ class Splitter {
 
   // Reads up to `closer`, or to the end. Returns how many commands there were at this level.
   size_t Commands(int closer, size_t depth) {
-    if (depth > kDeepest) rest_ = {};
+    if (depth > kDeepest) rest_.remove_prefix(rest_.size());
     Words words;
     size_t count = 0;
     const auto finish = [&] {
@@ -134,7 +148,9 @@ class Splitter {
   }
 
   void AddWord(int closer, size_t depth, Words& words) {
+    const char* start = rest_.data();
     std::string word = Word(closer, depth);
+    if (words.empty()) NoteFirstWord(word, start);
     const bool is_descriptor = word.size() == 1 && absl::ascii_isdigit(word[0]) &&
                                (rest_.starts_with('<') || rest_.starts_with('>'));
     if (is_descriptor || (words.empty() && IsOpener(word))) return;
@@ -145,6 +161,7 @@ class Splitter {
       words.clear();
     } else if (words.size() == 2 && words[0] == "case" && word == "in") {
       words.clear();
+      if (test_ != nullptr) Note(Mark::kCase, {test_, start});
       SkipCasePattern();
     } else {
       words.push_back(std::move(word));
@@ -209,6 +226,7 @@ class Splitter {
   }
 
   std::string_view rest_;
+  const char* test_ = nullptr;  // Where the last `if`, `elif` or `case` ended.
   Script script_;
   std::vector<std::string> markers_;  // Of the here-documents that start on the next line.
 };

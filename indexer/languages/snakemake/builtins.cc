@@ -91,7 +91,9 @@ Ref Interpreter::CallImported(const std::string& whole_name, Ref arguments, cons
 Ref Interpreter::PythonFunction(std::string_view name, Ref arguments, const Node& node) {
   const Ref first = Argument(arguments, 0);
   if (IsOneOf(name, {"exit", "quit", "sys.exit", "os._exit"})) {
-    Raise(node.line, heap_.True());
+    const Term told = first != nullptr ? heap_.TermOf(first) : nullptr;
+    Raise(node.line, heap_.True(),
+          told != nullptr && told->kind != TermKind::kNumber ? told : nullptr);
     return heap_.None();
   }
   if (name == "globals" || name == "locals") return Imported("globals()");
@@ -276,13 +278,17 @@ Ref Interpreter::SnakemakeFunction(std::string_view name, Ref arguments, const N
   const Ref first = Argument(arguments, 0);
   if (name == "expand" || name == "collect") return Expand(arguments);
   if (name == "lookup") {
-    const Ref path = Argument(arguments, 0, "dpath");
+    Ref path = Argument(arguments, 0, "dpath");
     Ref value = Argument(arguments, kNoPlace, "within");
+    // On a dict, a query is a path too.
+    if (path == nullptr && value != nullptr &&
+        (value->kind == Type::kConfig || value->kind == Type::kDict))
+      path = Argument(arguments, 1, "query");
     if (path == nullptr || value == nullptr || !path->IsText() ||
         path->term->text.find('{') != std::string::npos)
       return Unknown(node, Origin::kData);
     const Ref fallback = Argument(arguments, kNoPlace, "default");
-    const std::vector<std::string> keys = absl::StrSplit(path->term->text, '/');
+    const std::vector<std::string> keys = absl::StrSplit(path->term->text, '/', absl::SkipEmpty());
     for (const std::string& key : keys) {
       const bool is_last = &key == &keys.back();
       value = Index(heap_, value, heap_.Text(key),
@@ -297,9 +303,11 @@ Ref Interpreter::SnakemakeFunction(std::string_view name, Ref arguments, const N
       const Ref value = Argument(arguments, place, arm_name);
       return value != nullptr ? value : heap_.List();
     };
-    // A function is asked for each job.
+    // A function is asked for each job, with its wildcards.
     const Ref tested =
-        condition->kind == Type::kFunction ? Unknown(node, Origin::kData) : condition;
+        condition->kind == Type::kFunction
+            ? Call(condition, heap_.List({{heap_.True(), Unknown(node, Origin::kData)}}), node)
+            : condition;
     if (const Ref cases = Argument(arguments, 3, "cases"))
       return Index(heap_, cases, tested, arm(2, "otherwise"));
     return heap_.Choose(Truth(heap_, tested), arm(1, "then"), arm(2, "otherwise"));
@@ -308,7 +316,7 @@ Ref Interpreter::SnakemakeFunction(std::string_view name, Ref arguments, const N
   if (IsOneOf(name, {"temp", "temporary", "protected", "directory", "touch", "ancient", "pipe",
                      "service", "report", "unpack", "ensure", "local", "update", "before_update",
                      "dynamic", "flatten", "from_queue"}) ||
-      FirstPart(name) == "access")
+      FirstPart(name) == "access" || FirstPart(name) == "storage")
     return first;
   if (FirstPart(name) == "scatter" || FirstPart(name) == "gather")
     return Expand(

@@ -8,6 +8,7 @@
 
 #include "common/base/one_of.h"
 #include "common/grammar/setting_name.h"
+#include "indexer/languages/documents/schema_type.h"
 
 namespace wfsearch::snakemake {
 namespace {
@@ -69,12 +70,23 @@ Config& Settings::NewConfig() { return *configs_.emplace_back(std::make_unique<C
 std::shared_ptr<flow::Globals> Settings::Declare() const {
   auto globals = std::make_shared<flow::Globals>();
   globals->complete = true;
+  for (const auto& [name, usual] : listed_)
+    globals->described[name] = {.name = name, .default_value = usual};
   for (const auto& [name, use] : uses_) {
+    flow::Input& told = globals->described[name];
+    told = {.name = name,
+            .default_value =
+                use.usual != nullptr && use.usual->constant && use.usual->kind != TermKind::kAbsent
+                    ? use.usual
+                    : told.default_value,
+            .domain = use.domain,
+            .type = use.type,
+            .description = use.description};
     if (use.usual == nullptr || !use.is_uniform || !use.usual->constant) continue;
     const bool has_default = use.usual->kind != TermKind::kAbsent;
     if (has_default || !use.may_be_unset)
-      globals->inputs[name] = {
-          .name = name, .default_value = has_default ? use.usual : nullptr, .domain = use.domain};
+      (globals->inputs[name] = std::move(globals->described.extract(name).mapped())).default_value =
+          has_default ? use.usual : nullptr;
   }
   return globals;
 }
@@ -107,7 +119,9 @@ void Config::ForEachKey(ConfigKey& top, const std::function<void(ConfigKey&)>& v
 Term Config::DefaultOf(const ConfigKey& key) const {
   flow::Terms& terms = heap().terms();
   Term usual = terms.Absent();
-  for (const Layer& layer : layers_) {
+  for (size_t place = 0; place < layers_.size() + (overrides_ != nullptr ? 1 : 0); ++place) {
+    const Layer layer =
+        place < layers_.size() ? layers_[place] : Layer{heap().True(), overrides_, false};
     Term given = layer.values;
     for (size_t i = 0; given != nullptr && i < key.path.size(); ++i) {
       heap().Spend(1 + given->operands.size() / 64);
@@ -242,6 +256,7 @@ Ref Config::Copy(Ref value) {
   Config& config = *value->key->config;
   Config& copy = config.settings_.NewConfig();
   copy.layers_ = config.layers_;
+  copy.overrides_ = config.overrides_;
   const Ref result = config.heap().New(*value);
   config.ForEachKey(*config.root_, [&](ConfigKey& key) {
     ConfigKey* twin = copy.root_;
@@ -261,12 +276,31 @@ void Config::AddDefaults(Ref whole, Term defaults, bool is_weak) {
     defaults = heap.terms().Map({heap.terms().Text(step), defaults});
   // A file that is loaded if it exists, or if nothing else is given, is loaded as shipped.
   config.layers_.push_back({heap.ForSomeData(heap.guard()), defaults, is_weak});
+  std::vector<std::string> path;
+  if (heap.guard()->IsTrue()) config.List(path, defaults);
   if (is_weak) return;
   // The file, and then the user's settings, are laid over what the code has assigned.
   config.ForEachKey(*whole->key, [&](ConfigKey& key) {
     if (key.assigned != nullptr)
       key.assigned_when = heap.terms().And(key.assigned_when, heap.Maybe(Shown(key) + " is kept"));
   });
+}
+
+// A long map is a table, whose rows are no parameters.
+void Config::List(std::vector<std::string>& path, Term defaults) {
+  constexpr size_t kMostListed = 500;
+  constexpr size_t kMostKeys = 64;
+  const bool has_keys =
+      defaults->kind == TermKind::kMap && !defaults->operands.empty() &&
+      (path.empty() || (path.size() < 4 && defaults->operands.size() <= 2 * kMostKeys));
+  if (!has_keys && !path.empty()) settings_.listed_.try_emplace(JoinKeys(path), defaults);
+  for (size_t i = 0;
+       has_keys && i < defaults->operands.size() && settings_.listed_.size() < kMostListed;
+       i += 2) {
+    path.push_back(defaults->operands[i]->text);
+    List(path, defaults->operands[i + 1]);
+    path.pop_back();
+  }
 }
 
 void Config::ApplySchema(Ref whole, const Value& schema) {
@@ -287,6 +321,11 @@ Term Config::ReadSchema(const Value& all, const Value& written, ConfigKey& key) 
       domain.nullable |= choice.is_null();
       domain.choices.push_back(ConstantOf(choice, terms));
     }
+  }
+  if (!key.path.empty() && !schema["properties"].is_map()) {
+    Settings::Use& use = settings_.uses_[JoinKeys(key.path)];
+    use.type = SchemaType(schema);
+    use.description = (written["description"].is_null() ? schema : written)["description"].text;
   }
   const Value& own = written["default"].is_null() ? schema["default"] : written["default"];
   std::vector<Term> members;

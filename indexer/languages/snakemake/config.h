@@ -46,10 +46,13 @@ class Settings {
     bool is_uniform = true;
     bool may_be_unset = false;
     flow::Domain domain;
+    steps::ParameterType type = steps::ParameterType::kUnknown;
+    std::string description;
   };
 
   Heap& heap_;
   std::map<std::string, Use> uses_;
+  std::map<std::string, Term> listed_;  // The keys of configuration files, read by the code or not.
   std::deque<ConfigKey> keys_;
   std::vector<std::unique_ptr<Config>> configs_;
 };
@@ -73,6 +76,8 @@ class Config {
 
   // `defaults` is a map. Weak ones only fill in what is missing.
   static void AddDefaults(Ref whole, Term defaults, bool is_weak);
+  // These lie over all defaults, as what a command line gives does.
+  static void Override(Ref whole, Term values) { whole->key->config->overrides_ = values; }
   static void ApplySchema(Ref whole, const Value& schema);
 
  private:
@@ -87,11 +92,13 @@ class Config {
   Term DefaultOf(const ConfigKey& key) const;
   Term SettingOf(ConfigKey& key, Term fallback);
   Term ReadSchema(const Value& all, const Value& written, ConfigKey& key);
+  void List(std::vector<std::string>& path, Term defaults);
   void ForEachKey(ConfigKey& top, const std::function<void(ConfigKey&)>& visit);
 
   Settings& settings_;
   ConfigKey* root_;
   std::vector<Layer> layers_;
+  Term overrides_ = nullptr;
 };
 
 // As YAML 1.1 has it, where `no` is false.

@@ -1,8 +1,10 @@
 // Snakemake's own statements: rules, modules and configuration files.
 
 #include <absl/strings/str_replace.h>
+#include <re2/re2.h>
 
 #include <algorithm>
+#include <array>
 
 #include "common/base/one_of.h"
 #include "common/text/unicode.h"
@@ -59,6 +61,7 @@ Module& Interpreter::NewModule(Ref config) {
 bool Interpreter::Load() {
   heap_.Allow(kLeastWork);
   is_loading_ = true;
+  LoadProfile();
   Include(entry_, 0);
   for (const auto& [path, when] : std::map(module().included))
     AddUncalledRules(project_.ScriptAt(path));
@@ -80,6 +83,8 @@ void Interpreter::Directive(const Node& node) {
       heap_.When(when, [&, &path = path] { Include(path, node.line); });
   } else if (node.text == "configfile") {
     LoadConfig(node);
+  } else if (node.text == "pathvars") {
+    module().pathvars = Collect(node.children);
   } else if (node.text == "wildcard_constraints") {
     for (const Item& item : Collect(node.children)->items) {
       if (item.key != nullptr && item.key->IsText())
@@ -88,17 +93,89 @@ void Interpreter::Directive(const Node& node) {
   }
 }
 
+// People also run it from the Snakefile's own folder, or from a repository's top. A file that users
+// are to write starts as a copy of the one in config/, or of a template.
+std::optional<std::string> Interpreter::FindConfig(const std::string& name) {
+  const std::string bare(FileName(name));
+  std::vector<std::string> names = {name, "config/" + bare};
+  for (const std::string& folder : {FolderOf(name), std::string("config/")}) {
+    for (const char* mark : {".template", "_template", ".example", "_example", ".default"})
+      names.push_back(fmt::format("{}{}{}{}", folder, FileStem(name), mark, Extension(name)));
+  }
+  for (const std::string& candidate : names) {
+    for (const std::string& from : {workdir_, loading_->path, FolderOf(entry_) + "../"}) {
+      if (std::optional<std::string> path = project_.Find(from, candidate)) return path;
+    }
+  }
+  return std::nullopt;
+}
+
+// Snakemake applies profiles/default unasked. Its `config` is a list of NAME=VALUE, or a map.
+void Interpreter::LoadProfile() {
+  std::optional<std::string> path;
+  for (const std::string& from : {workdir_, entry_}) {
+    for (const char* name : {"profiles/default/profile.yaml", "profiles/default/config.yaml"}) {
+      if (!path) path = project_.Find(from, name);
+    }
+  }
+  if (!path || !project_.DocumentAt(*path).ok()) return;
+  std::vector<Term> entries;
+  for (const Value& item : (*project_.DocumentAt(*path))["config"].items) {
+    const size_t equals = item.key.empty() ? item.text.find('=') : std::string::npos;
+    const StatusOr<std::vector<Value>> value = equals != std::string::npos
+                                                   ? ParseYaml(*path, item.text.substr(equals + 1))
+                                                   : std::vector{item};
+    if (!value.ok() || value->empty()) continue;
+    entries.push_back(terms_.Text(item.key.empty() ? item.text.substr(0, equals) : item.key));
+    entries.push_back(ConstantOf(value->front(), terms_));
+  }
+  if (!entries.empty()) Config::Override(Lookup("config"), terms_.Map(std::move(entries)));
+}
+
+// A rule's own come first, then the configuration's, the workflow's and Snakemake's.
+Term Interpreter::WithPathvars(const Rule& rule, Term path) {
+  if (path->Is(Operator::kAdd) && heap_.Spend(1)) {
+    const Term left = WithPathvars(rule, path->operands[0]);
+    const Term right = WithPathvars(rule, path->operands[1]);
+    return left == path->operands[0] && right == path->operands[1] ? path
+                                                                   : Concat(heap_, left, right);
+  }
+  static const RE2 kFirst(R"((?s)(.*?)<([A-Za-z]\w*)>(.*))");
+  std::array<std::string, 3> parts;
+  if (path->kind != TermKind::kText || path->text.find('<') == std::string::npos ||
+      rule.scope == nullptr ||
+      !RE2::FullMatch(path->text, kFirst, &parts[0], &parts[1], &parts[2]) || !heap_.Spend(50))
+    return path;
+  const auto& [before, name, after] = parts;
+  const auto among = [&](Ref given) {
+    return given != nullptr ? Argument(given, SIZE_MAX, parts[1]) : nullptr;
+  };
+  Ref value = among(rule.Get("pathvars"));
+  if (value == nullptr) {
+    Ref usual = among(rule.scope->module->pathvars);
+    if (usual == nullptr &&
+        IsOneOf(name, {"results", "stats", "reports", "temp", "resources", "logs", "benchmarks"}))
+      usual = heap_.Text(name);
+    const Ref config = rule.scope->module->scope.names.at("config");
+    if (usual == nullptr) usual = heap_.Of(heap_.Unknown("<" + name + ">", Origin::kCode));
+    value =
+        Index(heap_, Index(heap_, config, heap_.Text("pathvars"), heap_.New({.kind = Type::kDict})),
+              heap_.Text(name), usual);
+  }
+  const Term middle = heap_.AsShipped(TextOf(heap_, value));
+  const Term rest = middle->kind == TermKind::kText
+                        ? WithPathvars(rule, terms_.Text(middle->text + after))
+                        : Concat(heap_, middle, WithPathvars(rule, terms_.Text(after)));
+  return Concat(heap_, terms_.Text(before), rest);
+}
+
 void Interpreter::LoadConfig(const Node& node) {
   const Ref config = Lookup("config");
   if (module().has_given_config) return;
   for (const auto& [when, pattern] :
        PatternsOf(heap_, heap_.AsShipped(heap_.TermOf(Evaluate(node.child(0)))))) {
     const std::optional<std::string> name = LiteralOf(pattern);
-    std::optional<std::string> path;
-    // People also run it from the Snakefile's own folder, or from a repository's top.
-    for (const std::string& from : {workdir_, loading_->path, FolderOf(entry_) + "../"}) {
-      if (name && !path) path = project_.Find(from, *name);
-    }
+    const std::optional<std::string> path = name ? FindConfig(*name) : std::nullopt;
     if (!path) continue;
     const StatusOr<Value>& document = project_.DocumentAt(*path);
     if (!document.ok())
@@ -150,6 +227,7 @@ Rule Interpreter::ReadRule(const Node& node, Rule rule) {
                                                                     "prefix",
                                                                     "replace_prefix",
                                                                     "benchmark",
+                                                                    "pathvars",
                                                                     "workdir"}))
       continue;
     heap_.When(heap_.True(), [&] {
@@ -157,6 +235,15 @@ Rule Interpreter::ReadRule(const Node& node, Rule rule) {
       // A list that grows later is not what the rule was given.
       for (Item& item : arguments->items) {
         if (item.value->kind == Type::kList) item.value = heap_.New(*item.value);
+      }
+      // `use rule ... with` keeps the named params that it does not give.
+      if (const Ref earlier = rule.Get(directive->text);
+          earlier != nullptr && directive->text == "params") {
+        for (const Item& item : earlier->items) {
+          if (item.key != nullptr && item.key->IsText() &&
+              Argument(arguments, SIZE_MAX, item.key->term->text) == nullptr)
+            arguments->items.push_back(item);
+        }
       }
       rule.directives[directive->text] = arguments;
     });

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "common/steps/show.h"
+#include "common/steps/substitute.h"
 #include "common/text/unicode.h"
-#include "indexer/flow/show.h"
-#include "indexer/flow/substitute.h"
 #include "indexer/languages/snakemake/config.h"
 
 namespace wfsearch::snakemake {

@@ -15,7 +15,7 @@
 #include <string>
 #include <vector>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 #include "indexer/languages/snakemake/syntax.h"
 
 namespace wfsearch::snakemake {

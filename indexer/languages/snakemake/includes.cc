@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "common/steps/show.h"
 #include "common/text/unicode.h"
-#include "indexer/flow/show.h"
 #include "indexer/languages/snakemake/interpreter.h"
 #include "indexer/languages/snakemake/patterns.h"
 

@@ -65,6 +65,7 @@ struct Module {
   std::vector<Rule> rules;
   std::multimap<std::string, Declared> modules;
   std::map<std::string, Ref> constraints;
+  Ref pathvars = nullptr;
   std::map<std::string, Ref> outside;  // What it knows only by name.
 };
 
@@ -77,6 +78,7 @@ struct Failure {
   Term when;
   const Script* script;
   uint32_t line;
+  Term message;  // May be null.
 };
 
 class Interpreter {
@@ -102,6 +104,8 @@ class Interpreter {
   Ref CallInput(const Rule& rule, Ref function, Ref wildcards, std::vector<Item>& asked);
   // The commands that a `run:` block gives to `shell`.
   std::vector<Term> CommandsOf(const Rule& rule);
+  // With what each `<name>` in it stands for.
+  Term WithPathvars(const Rule& rule, Term path);
   // What `{field}` stands for in a command, or null.
   Ref FieldOf(const Rule& rule, std::string_view field);
 
@@ -123,7 +127,7 @@ class Interpreter {
   void Loop(const Node* target, const std::vector<Item>& items, const Node* test, const Node& body);
   void Try(const Node& node);
   void MayRaise(const Node& node);
-  void Raise(uint32_t line, Term when);
+  void Raise(uint32_t line, Term when, Term message = nullptr);
   void Assign(const Node& target, Ref value);
   void Bind(const std::string& name, Ref value);
   void Update(const Node& node);
@@ -168,6 +172,8 @@ class Interpreter {
   const Module* LoadModule(Module::Declared& declared);
   Module& NewModule(Ref config);
   void LoadConfig(const Node& node);
+  std::optional<std::string> FindConfig(const std::string& name);
+  void LoadProfile();
   void Validate(Ref config, Ref schema);
 
   // includes.cc

@@ -52,7 +52,8 @@ Jobs::Jobs(Interpreter& interpreter)
       if (const Ref given = rules_[rule].Get(directive))
         Flatten(given, heap_.True(), nullptr, 0, files);
     }
-    for (const auto& [when, text] : files) {
+    for (const auto& [when, written] : files) {
+      const Term text = interpreter.WithPathvars(rules_[rule], written);
       for (const auto& [its, file] : PatternsOf(heap_, text))
         AddOutput(rule, heap_.terms().And(when, its), file);
       for (const auto& [its, file] :
@@ -92,6 +93,16 @@ Term Jobs::AnyValueOf(const std::string& wildcard) {
   Term& any = any_values_[wildcard];
   if (any == nullptr) any = heap_.Unknown(wildcard, Origin::kData);
   return any;
+}
+
+// What the condition asks of data, beyond what it asks of settings.
+Term Jobs::DoubtOf(Term condition) {
+  if (heap_.ForSomeData(condition) == condition) return heap_.True();
+  while (condition->kind == TermKind::kAnd)
+    condition =
+        condition
+            ->operands[heap_.ForSomeData(condition->operands[1]) == condition->operands[1] ? 0 : 1];
+  return heap_.terms().Doubt("the data (" + flow::Show(condition, flow::Dialect::kMethods) + ")");
 }
 
 // Without a job, functions are not called.
@@ -145,11 +156,12 @@ void Jobs::Expand(size_t number) {
   if (const Ref inputs = rule.Get("input"))
     heap_.When(rule.exists, [&] { Flatten(inputs, heap_.True(), &job, 0, files); });
   for (const auto& [given, written] : files) {
-    const Term text = Format(heap_, written, [&](const std::string& field) {
-      const std::string name(Trim(field.substr(0, field.find(','))));
-      const auto found = job.wildcards.find(name);
-      return found != job.wildcards.end() ? found->second : AnyValueOf(name);
-    });
+    const Term text =
+        Format(heap_, interpreter_.WithPathvars(rule, written), [&](const std::string& field) {
+          const std::string name(Trim(field.substr(0, field.find(','))));
+          const auto found = job.wildcards.find(name);
+          return found != job.wildcards.end() ? found->second : AnyValueOf(name);
+        });
     for (const auto& [its, file] : PatternsOf(heap_, text)) {
       const Term when = heap_.ForSomeData(heap_.terms().And(given, its));
       const auto is_open = [&](const Piece& piece) {
@@ -162,8 +174,11 @@ void Jobs::Expand(size_t number) {
         needs.push_back({when, kAnything});
         continue;
       }
-      for (const Need& need : MakersOf(Normal(file)))
-        needs.push_back({heap_.terms().And(when, need.when), need.job});
+      const Term is_asked = DoubtOf(heap_.terms().And(given, its));
+      for (const Need& need : MakersOf(Normal(file))) {
+        needs.push_back({heap_.terms().And(when, need.when), need.job,
+                         heap_.terms().And(is_asked, need.is_sure)});
+      }
     }
   }
   jobs_[number].needs = std::move(needs);
@@ -210,7 +225,21 @@ const std::vector<Jobs::Need>& Jobs::MakersOf(const Pattern& file) {
     if (!fit.is_exact && when->IsTrue()) when = heap_.terms().Not(plain);
     if (!fit.is_close && fit.when->IsTrue()) fit.wildcards.clear();
     if (!when->IsFalse())
-      makers.push_back({heap_.terms().And(output->when, when), JobOf(output->rule, fit.wildcards)});
+      makers.push_back({heap_.terms().And(output->when, when), JobOf(output->rule, fit.wildcards),
+                        DoubtOf(fit.when)});
+  }
+  // Of several rules that fit, Snakemake takes one, by `ruleorder` or by the inputs that exist.
+  constexpr size_t kMostRivals = 16;
+  flow::Terms& terms = heap_.terms();
+  for (Need& maker : makers) {
+    Term has_rival = terms.Boolean(makers.size() > kMostRivals);
+    for (size_t i = 0; i < makers.size() && !has_rival->IsTrue(); ++i) {
+      if (jobs_[makers[i].job].rule != jobs_[maker.job].rule)
+        has_rival = terms.Or(has_rival, makers[i].when);
+    }
+    if (has_rival->IsFalse()) continue;
+    const Term wins = terms.Doubt("which rule makes " + Shorten(Written(file, "*"), 100));
+    maker.is_sure = terms.And(maker.is_sure, terms.Or(terms.Not(has_rival), wins));
   }
   return makers;
 }

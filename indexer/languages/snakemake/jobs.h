@@ -18,6 +18,7 @@ class Jobs {
   struct Need {
     Term when;  // In settings alone.
     size_t job;
+    Term is_sure = nullptr;  // Null if it is needed whenever `when` holds.
   };
   struct Job {
     size_t rule = 0;
@@ -52,6 +53,7 @@ class Jobs {
   void Expand(size_t number);
   const std::vector<Need>& MakersOf(const Pattern& file);
   size_t JobOf(size_t rule, const std::map<std::string, Pattern>& wildcards);
+  Term DoubtOf(Term condition);
   Term AnyValueOf(const std::string& wildcard);
 
   Interpreter& interpreter_;

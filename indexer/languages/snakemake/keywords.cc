@@ -8,9 +8,13 @@
 #include "common/text/unicode.h"
 #include "indexer/languages/shell/programs.h"
 #include "indexer/languages/snakemake/patterns.h"
+#include "indexer/languages/software/software.h"
 
 namespace wfsearch::snakemake {
 namespace {
+
+// Its version is the collection's, and says nothing of the package's.
+constexpr std::string_view kWrapper = "wrapper";
 
 std::string After(const std::string& text, std::string_view mark) {
   const size_t at = text.find(mark);
@@ -61,7 +65,7 @@ std::set<std::string> ProgramsOf(Interpreter& interpreter, const Rule& rule) {
 }
 
 // samtools for v3.3.0/bio/samtools/sort.
-void AddWrapper(const std::string& wrapper, std::set<Keyword>& keywords) {
+void AddWrapper(const std::string& wrapper, std::set<Keyword>& keywords, software::List& software) {
   std::vector<std::string> parts = absl::StrSplit(wrapper, '/', absl::SkipWhitespace());
   if (!parts.empty() && parts.back().starts_with("wrapper.")) parts.pop_back();
   if (parts.empty()) return;
@@ -72,23 +76,15 @@ void AddWrapper(const std::string& wrapper, std::set<Keyword>& keywords) {
   // That is a topic, and not a program.
   if (*first == "reference" && first + 1 != parts.end()) ++first;
   if (first->find(' ') == std::string::npos) keywords.insert({Field::kTool, *first});
+  software::Add(*first, "", kWrapper, software);
   std::string name = *first;
   for (auto part = first + 1; part != parts.end(); ++part) name += " " + *part;
   keywords.insert({Field::kShownName, name});
 }
 
-void AddPackages(const Value& dependencies, std::set<Keyword>& keywords) {
-  for (const Value& dependency : dependencies.items) {
-    AddPackages(dependency["pip"], keywords);
-    const std::string spec = After(dependency.text, "::");
-    const std::string name = spec.substr(0, spec.find_first_of(" =<>!~[@"));
-    if (!name.empty() && name != "pip") keywords.insert({Field::kImage, name});
-  }
-}
-
 }  // namespace
 
-std::set<Keyword> KeywordsOf(Interpreter& interpreter, const Rule& rule) {
+std::set<Keyword> KeywordsOf(Interpreter& interpreter, const Rule& rule, software::List& software) {
   Heap& heap = interpreter.heap();
   std::set<Keyword> keywords;
   if (!rule.name.empty()) keywords.insert({Field::kTool, rule.name});
@@ -102,7 +98,8 @@ std::set<Keyword> KeywordsOf(Interpreter& interpreter, const Rule& rule) {
   for (const Node* part : rule.node->children) {
     if (part->kind == Node::Kind::kText) keywords.insert({Field::kDescription, part->text});
   }
-  for (const std::string& wrapper : TextsOf(heap, rule, "wrapper")) AddWrapper(wrapper, keywords);
+  for (const std::string& wrapper : TextsOf(heap, rule, "wrapper"))
+    AddWrapper(wrapper, keywords, software);
   for (const char* directive : {"script", "notebook", "cwl"}) {
     for (const std::string& path : TextsOf(heap, rule, directive))
       keywords.insert({Field::kShownName, std::string(FileName(path))});
@@ -117,11 +114,14 @@ std::set<Keyword> KeywordsOf(Interpreter& interpreter, const Rule& rule) {
                                  : std::nullopt) {
       if (const StatusOr<Value>& environment = interpreter.project().DocumentAt(*path);
           environment.ok())
-        AddPackages((*environment)["dependencies"], keywords);
+        software::AddEnvironment(*environment, software);
     } else {
       keywords.insert(
           {Field::kImage, std::string(IsDocumentName(name) ? FileStem(name) : FileName(name))});
     }
+  }
+  for (const flow::Software& package : software) {
+    if (package.declared_in != kWrapper) keywords.insert({Field::kImage, package.name});
   }
   std::erase_if(keywords, [](const Keyword& keyword) { return Trim(keyword.text).empty(); });
   return keywords;

@@ -8,6 +8,7 @@
 namespace wfsearch::snakemake {
 
 // Its name and programs as tools; its docstring, script, wrapper, packages and container.
-std::set<Keyword> KeywordsOf(Interpreter& interpreter, const Rule& rule);
+std::set<Keyword> KeywordsOf(Interpreter& interpreter, const Rule& rule,
+                             std::vector<flow::Software>& software);
 
 }  // namespace wfsearch::snakemake

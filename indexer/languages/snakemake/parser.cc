@@ -326,14 +326,14 @@ class Parser {
     if (in.Take("del")) return in.Make(kDelete, "", {in.Targets()});
     if (in.Take("import") || in.Take("from")) return Import(in, word == "from");
     if (in.Take("raise")) {
-      if (has_more()) in.Expression();
+      const Nodes error = has_more() ? Nodes{in.Expression()} : Nodes();
       if (in.Take("from")) in.Expression();
-      return in.Make(kRaise);
+      return in.Make(kRaise, "", error);
     }
     if (in.Take("assert")) {
       const Node* test = in.Expression();
-      if (in.Take(",")) in.Expression();
-      return in.Make(kIf, "", {in.Make(kOperator, "not", {test}), in.Make(kRaise)});
+      const Nodes message = in.Take(",") ? Nodes{in.Expression()} : Nodes();
+      return in.Make(kIf, "", {in.Make(kOperator, "not", {test}), in.Make(kRaise, "", message)});
     }
     if (in.Take("global") || in.Take("nonlocal")) {
       Nodes names = {in.Make(kName, in.Name())};

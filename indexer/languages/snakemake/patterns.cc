@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <span>
 
+#include "common/steps/substitute.h"
 #include "common/text/unicode.h"
-#include "indexer/flow/substitute.h"
 #include "indexer/languages/documents/document.h"
 #include "indexer/languages/snakemake/operations.h"
 #include "indexer/languages/snakemake/project.h"

@@ -77,8 +77,9 @@ class SnakemakeReader : public Reader {
         if (node.kind != Kind::kRule || node.text.empty() || renamings.contains(&node) ||
             node.Directive("name") != nullptr)
           return;
+        std::vector<flow::Software> software;
         const std::set<Keyword> keywords =
-            KeywordsOf(interpreter, interpreter.ReadAlone(script, node));
+            KeywordsOf(interpreter, interpreter.ReadAlone(script, node), software);
         const std::string id =
             script.path + "#" + Printable(Shorten(node.text, limits::kNameBytes));
         const int count = ++times[id];
@@ -87,7 +88,8 @@ class SnakemakeReader : public Reader {
                                .title = node.text,
                                .line = node.line,
                                .is_module = true,
-                               .keywords = {keywords.begin(), keywords.end()}});
+                               .keywords = {keywords.begin(), keywords.end()},
+                               .software = std::move(software)});
       });
     });
   }
@@ -167,14 +169,16 @@ class SnakemakeReader : public Reader {
       unit.body.back().body[0].call.number = static_cast<uint32_t>(i);
     }
     for (const Failure& failure : interpreter.failures())
-      Add(failure.when, flow::Statement::Fail(failure.line), *failure.script, unit);
+      Add(failure.when, flow::Statement::Fail(failure.line, failure.message), *failure.script,
+          unit);
     const std::shared_ptr<flow::Globals> globals = interpreter.settings().Declare();
     globals->inputs.merge(asks.inputs);
     unit.globals = globals;
   }
 
   flow::Call CallOf(Interpreter& interpreter, const Rule& rule) {
-    std::set<Keyword> keywords = KeywordsOf(interpreter, rule);
+    std::vector<flow::Software> software;
+    std::set<Keyword> keywords = KeywordsOf(interpreter, rule, software);
     flow::Call call{.label = rule.name};
     const Tools& tools = ToolsOf(*rule.script);
     const auto place = tools.places.find(rule.node);
@@ -182,11 +186,13 @@ class SnakemakeReader : public Reader {
       const flow::Unit& tool = tools.units[place->second];
       call = {.label = rule.name, .file = rule.script->path, .unit = tool.id, .tool = rule.name};
       for (const Keyword& keyword : tool.keywords) keywords.erase(keyword);
+      if (!tool.software.empty()) software.clear();
     } else if (const auto program = std::ranges::find(keywords, Field::kTool, &Keyword::field);
                call.label.empty() && program != keywords.end()) {
       call.label = program->text;
     }
     call.keywords = {keywords.begin(), keywords.end()};
+    call.software = std::move(software);
     return call;
   }
 
@@ -218,7 +224,8 @@ class SnakemakeReader : public Reader {
           return;
         flow::Call call = CallOf(interpreter, interpreter.ReadAlone(script, node));
         call.number = static_cast<uint32_t>(unit.body.size());
-        Add(terms_.Boolean(true), flow::Statement::Of(std::move(call), node.line), script, unit);
+        Add(terms_.Doubt("code that takes too much work to follow"),
+            flow::Statement::Of(std::move(call), node.line), script, unit);
       });
     }
   }

@@ -63,8 +63,14 @@ void Interpreter::Dispatch(const Node& node) {
         leave(false);
       }
       break;
-    case kRaise:
-      return Raise(node.line, heap_.True());
+    case kRaise: {
+      // Such as `ValueError("...")`.
+      const Node* told = node.children.empty() ? nullptr : node.children[0];
+      if (told != nullptr && told->kind == kCall)
+        told = told->children.size() == 2 ? told->children[1] : nullptr;
+      return Raise(node.line, heap_.True(),
+                   told != nullptr && is_loading_ ? heap_.TermOf(Evaluate(*told)) : nullptr);
+    }
     case kImported:
       if (!node.text.starts_with("snakemake") && !node.text.starts_with("os.")) Forget();
       break;
@@ -211,7 +217,7 @@ void Interpreter::MayRaise(const Node& node) {
   Raise(node.line, heap_.Maybe(fmt::format("line {} raises", node.line)));
 }
 
-void Interpreter::Raise(uint32_t line, Term when) {
+void Interpreter::Raise(uint32_t line, Term when, Term message) {
   const Term raises = terms_.And(heap_.guard(), when);
   if (raised_ != nullptr) {
     *raised_ = terms_.Or(*raised_, raises);
@@ -220,7 +226,7 @@ void Interpreter::Raise(uint32_t line, Term when) {
   } else if (raises->IsTrue()) {
     return;  // No workflow is written never to load, so something was misread.
   } else if (is_loading_ && !heap_.is_blind()) {
-    failures_.push_back({raises, script_, line});
+    failures_.push_back({raises, script_, line, message});
   }
   heap_.set_guard(terms_.And(heap_.guard(), terms_.Not(when)));
 }

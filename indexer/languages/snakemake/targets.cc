@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "common/base/graph.h"
 #include "common/grammar/setting_name.h"
 #include "indexer/languages/snakemake/jobs.h"
 
@@ -128,18 +129,76 @@ class Targets {
           is_unsure ? heap_.True()
                     : needs_.TermOf(by_default[rule], heap_.ForSomeData(rules_[rule].exists)));
     }
-    if (std::ranges::all_of(wanted, &flow::TermNode::IsTrue)) return wanted;
-    if (const size_t first = jobs_[leads[0].job].rule;
-        leads.size() == 1 && leads[0].when->IsTrue() && IsTarget(first))
-      lead_ = rules_[first].name + " ";
-    const std::vector<Way> ways = FindWays();
-    for (size_t rule = 0; rule < rules_.size(); ++rule) {
-      if (!wanted[rule]->IsTrue()) wanted[rule] = terms_.Or(wanted[rule], Asked(rule, ways[rule]));
-    }
+    std::vector<Term> exact = WhenNeeded(leads);
+    if (!std::ranges::all_of(wanted, &flow::TermNode::IsTrue)) AddTargets(leads, wanted, exact);
+    for (size_t rule = 0; rule < rules_.size(); ++rule)
+      wanted[rule] = terms_.Refined(wanted[rule], exact[rule]);
     return wanted;
   }
 
  private:
+  // For each rule, when the default target needs it, with nothing forgotten.
+  std::vector<Term> WhenNeeded(const std::vector<Jobs::Need>& leads) {
+    if (leads.empty() || heap_.left() < 0)
+      return {rules_.size(),
+              terms_.Doubt("which files are asked for, which could not be worked out")};
+    std::vector<Graph::Edge> edges;
+    for (size_t job = 0; job < jobs_.size(); ++job) {
+      for (const Jobs::Need& need : jobs_[job].needs) edges.emplace_back(job, need.job);
+    }
+    std::vector<Term> of_job(jobs_.size(), terms_.Boolean(false));
+    for (const Jobs::Need& lead : leads) of_job[lead.job] = terms_.Or(of_job[lead.job], lead.when);
+    const Components order = FindComponents(Graph(jobs_.size(), edges));
+    std::vector<Term> of_rule(rules_.size(), terms_.Boolean(false));
+    for (size_t component = order.members.size(); component-- > 0;) {
+      const std::span<const uint32_t> members = order.members[component];
+      Term entered = terms_.Boolean(false);
+      for (const uint32_t job : members) entered = terms_.Or(entered, of_job[job]);
+      for (const uint32_t job : members) {
+        if (job == Jobs::kAnything) continue;
+        Term needed = of_job[job];
+        if (members.size() > 1)
+          needed = terms_.Or(
+              needed,
+              terms_.And(entered,
+                         terms_.Doubt("the names of the files, since rules may feed each other")));
+        of_rule[jobs_[job].rule] = terms_.Or(of_rule[jobs_[job].rule], needed);
+        for (const auto& [when, other, is_sure] : jobs_[job].needs) {
+          const Term here =
+              terms_.And(needed, is_sure != nullptr ? terms_.And(when, is_sure) : when);
+          of_job[other] = terms_.Or(of_job[other], here);
+        }
+      }
+    }
+    const Term for_anything =
+        terms_.And(of_job[Jobs::kAnything], terms_.Doubt("an input that could not be worked out"));
+    for (size_t rule = 0; rule < rules_.size(); ++rule) {
+      of_rule[rule] = rules_[rule].is_unread()
+                          ? terms_.Doubt("a module that is not among the files")
+                          : terms_.Or(of_rule[rule], for_anything);
+    }
+    return of_rule;
+  }
+
+  void AddTargets(const std::vector<Jobs::Need>& leads, std::vector<Term>& wanted,
+                  std::vector<Term>& exact) {
+    if (const size_t first = jobs_[leads[0].job].rule;
+        leads.size() == 1 && leads[0].when->IsTrue() && IsTarget(first))
+      lead_ = rules_[first].name + " ";
+    const std::vector<Way> ways = FindWays();
+    Term any = terms_.Boolean(false);
+    for (size_t rule = 0; rule < rules_.size(); ++rule) {
+      if (wanted[rule]->IsTrue()) continue;
+      const Term asked = Asked(rule, ways[rule]);
+      wanted[rule] = terms_.Or(wanted[rule], asked);
+      if (asked->IsTrue()) continue;
+      exact[rule] = terms_.Or(exact[rule], asked);
+      any = terms_.Or(any, asked);
+    }
+    const Term for_other = terms_.And(any, terms_.Doubt("what the further target needs"));
+    for (Term& needed : exact) needed = terms_.Or(needed, for_other);
+  }
+
   // A target that needs a rule.
   struct Way {
     size_t target = 0;
@@ -157,19 +216,19 @@ class Targets {
   std::vector<Jobs::Need> Leads() {
     std::vector<Jobs::Need> leads;
     Term is_open = heap_.True();
-    const auto consider = [&](size_t rule) {
-      const Term when = heap_.ForSomeData(terms_.And(is_open, rules_[rule].exists));
+    const auto consider = [&](size_t rule, Term is_chosen) {
+      const Term stands = terms_.And(rules_[rule].exists, is_chosen);
+      const Term when = heap_.ForSomeData(terms_.And(is_open, stands));
       if (!when->IsFalse()) leads.push_back({when, jobs_.Ask(rule)});
-      if (rules_[rule].can_lead) is_open = terms_.And(is_open, terms_.Not(rules_[rule].exists));
+      if (rules_[rule].can_lead) is_open = terms_.And(is_open, terms_.Not(stands));
     };
     for (size_t rule = rules_.size(); rule-- > 0;) {
       const Ref is_default = rules_[rule].Get("default_target");
-      if (is_default != nullptr && !is_default->items.empty() &&
-          !Truth(heap_, is_default->items[0].value)->IsFalse())
-        consider(rule);
+      if (is_default != nullptr && !is_default->items.empty())
+        consider(rule, Truth(heap_, is_default->items[0].value));
     }
     for (size_t rule = 0; rule < rules_.size(); ++rule) {
-      if (rules_[rule].can_lead) consider(rule);
+      if (rules_[rule].can_lead) consider(rule, heap_.True());
     }
     return leads;
   }

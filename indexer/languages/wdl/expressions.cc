@@ -73,6 +73,20 @@ Value Expressions::Translate(ExpressionId id) {
   return value;
 }
 
+Value Expressions::TranslateIf(Term condition, ExpressionId id) {
+  return When(when_ != nullptr ? context_.terms.And(when_, condition) : nullptr).Translate(id);
+}
+
+void Expressions::NoteNoneFound(const Expression& call, const Value& array) {
+  if (when_ == nullptr || site_.in_placeholder || array.term->kind != flow::TermNode::Kind::kList)
+    return;
+  flow::Terms& terms = context_.terms;
+  Term fails = when_;
+  for (const Term item : array.term->operands)
+    fails = terms.And(fails, terms.Not(On(call).IsDefined({item, array.type.Part(0)})));
+  if (!fails->IsFalse()) context_.none_found.push_back({&call, block_, fails});
+}
+
 // The type that is wanted decides what the parts of a literal are turned into.
 Value Expressions::TranslateAs(ExpressionId id, const Type& type, bool or_none) {
   if (context_.Enter(At(id).line)) {
@@ -128,13 +142,16 @@ Value Expressions::Build(const Expression& expression) {
     case Form::kBinary:
       return Chain(expression);
     case Form::kIf: {
-      const std::vector<Value> parts = Operands(expression);
-      return operations.Choose(operations.IsTrue(parts[0]), parts[1], parts[2]);
+      const Term holds = operations.IsTrue(Translate(expression.operands[0]));
+      const Value yes = TranslateIf(holds, expression.operands[1]);
+      return operations.Choose(holds, yes, TranslateIf(terms.Not(holds), expression.operands[2]));
     }
     case Form::kFunction: {
       const std::vector<Value> operands = Operands(expression);
       if (expression.word == "value" && operands.size() == 1 && operands[0].type.Is(Kind::kEnum))
         return ValueOfChoice(expression, operands[0]);
+      if (expression.word == "select_first" && operands.size() == 1)
+        NoteNoneFound(expression, operands[0]);
       return operations.Function(expression.word, operands);
     }
     case Form::kArray:
@@ -189,7 +206,10 @@ Value Expressions::Chain(const Expression& last) {
   Value value = Translate(links.back()->operands[0]);
   for (; !links.empty(); links.pop_back()) {
     const Expression& link = *links.back();
-    value = On(link).Binary(link.word, value, Translate(link.operands[1]));
+    Term is_needed = context_.terms.Boolean(true);
+    if (link.word == "&&") is_needed = On(link).IsTrue(value);
+    if (link.word == "||") is_needed = context_.terms.Not(On(link).IsTrue(value));
+    value = On(link).Binary(link.word, value, TranslateIf(is_needed, link.operands[1]));
   }
   return value;
 }

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 #include "indexer/languages/wdl/library.h"
 #include "indexer/languages/wdl/operations.h"
 
@@ -15,6 +15,13 @@ namespace wfsearch::wdl {
 
 // What all the expressions of one file share.
 struct Context {
+  // A select_first, and when it is worked out with nothing but None, in its block.
+  struct NoneFound {
+    const Expression* call;
+    BlockId block;
+    flow::Term when;
+  };
+
   // False if expressions and declarations already lie too deep in each other.
   bool Enter(uint32_t line);
   void Leave() { --depth; }
@@ -23,6 +30,7 @@ struct Context {
   flow::Terms& terms;
   size_t depth = 0;
   std::optional<uint32_t> too_deep_line;
+  std::vector<NoneFound> none_found;
 };
 
 class Names {
@@ -44,6 +52,13 @@ class Expressions {
   Expressions(Context& context, const Source& source, Names* names, BlockId block, const Site& site)
       : context_(context), source_(source), names_(names), block_(block), site_(site) {}
 
+  // When its expressions are worked out. If that is not known, it notes no failure.
+  Expressions When(flow::Term when) const {
+    Expressions narrower = *this;
+    narrower.when_ = when;
+    return narrower;
+  }
+
   Value Translate(ExpressionId id);
   // Of the declaration that the site names. If all of it is unknown, it goes by that name.
   Value TranslateDeclared(ExpressionId id, const Type& type) {
@@ -58,6 +73,9 @@ class Expressions {
   Operations On(const Expression& expression) const;
   Expressions In(const Source& source) const { return {context_, source, nullptr, 0, site_}; }
   std::vector<Value> Operands(const Expression& expression);
+
+  Value TranslateIf(flow::Term condition, ExpressionId id);
+  void NoteNoneFound(const Expression& call, const Value& array);
 
   Value Build(const Expression& expression);
   Value BuildAs(const Expression& expression, const Type& type);
@@ -76,6 +94,7 @@ class Expressions {
   Names* names_;
   BlockId block_;
   Site site_;
+  flow::Term when_ = nullptr;
   const Expression* declared_ = nullptr;
 };
 

@@ -70,6 +70,23 @@ void Fill(const SourceTree& tree, Source& source) {
     source.workflows.try_emplace(workflow.name, CalleeOf(source, workflow));
 }
 
+// A repository may import its own files by their raw URLs: host/owner/name/ref/path. The source may
+// hold the repository in a folder, at or above the file that imports.
+std::optional<std::string> FileAtUrl(const SourceTree& tree, const std::string& from,
+                                     const std::string& url) {
+  static const RE2 kRaw(
+      R"(https://(?:raw\.githubusercontent\.com/[^/]+/[^/]+|[^/]+/.*?/raw)/(?:refs/\w+/)?[^/]+/([^?#]+).*)");
+  std::string path;
+  if (!RE2::FullMatch(url, kRaw, &path)) return std::nullopt;
+  for (size_t end = from.size(); end != std::string::npos && end > 0;) {
+    end = from.rfind('/', end - 1);
+    const std::string file = from.substr(0, end + 1) + path;
+    // A bare name says too little, and a file that wraps its namesake does not mean itself.
+    if (path.find('/') != std::string::npos && file != from && tree.Has(file)) return file;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 // WDL allows one workflow to a file. Any others are told apart from tasks of the same name.
@@ -87,7 +104,8 @@ const Source& Library::Load(const std::string& path) {
 }
 
 StatusOr<const Source*> Library::Follow(const Source& from, const Import& import) {
-  const std::optional<std::string> path = ResolvePath(from.path, import.reference);
+  std::optional<std::string> path = ResolvePath(from.path, import.reference);
+  if (!path) path = FileAtUrl(tree_, from.path, import.reference);
   std::string_view cause = "is not among the files";
   if (import.reference.find("://") != std::string::npos) cause = "is a URL, which is not fetched";
   if (path && tree_.Has(*path)) {

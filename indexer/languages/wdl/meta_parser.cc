@@ -29,7 +29,7 @@ void Note(std::string_view entry, std::string_view key, const std::string& text,
 
 }  // namespace
 
-void ParseMeta(Cursor& cursor, bool parameters, std::vector<Keyword>& keywords, About& about) {
+void ParseMeta(Cursor& cursor, bool parameters, Definition& definition) {
   const size_t end = cursor.Next().last;
   std::string_view entry;
   std::string_view key;
@@ -44,8 +44,13 @@ void ParseMeta(Cursor& cursor, bool parameters, std::vector<Keyword>& keywords, 
       key = nested ? name : "";
     } else if (token.is_string()) {
       if (const auto field = FieldOf(parameters, entry, key))
-        keywords.push_back({*field, token.value});
-      if (!parameters) Note(entry, key, token.value, about);
+        definition.keywords.push_back({*field, token.value});
+      if (!parameters) Note(entry, key, token.value, definition.about);
+      if (parameters && FieldOf(true, entry, key))
+        definition.descriptions.try_emplace(std::string(entry), token.value);
+    } else if (token.Is("false") &&
+               (entry == "allow_nested_inputs" || entry == "allowNestedInputs")) {
+      definition.allows_nested_inputs = false;
     }
   }
 }

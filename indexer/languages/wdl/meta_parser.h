@@ -1,14 +1,12 @@
 #pragma once
 
-#include <vector>
-
-#include "common/grammar/grammar.h"
 #include "indexer/languages/wdl/cursor.h"
+#include "indexer/languages/wdl/syntax.h"
 
 namespace wfsearch::wdl {
 
 // Takes the searchable strings from the braces at the cursor: those of `parameter_meta` if
 // `parameters` is set, and otherwise those of `meta`, which fill `about` too.
-void ParseMeta(Cursor& cursor, bool parameters, std::vector<Keyword>& keywords, About& about);
+void ParseMeta(Cursor& cursor, bool parameters, Definition& definition);
 
 }  // namespace wfsearch::wdl

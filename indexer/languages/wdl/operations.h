@@ -8,7 +8,7 @@
 #include <span>
 #include <string_view>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 #include "indexer/languages/wdl/types.h"
 
 namespace wfsearch::wdl {

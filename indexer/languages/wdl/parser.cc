@@ -182,9 +182,11 @@ class Parser {
     if (cursor_.Take("runtime") || cursor_.Take("requirements"))
       return Braces([&] { return Requirement(); });
     if (cursor_.Take("meta") || cursor_.Take("parameter_meta")) {
-      ParseMeta(cursor_, name.Is("parameter_meta"), definition_.keywords, definition_.about);
+      ParseMeta(cursor_, name.Is("parameter_meta"), definition_);
     } else if (cursor_.Take("hints")) {
-      cursor_.Skip();
+      Definition hints;
+      ParseMeta(cursor_, false, hints);
+      definition_.allows_nested_inputs &= hints.allows_nested_inputs;
     } else {
       return cursor_.Expected("a section");
     }

@@ -7,6 +7,7 @@
 
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
+#include "indexer/languages/shell/branches.h"
 #include "indexer/languages/shell/programs.h"
 #include "indexer/languages/wdl/library.h"
 #include "indexer/languages/wdl/variables.h"
@@ -43,7 +44,9 @@ void AddImages(const Document& document, const Definition& task, std::vector<Key
 }
 
 // A placeholder that names a declaration with a short text for its default stands for that text.
-void AddPrograms(const Document& document, const Definition& task, std::vector<Keyword>& keywords) {
+// A program that only a test of the task's inputs leads to is a branch of the task.
+void AddPrograms(const Document& document, const Definition& task, Variables& variables,
+                 flow::Terms& terms, flow::Unit& unit) {
   std::map<std::string_view, std::string_view> texts;
   for (const Declaration& declaration : task.blocks.front().declarations) {
     const Expression* value =
@@ -53,16 +56,35 @@ void AddPrograms(const Document& document, const Definition& task, std::vector<K
       texts.emplace(declaration.name, value->word);
   }
   std::string script;
+  std::string numbered;
   for (size_t i = 0; i < task.command.size(); ++i) {
-    if (i % 2 == 0) {
-      script += task.command[i];
-    } else {
-      const auto text = texts.find(Trim(task.command[i]));
-      script += text == texts.end() ? shell::kComputed : text->second;
-    }
+    const auto text = i % 2 == 0 ? texts.end() : texts.find(Trim(task.command[i]));
+    script += i % 2 == 0 ? task.command[i] : text == texts.end() ? shell::kComputed : text->second;
+    numbered += i % 2 == 0 ? std::string(task.command[i]) : shell::Pasted(i);
   }
+  const auto text_of = [&](size_t place) -> flow::Term {
+    const std::optional<Value> value = place < task.command.size()
+                                           ? variables.Variable(Trim(task.command[place]), 0)
+                                           : std::nullopt;
+    if (!value || (!value->type.Is(Type::Kind::kString) && !value->type.Is(Type::Kind::kBoolean)))
+      return nullptr;
+    const Operations operations(terms, variables.SiteOf(0, task.command[place]));
+    return terms.Select(operations.IsDefined(*value), operations.Text(*value), terms.Text(""));
+  };
+  const std::map<std::string, flow::Term> guards =
+      shell::GuardsOfPrograms(numbered, terms, text_of);
   for (const std::string& program : shell::ProgramsIn(script)) {
-    if (AsciiLower(program) != AsciiLower(task.name)) keywords.push_back({Field::kTool, program});
+    if (AsciiLower(program) == AsciiLower(task.name)) continue;
+    // A default may name it too, wherever that is pasted.
+    const auto guard = guards.find(program);
+    if (guard == guards.end() || guard->second->IsTrue() ||
+        std::ranges::any_of(texts, [&](const auto& text) {
+          return text.second.find(program) != std::string_view::npos && text.second != program;
+        })) {
+      unit.keywords.push_back({Field::kTool, program});
+    } else {
+      unit.body.push_back(flow::Statement::Branch(guard->second, task.line, program));
+    }
   }
 }
 
@@ -93,9 +115,10 @@ class UnitBuilder {
     variables_.Declare(unit);
     if (definition_.is_task) {
       AddImages(source_.document, definition_, unit.keywords);
-      AddPrograms(source_.document, definition_, unit.keywords);
+      AddPrograms(source_.document, definition_, variables_, context_.terms, unit);
     } else {
       unit.body = Contents(0);
+      AddChecks(unit);
     }
     return unit;
   }
@@ -109,20 +132,36 @@ class UnitBuilder {
       const Block& block = definition_.blocks[inner];
       std::vector<flow::Statement> body = Contents(inner);
       if (body.empty()) continue;
-      statements.push_back(
-          block.kind == Block::Kind::kScatter
-              ? flow::Statement::Loop(block.line, std::move(body))
-              : flow::Statement::If(variables_.Enters(inner), block.line, std::move(body)));
+      const flow::Term enters = variables_.Enters(inner);
+      if (block.kind == Block::Kind::kScatter)
+        body = {flow::Statement::Loop(block.line, std::move(body))};
+      statements.push_back(block.kind == Block::Kind::kScatter && enters->IsTrue()
+                               ? std::move(body[0])
+                               : flow::Statement::If(enters, block.line, std::move(body)));
     }
     std::ranges::stable_sort(statements, {}, &flow::Statement::line);
     return statements;
+  }
+
+  void AddChecks(flow::Unit& unit) {
+    for (const Context::NoneFound& found : std::exchange(context_.none_found, {})) {
+      if (definition_.blocks[found.block].loops > 0) continue;
+      flow::Term fails = found.when;
+      for (BlockId id = found.block; id != 0; id = definition_.blocks[id].parent) {
+        if (definition_.blocks[id].kind == Block::Kind::kArm)
+          fails = context_.terms.And(variables_.Enters(id), fails);
+      }
+      const std::string message = Shorten(found.call->text, limits::kNameBytes) + " finds no value";
+      unit.checks.push_back(
+          flow::Statement::Check(fails, found.call->line, context_.terms.Text(message)));
+    }
   }
 
   flow::Call CallOf(const Call& call, BlockId block) {
     flow::Call result{.number = call.number,
                       .label = std::string(call.name),
                       .tool = std::string(call.target.back()),
-                      .open = true};
+                      .open = definition_.allows_nested_inputs};
     const StatusOr<const Callee*> found = context_.library.Resolve(source_, call);
     if (!found.ok()) Warn(source_, call.line, Message(found.status()), file_);
     const Callee* callee = found.value_or(nullptr);
@@ -185,8 +224,15 @@ class WdlReader final : public Reader {
                     .warnings = document.warnings};
     if (!file.status.ok()) return file;
     for (const Import& import : document.imports) {
-      const Status status = library_.Follow(source, import).status();
-      if (!status.ok()) Warn(source, import.line, Message(status), file);
+      const StatusOr<const Source*> found = library_.Follow(source, import);
+      if (!found.ok()) {
+        Warn(source, import.line, Message(found.status()), file);
+      } else if (import.reference.find("://") != std::string::npos) {
+        Warn(source, import.line,
+             fmt::format("the import is a URL, and is read from {}, which may be another version",
+                         (*found)->path),
+             file);
+      }
     }
     Context context{library_, terms_};
     for (const auto* definitions : {&document.workflows, &document.tasks}) {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -104,6 +105,8 @@ struct Definition {
   std::vector<Block> blocks;      // The first is the body. A parent precedes its children.
   std::vector<Keyword> keywords;  // From `meta` and `parameter_meta`.
   About about;
+  std::map<std::string, std::string, std::less<>> descriptions;  // Of its inputs.
+  bool allows_nested_inputs = true;                              // Unless it says not.
   std::vector<ExpressionId> images;
   // The pieces of the command's text, with what is inside a placeholder between each two.
   std::vector<std::string_view> command;

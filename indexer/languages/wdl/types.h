@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 #include "indexer/languages/wdl/syntax.h"
 
 namespace wfsearch::wdl {

@@ -40,6 +40,14 @@ bool IsOneOfManyLists(Term term) {
   return lists > kMostLists;
 }
 
+steps::ParameterType ParameterTypeOf(const Type& type) {
+  using enum steps::ParameterType;
+  return type.Is(Kind::kFile)       ? kFile
+         : type.Is(Kind::kArray)    ? kList
+         : type.kind > Kind::kArray ? kRecord
+                                    : kUnknown;
+}
+
 }  // namespace
 
 Site Variables::SiteOf(BlockId block, std::string_view text) const {
@@ -64,9 +72,15 @@ void Variables::Declare(flow::Unit& unit) {
         unit.inputs.emplace_back(flow::Input{.name = std::string(binding.name),
                                              .domain = DomainOf(value.type, context_.terms),
                                              .fixed = role == Role::kCallersInput});
+    input.type = ParameterTypeOf(value.type);
+    if (const auto told = definition_.descriptions.find(binding.name);
+        told != definition_.descriptions.end())
+      input.description = told->second;
     if (declaration->value) {
-      input.default_value =
-          In(binding.block, binding.name).TranslateAs(*declaration->value, value.type).term;
+      input.default_value = In(binding.block, binding.name)
+                                .When(nullptr)
+                                .TranslateAs(*declaration->value, value.type)
+                                .term;
     } else if (value.type.optional) {
       input.default_value = context_.terms.Null();
     }
@@ -153,6 +167,17 @@ Value Variables::ItemOf(BlockId scatter) {
   for (size_t i = items.size() - 1; i-- > 0;)
     item = terms.Select(terms.Equal(place, terms.Number(static_cast<double>(i))), items[i], item);
   return operations.Typed(item, type);
+}
+
+Term Variables::Enters(BlockId id) {
+  if (At(id).kind == Block::Kind::kArm) return ArmOf(id).entered;
+  flow::Terms& terms = context_.terms;
+  const Value& collection = CollectionOf(id);
+  if (!collection.type.Is(Kind::kArray)) return terms.Boolean(true);
+  const Term is_empty =
+      terms.Equal(On(At(id).parent, At(id).item).Length(collection), terms.Number(0));
+  return terms.Refined(terms.Boolean(true),
+                       terms.Pure(flow::Operator::kPresumed, {terms.Not(is_empty)}));
 }
 
 Variables::Arm Variables::ArmOf(BlockId id) {

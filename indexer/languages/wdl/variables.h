@@ -22,12 +22,13 @@ class Variables final : public Names {
 
   // Fills in the unit's inputs and outputs.
   void Declare(flow::Unit& unit);
-  // That the arm is entered, given that the block around it is.
-  flow::Term Enters(BlockId arm) { return ArmOf(arm).entered; }
+  // That the arm or scatter is entered, given that the block around it is.
+  flow::Term Enters(BlockId id);
   // `text` names what is unknown there.
   Site SiteOf(BlockId block, std::string_view text) const;
   Expressions In(BlockId block, std::string_view text) {
-    return {context_, source_, this, block, SiteOf(block, text)};
+    return Expressions(context_, source_, this, block, SiteOf(block, text))
+        .When(definition_.is_task ? nullptr : context_.terms.Boolean(true));
   }
 
   std::optional<Value> Variable(std::string_view name, BlockId from) override;

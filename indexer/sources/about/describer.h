@@ -24,7 +24,7 @@ class Describer {
         labels_(source.labels),
         origin_(source.origin),
         declarations_(tree),
-        readmes_(tree, store) {}
+        readmes_(tree) {}
 
   // Turns each unit's `about`, which its reader left as written, into one that is fit to store.
   // Faults in what it reads become warnings of `file`.

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "indexer/sources/about/page.h"
-#include "indexer/sources/siblings.h"
 #include "indexer/sources/source_tree.h"
 
 namespace wfsearch::about {
@@ -32,8 +31,7 @@ struct Claim {
 
 class Readmes {
  public:
-  Readmes(const SourceTree& tree, const SourceTree::Store& store)
-      : tree_(tree), siblings_(tree, store), readmes_(tree), paths_(tree) {}
+  explicit Readmes(const SourceTree& tree) : tree_(tree), readmes_(tree), paths_(tree) {}
 
   // Null if it has none.
   const Readme* Find(const Claim& claim);
@@ -46,7 +44,6 @@ class Readmes {
   bool StandsOut(const std::string& path);
 
   const SourceTree& tree_;
-  Siblings siblings_;
   SourceCache<std::string, Readme> readmes_;
   SourceCache<std::string, std::string> paths_;  // Of each folder's README.
 };

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "indexer/flow/show.h"
+#include "common/steps/show.h"
 #include "indexer/languages/javascript/translator.h"
 #include "tests/support/test_index.h"
 

@@ -1,4 +1,4 @@
-#include "indexer/flow/operators.h"
+#include "common/steps/operators.h"
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
@@ -7,13 +7,14 @@
 #include <re2/re2.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <optional>
 
+#include "common/steps/substitute.h"
+#include "common/steps/term.h"
 #include "common/text/unicode.h"
-#include "indexer/flow/substitute.h"
-#include "indexer/flow/term.h"
 
 namespace wfsearch::flow {
 namespace {
@@ -73,6 +74,36 @@ std::optional<Term> Find(Term map, Term key) {
   return nullptr;
 }
 
+std::optional<bool> IsCase(Term whole, Term item) {
+  if (whole->kind == Kind::kList)
+    return item->height == 1 ? std::optional(Has(whole, item)) : std::nullopt;
+  if (whole->kind == Kind::kMap) {
+    const Term value = Find(whole, item).value_or(nullptr);
+    return value != nullptr && IsTruthy(value, /*empty_is_false=*/true);
+  }
+  if (whole->kind != Kind::kText || item->kind == Kind::kNull) return AreEqual(whole, item);
+  const std::optional<std::string> text = TextOf(item);
+  return text ? std::optional(*text == whole->text) : std::nullopt;
+}
+
+// Nothing if it may match an empty text, on which languages differ.
+std::optional<std::vector<std::string>> SplitAt(const std::string& text, const std::string& where) {
+  const RE2 pattern(where, RE2::Quiet);
+  if (!pattern.ok()) return std::nullopt;
+  std::vector<std::string> parts;
+  size_t start = 0;
+  for (re2::StringPiece match;
+       pattern.Match(text, start, text.size(), RE2::UNANCHORED, &match, 1);) {
+    if (match.empty()) return std::nullopt;
+    const auto at = static_cast<size_t>(match.data() - text.data());
+    parts.push_back(text.substr(start, at - start));
+    start = at + match.size();
+  }
+  parts.push_back(text.substr(start));
+  while (start > 0 && !parts.empty() && parts.back().empty()) parts.pop_back();
+  return parts;
+}
+
 std::optional<bool> Test(Operator op, Term first, Term second) {
   using enum Operator;
   if (op == kPresent) return first->kind != Kind::kAbsent;
@@ -80,6 +111,8 @@ std::optional<bool> Test(Operator op, Term first, Term second) {
   if (op == kEqual) return AreEqual(first, second);
   if (op == kLess) return IsLess(first, second);
   if (op == kLessOrEqual) return first == second ? std::optional(true) : IsLess(first, second);
+  if (op == kPresumed) return first->IsTrue();
+  if (op == kIsCase) return IsCase(first, second);
   if (first->kind == Kind::kNull) return false;
   if (op == kContains && first->kind == Kind::kList)
     return second->height == 1 ? std::optional(Has(first, second)) : std::nullopt;
@@ -120,6 +153,24 @@ Term OnText(Terms& terms, Operator op, const std::string& text, std::span<const 
     return terms.Text(absl::StrReplaceAll(text, {{rest[0]->text, rest[1]->text}}));
   }
   if (op == kSplit) return list_of(absl::StrSplit(text, rest[0]->text));
+  if (op == kSplitJava) {
+    std::vector<std::string> parts = absl::StrSplit(text, rest[0]->text);
+    while (!text.empty() && !parts.empty() && parts.back().empty()) parts.pop_back();
+    return list_of(parts);
+  }
+  if (op == kSplitPattern) {
+    const auto parts = SplitAt(text, rest[0]->text);
+    return parts ? list_of(*parts) : nullptr;
+  }
+  if (op == kReplacePattern) {
+    const RE2 pattern(rest[0]->text, RE2::Quiet);
+    if (!pattern.ok() || RE2::PartialMatch("", pattern) ||
+        rest[1]->text.size() * text.size() > kLongestText)
+      return nullptr;
+    std::string result = text;
+    RE2::GlobalReplace(&result, pattern, rest[1]->text);
+    return terms.Text(result);
+  }
   // What follows depends on what a language takes for a character.
   if (!IsAscii(text)) return nullptr;
   if (op == kTokenize)
@@ -209,13 +260,21 @@ Term Compute(Terms& terms, Operator op, std::span<const Term> operands) {
     const bool is_known = (first->constant && second->constant) ||
                           (is_collection && op <= kTruthyScalar) ||
                           (is_collection && op == kEqual && second->constant) ||
-                          (first->kind == Kind::kNull && op >= kContains);
+                          (first->kind == Kind::kNull && op >= kContains && op <= kFinds);
     const std::optional<bool> holds = is_known ? Test(op, first, second) : std::nullopt;
     return holds ? terms.Boolean(*holds) : nullptr;
   }
   if (op == kText) {
     const std::optional<std::string> text = TextOf(first);
     return text ? terms.Text(*text) : nullptr;
+  }
+  if (op == kTypeOf) {
+    static constexpr std::array kNames = {"null", "boolean", "number", "text", "list", "map"};
+    const bool is_known = first->kind != Kind::kAbsent && first->kind <= Kind::kList;
+    // A channel is a map of which nothing is known.
+    return is_known || (first->constant && is_collection)
+               ? terms.Text(kNames[static_cast<size_t>(first->kind) - 1])
+               : nullptr;
   }
   if (op == kEach) return first->constant && first->height == 1 ? first : nullptr;
   switch (first->kind) {

@@ -1,4 +1,4 @@
-// The pure operators, and what they give for constants.
+// The pure operators, and what they give for constants. Their numbers are stored in step tables.
 //
 // Where languages differ, these are different operators, or the reader converts first. Nothing
 // here converts silently: 1 is not '1'. Unless it says otherwise, an operator gives null for a null
@@ -28,6 +28,10 @@ enum class Operator : uint8_t {
   kEndsWith,      // (text, end)
   kMatches,       // (text, regular expression), as a whole.
   kFinds,         // (text, regular expression), anywhere.
+  kIsCase,  // (whole, x): Groovy's `in`. Of a list, an item; of a text, equal; of a map, true.
+  // (condition): false only if it cannot hold. So a loop is taken to have rounds unless it is known
+  // to have none.
+  kPresumed,
 
   kText,       // (x): of a text, a Boolean or an integer; "null" for null.
   kNumber,     // (x): of a number, or of a text that spells one.
@@ -37,6 +41,7 @@ enum class Operator : uint8_t {
   kTrim,       // (text)
   kReplace,    // (text, part, with), everywhere and literally.
   kSplit,      // (text, separator), which is literal.
+  kSplitJava,  // Likewise, but without empty parts at the end.
   kTokenize,   // (text, characters), without empty parts.
   kJoin,       // (list, separator)
   kIndex,      // (list or map, key); null if there is no such item. Absent for absent.
@@ -49,10 +54,14 @@ enum class Operator : uint8_t {
   // (x): one element of x, if x may be a channel. That is x itself if it is computed from settings
   // alone, and otherwise an unknown that is fresh in the innermost loop.
   kEach,
-  kOpaque,  // See Terms::Opaque.
+  kSplitPattern,    // (text, regular expression), and otherwise as kSplitJava.
+  kReplacePattern,  // (text, regular expression, with), where that has no `$` or backslash.
+  kTypeOf,          // (x): "null", "boolean", "number", "text", "list" or "map".
+  kOpaque,          // See Terms::Opaque.
 };
 
-constexpr bool IsTest(Operator op) { return op <= Operator::kFinds; }
+constexpr bool IsTest(Operator op) { return op <= Operator::kPresumed; }
+constexpr bool IsSplit(Operator op) { return op >= Operator::kSplit && op <= Operator::kTokenize; }
 
 // Null if the operands are not all known, or the result is not certain.
 Term Compute(Terms& terms, Operator op, std::span<const Term> operands);

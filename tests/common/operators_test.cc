@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "indexer/flow/show.h"
+#include "common/steps/show.h"
 
 namespace wfsearch::flow {
 namespace {

@@ -1,4 +1,4 @@
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 
 #include <absl/hash/hash.h>
 
@@ -33,6 +33,7 @@ bool MayHoldAbsent(Term term, int& work) {
 
 bool IsNeverAbsent(Term term) {
   if (int work = 10'000; term->Is(Operator::kIndex)) return !MayHoldAbsent(term, work);
+  if (term->kind == Kind::kRefined) return std::ranges::all_of(term->operands, IsNeverAbsent);
   return term->kind != Kind::kAbsent && term->kind != Kind::kParam && term->kind != Kind::kOutput &&
          term->kind != Kind::kSelect && term->kind != Kind::kElement;
 }
@@ -47,6 +48,8 @@ bool TermNode::IsCondition() const {
     case Kind::kOr:
     case Kind::kSome:
       return true;
+    case Kind::kRefined:
+      return operands[0]->IsCondition() && operands[1]->IsCondition();
     case Kind::kPure:
       return IsTest(op);
     case Kind::kUnknown:
@@ -116,8 +119,8 @@ Term Terms::Output(uint32_t call, std::string_view name) {
 
 Term Terms::Unknown(std::string_view shown, uint32_t depth, Domain domain) {
   static const Domain kAnything;
-  const bool is_plain =
-      domain.type == Domain::Type::kAny && domain.nullable && domain.choices.empty();
+  const bool is_plain = domain.type == Domain::Type::kAny && domain.nullable &&
+                        domain.choices.empty() && !domain.filled;
   return &nodes_.emplace_back(
       TermNode{.kind = Kind::kUnknown,
                .index = static_cast<uint32_t>(nodes_.size()),
@@ -191,6 +194,14 @@ Term Terms::Some(uint32_t loop, Term condition, uint32_t depth) {
   return Intern({.kind = Kind::kSome, .index = loop, .depth = depth, .operands = {condition}});
 }
 
+Term Terms::Refined(Term rough, Term exact) {
+  return rough == exact ? rough : Intern({.kind = Kind::kRefined, .operands = {rough, exact}});
+}
+
+Term Terms::Doubt(std::string_view words, uint32_t depth) {
+  return Refined(true_, Unknown(words, depth, {Domain::Type::kBoolean, /*nullable=*/false}));
+}
+
 Term Terms::With(Term model, std::vector<Term> operands) {
   switch (model->kind) {
     case Kind::kSelect:
@@ -201,6 +212,8 @@ Term Terms::With(Term model, std::vector<Term> operands) {
       return And(operands[0], operands[1]);
     case Kind::kOr:
       return Or(operands[0], operands[1]);
+    case Kind::kRefined:
+      return Refined(operands[0], operands[1]);
     case Kind::kSome:
       return Some(model->index, operands[0], model->depth);
     case Kind::kPure:

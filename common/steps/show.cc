@@ -1,6 +1,7 @@
-#include "indexer/flow/show.h"
+#include "common/steps/show.h"
 
 #include <absl/strings/ascii.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -16,12 +17,12 @@ constexpr size_t kLongest = 200;
 
 // By Operator. Those that are not words stand between their operands.
 constexpr auto kNames = std::to_array<std::string_view>(
-    {"isPresent",   "",         "",           "==",       "<",
-     "<=",          "contains", "startsWith", "endsWith", "matches",
-     "find",        "toString", "toNumber",   "length",   "toLowerCase",
-     "toUpperCase", "trim",     "replace",    "split",    "tokenize",
-     "join",        "get",      "+",          "-",        "*",
-     "intersect",   "collect",  "findAll",    "each",     ""});
+    {"isPresent", "",           "",         "==",         "<",           "<=",
+     "contains",  "startsWith", "endsWith", "matches",    "find",        "isCase",
+     "",          "toString",   "toNumber", "length",     "toLowerCase", "toUpperCase",
+     "trim",      "replace",    "split",    "split",      "tokenize",    "join",
+     "get",       "+",          "-",        "*",          "intersect",   "collect",
+     "findAll",   "each",       "split",    "replaceAll", "typeOf",      ""});
 static_assert(kNames.size() == static_cast<size_t>(Operator::kOpaque) + 1);
 
 std::string_view NameOf(Term term) {
@@ -82,6 +83,9 @@ class Writer {
         text_ += '[';
         Operands(term, 0, ", ");
         text_ += ']';
+        break;
+      case Kind::kRefined:
+        Write(term->operands[0]);
         break;
       case Kind::kElement:
         text_ += "it";

@@ -16,7 +16,7 @@
 #include <string_view>
 #include <vector>
 
-#include "indexer/flow/operators.h"
+#include "common/steps/operators.h"
 
 namespace wfsearch::flow {
 
@@ -28,9 +28,11 @@ struct Domain {
   Type type = Type::kAny;
   bool nullable = true;
   std::vector<Term> choices;  // If there are any, it is one of these constants, or perhaps null.
+  bool filled = false;        // It is never empty, false or zero, as a file that must be given.
 };
 
 struct TermNode {
+  // The numbers are stored in step tables.
   enum class Kind : uint8_t {
     kAbsent,  // No value at all: an empty channel, or the output of a call that did not run.
     kNull,
@@ -51,6 +53,7 @@ struct TermNode {
     kOr,
     kPure,
     kSome,  // Its operand holds in some round of the loop `index`. Only the analysis makes these.
+    kRefined,  // See Terms::Refined.
   };
 
   bool Is(Operator wanted) const { return kind == Kind::kPure && op == wanted; }
@@ -122,6 +125,13 @@ class Terms {
   // A function that is not understood, but that gives equal results for equal operands.
   Term Opaque(std::string_view name, std::vector<Term> operands);
   Term Some(uint32_t loop, Term condition, uint32_t depth);
+
+  // A grammar asks which steps can run together, and a step table what one run does. So where a
+  // reader knows more than the grammar has use for, the grammar gets `rough` and the table `exact`.
+  Term Refined(Term rough, Term exact);
+  // Where a reader gives up, or data decides. In a grammar it holds; in a table it is unknown.
+  // `words` say what it depends on.
+  Term Doubt(std::string_view words, uint32_t depth = 0);
 
   Term Equal(Term left, Term right) { return Pure(Operator::kEqual, {left, right}); }
   Term Present(Term value) { return Pure(Operator::kPresent, {value}); }

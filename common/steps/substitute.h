@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "indexer/flow/term.h"
+#include "common/steps/term.h"
 
 namespace wfsearch::flow {
 
