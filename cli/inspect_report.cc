@@ -94,6 +94,20 @@ void PrintOutline(const Steps& steps) {
   }
 }
 
+// The end of its path: enough of it to tell it from every step that can run.
+std::string NameOfDead(const Response::Step& dead, const Response& response) {
+  const auto& path = dead.path();
+  std::ptrdiff_t length = 2;
+  for (const Response::Step& step : response.steps()) {
+    if (step.never_runs()) continue;
+    const auto differs =
+        std::mismatch(path.rbegin(), path.rend(), step.path().rbegin(), step.path().rend());
+    length = std::max(length, differs.first - path.rbegin() + 1);
+  }
+  return absl::StrJoin(path.end() - std::min<std::ptrdiff_t>(length, path.size()), path.end(),
+                       " › ");
+}
+
 void PrintProblems(const Response& response) {
   for (const Response::Mistake& mistake : response.mistakes()) {
     PrintSentence(
@@ -152,9 +166,7 @@ void PrintInspection(const Response& response, bool in_full) {
     ++counts[step.runs()];
     if (step.path().empty()) continue;
     if (in_full || step.runs() != v1::RUNS_NO) shown.push_back(&step);
-    if (step.never_runs())
-      dead.insert(absl::StrJoin(step.path().end() - std::min(2, step.path_size()),
-                                step.path().end(), " › "));
+    if (step.never_runs()) dead.insert(NameOfDead(step, response));
   }
   PrintOutline(shown);
   PrintLine("");

@@ -245,6 +245,16 @@ spec:
                          [("toss", "RUNS_YES"), ("tell", "RUNS_YES")])
         self.assertEqual(response["parameters"][0]["choices"], ["no", "yes"])
 
+    def test_a_step_that_never_runs_is_told_from_its_namesake(self):
+        self.add({"main.nf": """process QC { script: 'qc' }
+workflow CHECK { take: on
+  main: if (on) QC() }
+workflow A { CHECK(true) }
+workflow B { CHECK(false) }
+workflow { A(); B() }"""})
+        self.assertIn("No settings run: B › CHECK › QC\n",
+                      run("inspect", "main.nf", *self.local).stdout)
+
     def test_a_grammar_has_a_step_for_each_keyword(self):
         self.add({"g.bag": "%grammar g\nS -> 'always' C\nC -> 'left' | 'right' S"})
         self.assertEqual(marks(self.inspect(of="g")),

@@ -36,6 +36,7 @@ FORMS = {
              "<text>.split(',').contains('b')", "<text>.split(/[, ]/).contains('')",
              "<text>.endsWith('b')", "(<text> ==~ /a.*/)", "!(<text> =~ /b/)", "<list>.isEmpty()",
              "<map>.containsKey('a')", "<list>.any { it == 'b' }", "<list>.every { it == 'a' }",
+             "[<flag>, <maybe>].any()", "[<count>, <text>].every()",
              "(<maybe> instanceof String)", "<text>.equalsIgnoreCase('a')"]}
 OPERATORS = """branch{a:true}.a buffer(size:1) collate(1) collect() collectFile(name:'c')
     combine(full) concat(full) count() countFasta() countFastq() countLines()

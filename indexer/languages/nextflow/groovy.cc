@@ -151,6 +151,13 @@ Term OfNoArgument(Terms& terms, std::string_view name, Term object) {
   if (name == "first" && IsList(object)) return terms.Pure(kIndex, {object, terms.Number(0)});
   if (name == "findAll" && IsList(object))
     return terms.Pure(kFilter, {object, Truth(terms, terms.Element())});
+  if (IsOneOf(name, {"any", "every"}) && object->kind == Kind::kList) {
+    Term holds = terms.Boolean(name == "every");
+    for (const Term item : object->operands)
+      holds = name == "any" ? terms.Or(holds, Truth(terms, item))
+                            : terms.And(holds, Truth(terms, item));
+    return holds;
+  }
   if (name == "asBoolean") return Truth(terms, object);
   if (name == "isEmpty") return terms.Equal(terms.Pure(kLength, {object}), terms.Number(0));
   if (name == "split" || name == "tokenize")
