@@ -86,7 +86,8 @@ void PrintOutline(const Steps& steps) {
                  : first.runs() == v1::RUNS_YES ? "  runs     "
                                                 : "  may run  ",
                  names, ", ", is_off ? Style::kFaint : Style::kPlain);
-    const std::string doubt = first.depends_on() == last_doubt ? "the same" : first.depends_on();
+    const std::string doubt =
+        first.depends_on() == last_doubt ? "what is said above" : first.depends_on();
     if (first.runs() != v1::RUNS_MAYBE) continue;
     last_doubt = first.depends_on();
     PrintLine(Styled(Shorten(Printable("           depends on " + doubt), TerminalWidth()),
@@ -104,8 +105,11 @@ std::string NameOfDead(const Response::Step& dead, const Response& response) {
         std::mismatch(path.rbegin(), path.rend(), step.path().rbegin(), step.path().rend());
     length = std::max(length, differs.first - path.rbegin() + 1);
   }
-  return absl::StrJoin(path.end() - std::min<std::ptrdiff_t>(length, path.size()), path.end(),
-                       " › ");
+  std::vector<std::string> names(path.end() - std::min<std::ptrdiff_t>(length, path.size()),
+                                 path.end());
+  if (names.size() > 3) names = {names.front(), "…", names.back()};
+  const bool has_twin = length > std::max(2, path.size());
+  return absl::StrJoin(names, " › ") + (has_twin ? fmt::format(" (line {})", dead.line()) : "");
 }
 
 void PrintProblems(const Response& response) {
@@ -124,7 +128,8 @@ void PrintProblems(const Response& response) {
         Style::kMatch);
   }
   for (const std::string& tool : response.unknown_tools())
-    PrintSentence("Mistake: ", "no run has the tool '" + tool + "'", Style::kMatch);
+    PrintSentence("Mistake: ", "none of its runs has a tool whose whole name is '" + tool + "'",
+                  Style::kMatch);
   const v1::FindHit& plan = response.workflow();
   if (!plan.conflict().empty()) PrintSentence("Never in one run: ", plan.conflict(), Style::kMatch);
   if (!plan.settings_text().empty())
@@ -144,6 +149,10 @@ void PrintParameters(const Response& response, bool in_full) {
       if (!one.choices().empty())
         PrintWrapped("      one of ", {one.choices().begin(), one.choices().end()}, ", ");
     } else if (one.given()) {
+      // A map's keys say it all.
+      std::erase_if(changed, [&](const std::string& earlier) {
+        return one.name().starts_with(earlier.substr(0, earlier.find('=')) + ".");
+      });
       changed.push_back(setting);
     }
   }

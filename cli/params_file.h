@@ -6,7 +6,7 @@
 
 namespace wfsearch::cli {
 
-// A JSON or YAML file of parameters, as a JSON object.
-StatusOr<std::string> ReadParamsFile(const std::string& path);
+// A JSON or YAML file of parameters, as a JSON object. In YAML 1.1, `no` is false.
+StatusOr<std::string> ReadParamsFile(const std::string& path, bool is_older_yaml);
 
 }  // namespace wfsearch::cli

@@ -107,9 +107,9 @@ class Chooser {
 }  // namespace
 
 const char* FieldName(v1::Field field) {
-  static constexpr std::array<const char*, 10> kNames = {
-      "",     "title", "tag",        "tool",         "label", "description",
-      "path", "image", "shown name", "optional tool"};
+  static constexpr std::array<const char*, 12> kNames = {
+      "",     "title", "tag",        "tool",          "label",    "description",
+      "path", "image", "shown name", "optional tool", "software", "parameter"};
   return static_cast<size_t>(field) < kNames.size() ? kNames.at(field) : "";
 }
 

@@ -223,7 +223,9 @@ Status RunInspect(const Options& options) {
     setting.set_value(text.substr(text.find('=') + 1));
   }
   if (!options.params_file.empty()) {
-    ASSIGN_OR_RETURN(*request.mutable_params_json(), ReadParamsFile(options.params_file));
+    // Of the engines, only those for CWL read YAML 1.2.
+    const bool is_cwl = request.id().find(".cwl") != std::string::npos;
+    ASSIGN_OR_RETURN(*request.mutable_params_json(), ReadParamsFile(options.params_file, !is_cwl));
   }
   ASSIGN_OR_RETURN(Asking asking, Asking::Open(options));
   return PrintResponse(

@@ -137,8 +137,11 @@ StatusOr<WorkCounts> Answer(const Index& index, const v1::InspectRequest& reques
   const std::vector<std::string> chosen(request.tools().begin(), request.tools().end());
   ASSIGN_OR_RETURN(Inspection found, Inspect(index, request.id(), chosen, filter, budget));
   const Outline outline = index.segment(found.ref).outline(found.ref.doc);
-  for (const RunPlan::Setting& setting : found.plan.settings)
-    run.planned.push_back({setting.name, setting.value, setting.condition.empty()});
+  for (const RunPlan::Setting& setting : found.plan.settings) {
+    // A profile may give an input that every run needs.
+    if (!setting.required || setting.condition.empty())
+      run.planned.push_back({setting.name, setting.value, setting.condition.empty()});
+  }
   run.targets = found.plan.targets;
   ASSIGN_OR_RETURN(const auto preview, Preview::Of(index, found.ref, run, budget));
   const FindHit hit{.ref = found.ref,

@@ -165,8 +165,15 @@ std::string Judge::Words(Id condition) {
     for (const Id part : test.of)
       std::ranges::copy(decisions_.TestsOf(part), std::inserter(open, open.end()));
     if (test.term == nullptr) continue;
-    if (std::string words = flow::Show(test.term, dialect_); std::ranges::count(named, words) == 0)
-      named.push_back(std::move(words));
+    // A test is named as it is kept, which may be the opposite of what the step needs.
+    const bool is_of_null =
+        test.term->Is(Operator::kEqual) && test.term->operands[1]->kind == Kind::kNull;
+    std::string words =
+        is_of_null ? "whether " + flow::Show(test.term->operands[0], dialect_) + " has a value"
+        : test.term->kind == Kind::kPure && test.term->operands.size() > 1
+            ? "whether " + flow::Show(test.term, dialect_)
+            : flow::Show(test.term, dialect_);
+    if (std::ranges::count(named, words) == 0) named.push_back(std::move(words));
   }
   if (named.size() > kMostNamed) named.back() = "and more";
   return absl::StrJoin(named, "; ");

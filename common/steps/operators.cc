@@ -11,6 +11,7 @@
 #include <charconv>
 #include <cmath>
 #include <optional>
+#include <set>
 
 #include "common/steps/substitute.h"
 #include "common/steps/term.h"
@@ -242,7 +243,11 @@ Term OnList(Terms& terms, Operator op, Term list, Term other) {
 }
 
 Term OnMap(Terms& terms, Operator op, Term map, Term key) {
-  if (op == Operator::kLength && map->operands.empty()) return terms.Number(0);
+  if (op == Operator::kLength && map->constant) {
+    std::set<Term> keys;
+    for (size_t i = 0; i < map->operands.size(); i += 2) keys.insert(map->operands[i]);
+    return terms.Number(static_cast<double>(keys.size()));
+  }
   if (op != Operator::kIndex || !key->constant) return nullptr;
   const std::optional<Term> found = Find(map, key);
   return !found ? nullptr : *found != nullptr ? *found : terms.Null();

@@ -44,7 +44,7 @@ bool Table::IsSound(std::string_view block) {
             size_t{step.first_software} + step.software_count <= software.size();
   }
   for (const Parameter& one : table.parameters()) {
-    fits &= are_texts({one.name, one.description}) && is_term(one.value) &&
+    fits &= are_texts({one.name, one.description, one.pattern}) && is_term(one.value) &&
             (one.missing == kNone || is_term(one.missing)) &&
             (one.choices == kNone || is_term(one.choices));
   }

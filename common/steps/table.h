@@ -77,9 +77,11 @@ class Table {
     uint32_t value = 0;        // What the run has. With nothing given, that is its default.
     uint32_t missing = kNone;  // If it has no default: the unknown that stands for it.
     uint32_t choices = kNone;  // A list.
+    uint32_t pattern = 0;      // As a JSON schema writes it, or empty.
     ParameterType type = ParameterType::kUnknown;
     uint8_t is_option = 0;  // Of the engine, such as a target to ask for.
-    uint16_t unused = 0;
+    uint8_t is_needed = 1;  // If it has no default. Otherwise only some runs miss it.
+    uint8_t unused = 0;
   };
 
   struct Check {

@@ -104,7 +104,10 @@ std::string ImageKey(std::string_view start, std::string_view path, std::string_
 // A slash stands for the registry of an image that names none, which a site's settings supply.
 void AddImageKeys(std::string_view reference, std::vector<std::string>& keys) {
   const ImageName image(reference.substr(0, limits::kIdBytes));
-  for (const std::string& end : {std::string(), ":" + image.tag, "@" + image.digest}) {
+  // BioContainers and Wave add a build to the tag.
+  const std::string version = image.tag.substr(0, image.tag.find("--"));
+  for (const std::string& end : {std::string(), ":" + image.tag,
+                                 ":" + (version != image.tag ? version : ""), "@" + image.digest}) {
     if (end.size() == 1 || image.path.empty()) continue;
     keys.push_back(ImageKey(image.registry + "/", image.path, end));
     keys.push_back(ImageKey("", image.path, end));

@@ -90,8 +90,10 @@ void Parameters::WriteTo(steps::TableWriter& writer, bool with_untested) {
          .value = writer.Add(value),
          .missing = writer.Add(met.missing),
          .choices = writer.Add(choices.empty() ? nullptr : terms_.List(std::move(choices))),
+         .pattern = writer.Text(input.pattern.size() <= limits::kSummaryBytes ? input.pattern : ""),
          .type = TypeOf(input),
-         .is_option = IsOption(name)});
+         .is_option = IsOption(name),
+         .is_needed = input.is_needed});
   }
   for (size_t i = 0; unit.globals != nullptr && i < unit.globals->profiles.size(); ++i)
     writer.profiles.push_back(writer.Text(unit.globals->profiles[i]));

@@ -28,10 +28,12 @@ struct Input {
   Domain domain;
   bool fixed = false;  // Always its default: users cannot set it.
   bool held = false;   // Users can set it, but no run of the grammar does.
-  // These three are only told to users.
+  // The rest are only told to users.
   steps::ParameterType type = steps::ParameterType::kUnknown;  // If the domain does not say.
   std::vector<Term> choices;                                   // Likewise.
   std::string description;
+  std::string pattern;    // A regular expression that a text must have a match of.
+  bool is_needed = true;  // If it has no default. Otherwise only some runs miss it.
 };
 
 // A package that a step has at hand.

@@ -7,6 +7,7 @@
 #include <bit>
 #include <cmath>
 
+#include "common/base/limits.h"
 #include "common/text/keys.h"
 #include "common/text/versions.h"
 #include "searcher/find/queue.h"
@@ -47,16 +48,16 @@ struct Scored {
 class Finder {
  public:
   Finder(const Index& index, const Visibility& visibility, Words& words,
-         std::span<const Demand> demands, Budget& budget)
+         std::span<const Demand> demands, const AskedTools& asked, Budget& budget)
       : index_(index),
         budget_(budget),
         candidates_(index, visibility, words, demands, budget),
         folding_(index, visibility, words, candidates_, budget),
-        tools_(index, words.tools().terms, Ranking::kBest, budget),
-        planner_(tools_, words.tools().terms, budget),
+        tools_(index, asked.terms, Ranking::kBest, budget),
+        planner_(tools_, asked.terms, budget),
         snippets_(index, words),
         optional_(words.optional()),
-        asked_(words.tools()) {}
+        asked_(asked) {}
 
   void FillPage(const FindOptions& options, FindResult& result) {
     const std::span<const Found> all = candidates_.all();
@@ -278,14 +279,23 @@ StatusOr<FindResult> Find(const Index& index, std::string_view query, const Find
   RETURN_IF_ERROR(budget.status());
 
   FindResult result{.corrections = words.corrections()};
-  Finder finder(index, visibility, words, typed.demands, budget);
+  AskedTools asked = words.tools();
+  // A step has the software, so the settings must lead to that too.
+  for (const Demand& demand : typed.demands) {
+    if (demand.is_excluded || demand.terms.size() != 1 || asked.terms.size() >= limits::kTerms ||
+        demand.terms[0].word.form <= Alternative::kToolName)
+      continue;
+    asked.terms.push_back(demand.terms[0]);
+    asked.words.push_back(0);
+  }
+  Finder finder(index, visibility, words, typed.demands, asked, budget);
   finder.FillPage(options, result);
   result.words.reserve(words.words().size());
   for (const Word& word : words.words()) {
     result.words.push_back(word.text);
     if (word.rarity == 0 && !word.is_required) result.unknown_words.push_back(word.text);
   }
-  for (const QueryTerm& tool : words.tools().terms) result.tools.push_back(tool.text);
+  for (const QueryTerm& tool : asked.terms) result.tools.push_back(tool.text);
   if (!options.count_labels.empty()) {
     const std::vector<DocRef> hits = finder.AllHits(result.counts);
     result.total = hits.size();

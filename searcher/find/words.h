@@ -43,10 +43,10 @@ struct Correction {
 };
 
 struct AskedTools {
-  std::vector<QueryTerm> terms;  // Each is one key.
-  std::vector<Mask> words;       // By term.
-  Mask sure = 0;                 // The terms whose words are known to name a tool.
-  Mask at_work = 0;              // The same, unless the query is about an index or the like.
+  std::vector<QueryTerm> terms;
+  std::vector<Mask> words;  // By term.
+  Mask sure = 0;            // The terms whose words are known to name a tool.
+  Mask at_work = 0;         // The same, unless the query is about an index or the like.
 };
 
 class Words {

@@ -18,8 +18,6 @@ using steps::ParameterType;
 using steps::Table;
 using Kind = flow::TermNode::Kind;
 
-constexpr size_t kMostMistakes = 50;
-
 class GivenReader {
  public:
   GivenReader(const Table& table, std::string_view title, flow::Terms& terms,
@@ -75,12 +73,13 @@ class GivenReader {
         (parameter != nullptr && (*json)->kind != Kind::kNull && (*json)->kind != Kind::kText &&
          (*json)->kind != Kind::kMap &&
          (parameter->type == ParameterType::kText || parameter->type == ParameterType::kFile));
-    // Snakemake's command line writes Booleans as Python does.
-    const bool is_python = parameter != nullptr && parameter->type != ParameterType::kText &&
-                           (setting.value == "True" || setting.value == "False");
-    Set(name, is_python ? terms_.Boolean(setting.value == "True")
-              : is_text ? terms_.Text(setting.value)
-                        : *json);
+    // The command lines of Nextflow and Snakemake take `True` too.
+    const std::string word = AsciiLower(setting.value);
+    const bool is_boolean = parameter != nullptr && parameter->type != ParameterType::kText &&
+                            (word == "true" || word == "false");
+    Set(name, is_boolean ? terms_.Boolean(word == "true")
+              : is_text  ? terms_.Text(setting.value)
+                         : *json);
   }
 
   // A nested key is also a part of each map above it.
@@ -88,14 +87,27 @@ class GivenReader {
     value = WithFilesUnknown(name, value);
     bool is_known = Store(name, value);
     std::vector<std::string> keys = SplitKeys(name.substr(0, limits::kIdBytes));
-    for (; keys.size() > 1 && table_.header().merges_maps != 0; keys.pop_back()) {
+    for (bool is_nearest = !is_known; keys.size() > 1; keys.pop_back()) {
       value = terms_.Map({terms_.Text(keys.back()), value});
       const std::string outer = JoinKeys(std::span(keys).first(keys.size() - 1));
-      if (Find(outer) == nullptr) continue;
-      Merge(outer, value);
-      is_known |= !HasKeys(outer);
+      const Table::Parameter* whole = Find(outer);
+      if (whole == nullptr) continue;
+      Term& known = given_[outer];
+      if (known == nullptr && table_.header().merges_maps == 0)
+        known = steps::Evaluator(table_, terms_, {}).ValueOf(whole->value);
+      known = known != nullptr ? steps::LaidOver(terms_, known, value) : value;
+      if (std::exchange(is_nearest, false)) is_known = !IsSlip(outer, keys.back());
     }
     if (!is_known && !IsInputOfCall(name)) NoteUnknown(name);
+  }
+
+  // Users may add keys to a map, such as the names of their samples.
+  bool IsSlip(const std::string& map, const std::string& key) const {
+    std::vector<std::string> keys;
+    for (const Table::Parameter& one : table_.parameters()) {
+      if (NameOf(one).starts_with(map + ".")) keys.emplace_back(NameOf(one).substr(map.size() + 1));
+    }
+    return key.size() > 3 && !Nearest(key, keys).empty();
   }
 
   bool Store(const std::string& name, Term value) {

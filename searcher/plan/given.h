@@ -25,6 +25,8 @@ struct RunRequest {
   std::vector<std::string> targets;
 };
 
+inline constexpr size_t kMostMistakes = 50;
+
 // Something given that the workflow does not know, or does not allow.
 struct Mistake {
   std::string name;

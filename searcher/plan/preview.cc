@@ -1,7 +1,9 @@
 #include "searcher/plan/preview.h"
 
+#include <absl/strings/numbers.h>
 #include <absl/strings/str_join.h>
 #include <absl/strings/str_split.h>
+#include <re2/re2.h>
 
 #include <algorithm>
 
@@ -34,10 +36,15 @@ void AddSoftware(const Table& table, std::span<const Table::Software> rows, Prev
   const auto earlier = std::ssize(step.software);
   for (const Table::Software& row : rows) {
     const std::string_view name = table.text(row.name);
-    if (std::ranges::count(step.software.begin(), step.software.begin() + earlier, name,
-                           &Preview::Software::name) == 0)
+    const auto end = step.software.begin() + earlier;
+    if (const auto same =
+            std::ranges::find(step.software.begin(), end, name, &Preview::Software::name);
+        same != end) {
+      same->is_main |= row.is_main != 0;
+    } else {
       step.software.push_back(
           {name, table.text(row.version), table.text(row.declared_in), row.is_main != 0});
+    }
   }
 }
 
@@ -61,6 +68,29 @@ std::string OneLine(const std::string& message) {
     return word.size() > 4 && word.find_first_not_of("~=-*#_") == std::string::npos;
   });
   return Shorten(absl::StrJoin(words, " "), limits::kSummaryBytes);
+}
+
+// A pattern often lists the items that a text may have, with commas between.
+void CheckPattern(const std::string& name, const std::string& text, std::string_view pattern,
+                  std::vector<Mistake>& mistakes) {
+  if (pattern.empty()) return;
+  // RE2 cannot look around. Without that a pattern only allows more.
+  static const RE2 kLookaround(R"(\(\?<?[=!][^()]*\))");
+  std::string plain(pattern);
+  RE2::GlobalReplace(&plain, kLookaround, "");
+  const RE2 allowed(plain, RE2::Quiet);
+  if (!allowed.ok() || RE2::PartialMatch(text, allowed)) return;
+  const std::vector<std::string> words =
+      absl::StrSplit(plain, absl::ByAnyChar("^$()|,?*+"), absl::SkipEmpty());
+  std::string nearest;
+  for (const std::string& item :
+       std::vector<std::string>(absl::StrSplit(text.substr(0, limits::kSummaryBytes), ','))) {
+    if (nearest.empty() && std::ranges::count(words, item) == 0) nearest = Nearest(item, words);
+  }
+  mistakes.push_back({name,
+                      fmt::format("'{}' does not fit the pattern of {}, {}",
+                                  Shorten(text, limits::kNameBytes), name, Shorten(pattern, 80)),
+                      RE2::PartialMatch(nearest, allowed) ? nearest : ""});
 }
 
 }  // namespace
@@ -108,6 +138,8 @@ void Preview::AddSteps(const Index& index, DocRef ref) {
     Step& added = steps.emplace_back(Step{row, verdict});
     AddSoftware(*table_, table_->software(step), added);
     if (module->second) AddSoftware(*module->second, module->second->software(), added);
+    // What a workflow declares holds for the steps that declare nothing.
+    if (added.software.empty()) AddSoftware(*table_, table_->software(), added);
   }
 }
 
@@ -120,37 +152,52 @@ void Preview::AddParameters() {
     const std::string name(table_->text(row.name));
     const Term usual = shipped.ValueOf(row.value);
     const Term value = evaluator_->ValueOf(row.value);
-    Parameter& parameter =
-        parameters.emplace_back(Parameter{.row = &row,
-                                          .usual = steps::ValueOf(usual),
-                                          .is_required = row.missing != Table::kNone,
-                                          .is_given = given_.contains(name)});
+    Parameter& parameter = parameters.emplace_back(
+        Parameter{.row = &row,
+                  .usual = steps::ValueOf(usual),
+                  .is_required = row.missing != Table::kNone && row.is_needed != 0,
+                  .is_given = given_.contains(name)});
     parameter.value = value == usual ? parameter.usual : steps::ValueOf(value);
     if (row.choices != Table::kNone) {
       for (const Term choice : shipped.ValueOf(row.choices)->operands) {
         if (auto written = steps::ValueOf(choice)) parameter.choices.push_back(*std::move(written));
       }
     }
-    if (parameter.is_given) CheckChoice(parameter);
-    if (parameter.is_required &&
-        (value == evaluator_->ValueOf(row.missing) ||
-         (value->kind == Kind::kNull && !(table_->nodes()[row.missing].traits & Table::kNullable))))
-      checks.push_back({{Runs::kYes}, fmt::format("'{}' must be given", name)});
+    if (parameter.is_given) CheckValue(parameter, value);
+    if (row.missing == Table::kNone) continue;
+    const bool is_nullable = (table_->nodes()[row.missing].traits & Table::kNullable) != 0;
+    if (value == evaluator_->ValueOf(row.missing) || (value->kind == Kind::kNull && !is_nullable)) {
+      checks.push_back({parameter.is_required
+                            ? steps::Verdict{Runs::kYes}
+                            : steps::Verdict{Runs::kMaybe, "whether this run reads it"},
+                        fmt::format("'{}' must be given", name)});
+    }
   }
 }
 
-void Preview::CheckChoice(const Parameter& parameter) {
-  if (parameter.choices.empty() || !parameter.value || parameter.value->Is("null")) return;
+void Preview::CheckValue(const Parameter& parameter, Term value) {
+  const std::string name(table_->text(parameter.row->name));
   std::vector<std::string> choices;
   for (const SettingValue& choice : parameter.choices) choices.push_back(choice.Plain());
-  const std::string value = parameter.value->Plain();
-  if (std::ranges::count(choices, value) > 0) return;
-  const std::string name(table_->text(parameter.row->name));
-  mistakes.push_back(
-      {name,
-       fmt::format("'{}' is no choice for {}, which takes {}", Shorten(value, limits::kNameBytes),
-                   name, Shorten(absl::StrJoin(choices, ", "), limits::kSummaryBytes)),
-       Nearest(value, choices)});
+  if (choices.empty() && parameter.row->type == steps::ParameterType::kBoolean)
+    choices = {"true", "false"};
+  for (const Term item : value->kind == Kind::kList ? value->operands : std::vector{value}) {
+    const std::optional<SettingValue> given = steps::ValueOf(item);
+    if (!given || given->Is("null") || mistakes.size() >= kMostMistakes) continue;
+    const std::string text = given->Plain();
+    const std::string shown = Shorten(text, limits::kNameBytes);
+    if (!choices.empty() && std::ranges::count(choices, text) == 0) {
+      mistakes.push_back({name,
+                          fmt::format("'{}' is no choice for {}, which takes {}", shown, name,
+                                      Shorten(absl::StrJoin(choices, ", "), limits::kSummaryBytes)),
+                          Nearest(text, choices)});
+    } else if (int64_t number = 0; parameter.row->type == steps::ParameterType::kInteger &&
+                                   item->kind == Kind::kText && !absl::SimpleAtoi(text, &number)) {
+      mistakes.push_back({name, fmt::format("{} takes a whole number, not '{}'", name, shown)});
+    } else if (item->kind == Kind::kText) {
+      CheckPattern(name, text, table_->text(parameter.row->pattern), mistakes);
+    }
+  }
 }
 
 void Preview::AddChecks() {

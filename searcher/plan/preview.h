@@ -56,7 +56,7 @@ class Preview {
  private:
   void AddSteps(const Index& index, DocRef ref);
   void AddParameters();
-  void CheckChoice(const Parameter& parameter);
+  void CheckValue(const Parameter& parameter, flow::Term value);
   void AddChecks();
 
   std::string made_;  // The table of a grammar that has none.

@@ -135,6 +135,7 @@ class Nextflow(Previews):
             for term, is_found in (("samtools<1.15", True), ("samtools>=1.10", False),
                                    ("samtools==1.9", True), ("pigz<9", None),
                                    ("image=tools/samtools", True), ("image=tools/sam", False),
+                                   ("image=samtools:1.9", True),
                                    ("param:contaminants", True), ("param:quickmap", False)):
                 # To `find`, the name of no pinned software makes ordinary words.
                 if is_found is not None or command != "find":
@@ -198,6 +199,52 @@ rule polish:
         self.assertEqual([marks(response)[name] for name in ("draft", "polish")], ["YES", "YES"])
         self.assertEqual(ids(ask("match", "racon<2", *self.local)), [snakefile])
 
+    def test_snakemake_files_that_are_named_by_a_list(self):
+        self.add({"c.yaml": "samples: {A: a}\ncallers: [one]", "Snakefile": """configfile: "c.yaml"
+REFERENCE = config["reference"]
+rule all:
+    input: expand("{s}.{c}.vcf", s=config["samples"], c=config["callers"])
+rule one:
+    output: "{s}.one.vcf"
+rule two:
+    output: "{s}.two.vcf"
+    input: lambda wildcards: config["db"]
+"""})
+        for callers in ["one"], ["two"], ["one", "two"]:
+            response = self.inspect("--set", f"callers={json.dumps(callers)}",
+                                    "--set", "samples.B=b", of="Snakefile")
+            self.assertEqual([marks(response)[name] for name in ("one", "two")],
+                             ["YES" if name in callers else "NO" for name in ("one", "two")])
+            self.assertEqual(response["mistakes"], [])
+            self.assertEqual(messages(response), ["'reference' must be given"])
+            self.assertIn("db", response["doubtfulChecks"][0]["message"])
+
+    def test_wdl_images_choices_and_members(self):
+        self.add({"main.wdl": """version 1.0
+struct Options { Boolean more }
+workflow w {
+  input { String way = "a"  Boolean skip = false  String? image  Options options = {"more": true} }
+  parameter_meta { way: { choices: ["a", "bwa"] } }
+  call t as usual { input: skip = skip }
+  call t as given { input: docker = "lab/sorter:1.21" }
+  if (options.more) { call t as open { input: docker = select_first([image, way]) } }
+}
+task t {
+  input { String docker = "lab/sorter:1.9"  Boolean skip = false }
+  command <<< if ~{skip}; then exit 0; fi; sorter x >>>
+  runtime { docker: docker }
+}"""})
+        response = self.inspect("--set", "way=bwaa", "--set", "skip=true",
+                                "--set", "options.more=false", of="main.wdl")
+        self.assertEqual([step["software"][0]["version"] for step in response["steps"]],
+                         ["1.9", "1.21", ""])
+        self.assertEqual([one["nearest"] for one in response["mistakes"]], ["bwa"])
+        self.assertEqual(marks(response)["open"], "NO")
+        self.assertEqual([step["programs"][0]["runs"] for step in response["steps"][:2]],
+                         ["RUNS_MAYBE", "RUNS_YES"])
+        self.assertIn("true, false",
+                      self.inspect("--set", "skip=no", of="main.wdl")["mistakes"][0]["message"])
+
     def test_cwl(self):
         self.add({"main.cwl": """cwlVersion: v1.2
 class: Workflow
@@ -238,12 +285,58 @@ spec:
     - - {name: tell, template: toss, when: "{{workflow.parameters.tell}} == yes"}
       - {name: repeat, template: loop, when: "{{steps.toss.outputs.result}} == tails"}
   - name: toss
-    container: {image: "python:3.11", command: [python]}
+    script:
+      command: [bash]
+      source: if [ "{{workflow.parameters.tell}}" = yes ]; then loud x; else quiet x; fi
 """})
         response = self.inspect("--set", "tell=yes", of="main.yaml#again")
         self.assertEqual([(step["path"][-1], step["runs"]) for step in response["steps"]],
                          [("toss", "RUNS_YES"), ("tell", "RUNS_YES")])
+        self.assertEqual(response["steps"][0]["programs"][0],
+                         {"name": "loud", "runs": "RUNS_YES", "dependsOn": ""})
         self.assertEqual(response["parameters"][0]["choices"], ["no", "yes"])
+
+    def test_nextflow_branches_of_a_script(self):
+        self.add({"main.nf": """params.way = 'a'
+process GIVEN { input: val way
+  script: if (way == 'a') { "alpha x" } else { "beta x" } }
+process SHELL { script:
+  \"""if [ "${params.way}" = b ]; then gamma x; else delta x; fi\""" }
+process ITEMS { input: val way
+  script: if (way == 'a') { "epsilon x" } else { "zeta x" } }
+workflow { GIVEN(params.way); SHELL(); ITEMS(Channel.fromPath('*').map { it.name }) }"""})
+        for way, running in ("a", ["alpha", "delta"]), ("b", ["beta", "gamma"]):
+            programs = {one["name"]: one["runs"] for step in self.inspect("--set", f"way={way}")[
+                "steps"] for one in step["programs"] if one["runs"] != "RUNS_NO"}
+            self.assertEqual(programs, dict.fromkeys(running, "RUNS_YES")
+                             | dict.fromkeys(["epsilon", "zeta"], "RUNS_MAYBE"))
+        for pair, found in ("alpha beta", []), ("alpha gamma", []), ("epsilon zeta", ["main.nf"]):
+            self.assertEqual(ids(ask("match", *pair.split(), *self.local)), found, pair)
+
+    def test_nextflow_lists_patterns_and_versions_that_settings_decide(self):
+        self.add({"nextflow_schema.json": json.dumps({"properties": {"tools": {
+            "type": "string", "pattern": "^((first|second2)?,?)*(?<!,)$"}}}), "main.nf": """
+params.items = [1]
+params.old = false
+params.tools = null
+process OLD { conda 'sorter=1.9'
+  script: 'legacy x' }
+process NEW { conda 'sorter=1.20'
+  input: val x
+  script: 'modern x' }
+process EACH { input: each x
+  script: 'again x' }
+workflow { if (params.old) { OLD() } else { NEW(Channel.fromList(params.items)) }
+  EACH(params.items) }"""})
+        self.assertEqual(marks(self.inspect("--params", self.write("p.yaml", "old: no"))),
+                         {"OLD": "NO", "NEW": "YES", "EACH": "YES"})
+        self.assertEqual(set(marks(self.inspect("--set", "items=[]")).values()), {"NO"})
+        for tools, nearest in ("first,second2", []), ("first,second", ["second2"]):
+            mistakes = self.inspect("--set", f"tools={tools}")["mistakes"]
+            self.assertEqual([one["nearest"] for one in mistakes], nearest)
+        hit, = ask("find", "sorter<1.10", *self.local)["hits"]
+        self.assertEqual(hit["settingsText"], "--old")
+        self.assertTrue(ask("find", "legacy", "sorter>1.10", *self.local)["hits"][0]["conflict"])
 
     def test_a_step_that_never_runs_is_told_from_its_namesake(self):
         self.add({"main.nf": """process QC { script: 'qc' }

@@ -1,6 +1,7 @@
 #include "indexer/languages/argo/programs.h"
 
 #include "indexer/languages/argo/lexer.h"
+#include "indexer/languages/shell/branches.h"
 #include "indexer/languages/shell/programs.h"
 #include "indexer/sources/source_tree.h"
 
@@ -56,6 +57,29 @@ std::set<std::string> ProgramsOf(const Template& leaf) {
     for (const Value& container : list->items) AddPrograms(container, Value(), programs);
   }
   return programs;
+}
+
+std::map<std::string, flow::Term> GuardsOfPrograms(const Template& leaf, Expressions& expressions,
+                                                   flow::Terms& terms) {
+  const Value& value = *leaf.value;
+  const Value& container = value[value["script"].is_map() ? "script" : "container"];
+  const std::vector<Value>& command = container["command"].items;
+  const std::vector<Value>& words =
+      container["args"].items.empty() ? command : container["args"].items;
+  if (command.empty() || !shell::IsShell(command[0].text) || !value["initContainers"].is_null() ||
+      !value["sidecars"].is_null())
+    return {};
+  std::string script;
+  std::vector<std::string> tags;
+  for (const Token& part :
+       SplitTags(value["script"].is_map() ? container["source"].text : words.back().text)) {
+    const bool is_tag = part.kind == Token::Kind::kTag;
+    script += is_tag ? shell::Pasted(tags.size()) : part.content;
+    if (is_tag) tags.emplace_back(part.source);
+  }
+  return shell::GuardsOfPrograms(script, terms, [&](size_t place) {
+    return place < tags.size() ? expressions.Text(tags[place]) : nullptr;
+  });
 }
 
 }  // namespace wfsearch::argo

@@ -26,11 +26,19 @@ void AddAnnotations(const Value& annotations, flow::Unit& unit) {
   AddKeyword(Field::kLabel, annotations["workflows.argoproj.io/display-name"].text, unit);
 }
 
-void AddContainers(const Template& leaf, flow::Unit& unit) {
+void AddContainers(const Template& leaf, Expressions& expressions, flow::Terms& terms,
+                   flow::Unit& unit) {
   const Value& value = *leaf.value;
   for (const std::string& image : Images::Own(leaf)) AddKeyword(Field::kImage, image, unit);
+  const std::map<std::string, flow::Term> guards = GuardsOfPrograms(leaf, expressions, terms);
   for (const std::string& program : ProgramsOf(leaf)) {
-    if (program != leaf.name) AddKeyword(Field::kTool, program, unit);
+    if (program == leaf.name) continue;
+    if (const auto guard = guards.find(program);
+        guard != guards.end() && !guard->second->IsTrue()) {
+      unit.body.push_back(flow::Statement::Branch(guard->second, value.line, program));
+    } else {
+      AddKeyword(Field::kTool, program, unit);
+    }
   }
   for (const Value& container : value["containerSet"]["containers"].items) {
     unit.body.push_back(flow::Statement::Of({.label = container["name"].text}, container.line));
@@ -68,11 +76,11 @@ flow::Unit TemplateUnit(const Context& context, const Template& source) {
   flow::Unit unit = NewUnit(context, source.id, source.name, value.line);
   unit.is_module = true;
   AddKeyword(source.is_leaf() ? Field::kTool : Field::kTitle, source.name, unit);
-  if (source.is_leaf()) AddContainers(source, unit);
-  AddAnnotations(value["annotations"], unit);
-  AddAnnotations(value["metadata"]["annotations"], unit);
   Scope scope(context.terms, *source.owner, &source);
   Expressions expressions(context.terms, scope);
+  if (source.is_leaf()) AddContainers(source, expressions, context.terms, unit);
+  AddAnnotations(value["annotations"], unit);
+  AddAnnotations(value["metadata"]["annotations"], unit);
   AddInputs(expressions, context.terms, unit);
   AddSteps(context, expressions, unit);
   if (source.child != nullptr) Append(ChildRun(context, expressions), unit.body);

@@ -47,4 +47,7 @@ StatusOr<Value> ParseJson(std::string_view path, std::string_view text);
 // One value for each document. Aliases and merge keys are expanded. JSON is read too.
 StatusOr<std::vector<Value>> ParseYaml(std::string_view path, std::string_view text);
 
+// The words that only YAML 1.1 takes for Booleans, such as `no`.
+std::optional<bool> OlderBooleanOf(const Value& value);
+
 }  // namespace wfsearch

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "common/base/limits.h"
+#include "common/base/one_of.h"
 #include "common/text/unicode.h"
 #include "indexer/languages/documents/document.h"
 
@@ -256,6 +257,13 @@ StatusOr<std::vector<Value>> ParseYaml(std::string_view path, std::string_view t
   if (documents.ok() || Message(documents.status()).find("Unicode") == std::string::npos)
     return documents;
   return YamlReader(path, WithoutSurrogates(text)).Read();
+}
+
+std::optional<bool> OlderBooleanOf(const Value& value) {
+  if (!value.is_plain) return std::nullopt;
+  if (IsOneOf(value.text, {"yes", "Yes", "YES", "on", "On", "ON"})) return true;
+  return IsOneOf(value.text, {"no", "No", "NO", "off", "Off", "OFF"}) ? std::optional(false)
+                                                                      : std::nullopt;
 }
 
 }  // namespace wfsearch

@@ -70,11 +70,19 @@ bool IsChannel(Term term) {
   });
 }
 
+Term IsNoEmptyList(flow::Terms& terms, Term value) {
+  const Term may_have_items =
+      terms.Pure(flow::Operator::kPresumed, {terms.Not(terms.Equal(value, terms.List({})))});
+  return terms.Refined(terms.Boolean(true), may_have_items);
+}
+
 Term ChannelFactory(flow::Terms& terms, std::string_view name, std::span<const Term> arguments) {
   if (name == "empty") return terms.Absent();
   const bool is_of_list =
       IsOneOf(name, {"from", "fromList"}) && arguments.size() == 1 && IsList(arguments[0]);
-  return NewChannel(terms, is_of_list ? Truth(terms, arguments[0]) : terms.Boolean(true));
+  if (is_of_list) return NewChannel(terms, Truth(terms, arguments[0]));
+  const bool may_be_list = IsOneOf(name, {"from", "fromList"}) && arguments.size() == 1;
+  return NewChannel(terms, may_be_list ? IsNoEmptyList(terms, arguments[0]) : terms.Boolean(true));
 }
 
 bool IsOperator(std::string_view name) {

@@ -13,6 +13,8 @@ namespace wfsearch::nextflow {
 flow::Term NewChannel(flow::Terms& terms, flow::Term has_items);
 // Whether it surely is one.
 bool IsChannel(flow::Term term);
+// False in a step table if the settings make it an empty list.
+flow::Term IsNoEmptyList(flow::Terms& terms, flow::Term value);
 
 // What `Channel.name(arguments)` gives.
 flow::Term ChannelFactory(flow::Terms& terms, std::string_view name,

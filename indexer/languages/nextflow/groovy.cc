@@ -56,8 +56,6 @@ bool IsText(Term term) {
          (term->Is(kAdd) && IsText(term->operands[0]));
 }
 
-Term AsText(Terms& terms, Term value) { return IsText(value) ? value : terms.Pure(kText, {value}); }
-
 // The text that a regular expression matches, if there is only one.
 Term Literal(Terms& terms, Term pattern) {
   if (pattern->kind != Kind::kText || pattern->text.empty()) return nullptr;
@@ -208,6 +206,8 @@ bool EverySource(Term term, absl::FunctionRef<bool(Term)> passes,
 }
 
 }  // namespace
+
+Term AsText(Terms& terms, Term value) { return IsText(value) ? value : terms.Pure(kText, {value}); }
 
 Term Truth(Terms& terms, Term value) {
   // `a?.test()`, where the test is false for null anyway.

@@ -12,6 +12,7 @@
 namespace wfsearch::nextflow {
 
 flow::Term Truth(flow::Terms& terms, flow::Term value);
+flow::Term AsText(flow::Terms& terms, flow::Term value);
 
 // Whether `holds` for whichever arm its Selects take. False too if there are very many.
 bool EveryArm(flow::Term term, absl::FunctionRef<bool(flow::Term)> holds);

@@ -38,6 +38,8 @@ std::optional<std::string> WhatCallersRead(const std::string& path, std::string_
     if (definition.kind != Definition::Kind::kProcess) return std::nullopt;
     const Node& body = *definition.body;
     // The branches of its script become theirs.
+    const ScriptTests tests = TestsOf(body);
+    if (!tests.inputs.empty() || !tests.pasted.empty()) return std::nullopt;
     for (const Program& program : ProgramsOf(body)) {
       if (!program.ways.empty()) return std::nullopt;
     }

@@ -6,6 +6,7 @@
 #include <set>
 #include <string>
 
+#include "indexer/languages/shell/branches.h"
 #include "indexer/languages/shell/programs.h"
 
 namespace wfsearch::nextflow {
@@ -74,20 +75,41 @@ struct Result {
   bool is_decided = true;  // By those tests alone.
 };
 
-bool TestsOnlyParams(const Node& test) {
-  bool has_params = false;
+// Its inputs that are one `val`, and that the script leaves as they are. Each with its place.
+using Inputs = std::map<std::string_view, size_t>;
+
+Inputs PlainInputs(const Node& body, const Nodes& statements) {
+  Inputs plain;
+  const Nodes inputs = Section(body, "input");
+  for (size_t i = 0; i < inputs.size(); ++i) {
+    if (inputs[i]->Is(Kind::kCall, "val") && inputs[i]->children.size() == 1 &&
+        inputs[i]->child(0).kind == Kind::kName)
+      plain.emplace(inputs[i]->child(0).text, i);
+  }
+  for (const Node* statement : plain.empty() ? Nodes() : statements) {
+    ForEachNode(*statement, [&](const Node& node) {
+      if ((node.kind == Kind::kDeclare || node.kind == Kind::kAssign) && !node.children.empty())
+        ForEachNode(node.child(0), [&](const Node& name) { plain.erase(name.text); });
+    });
+  }
+  return plain;
+}
+
+bool IsOfSettings(const Node& test, const Inputs& inputs) {
+  bool has_setting = false;
   bool has_other = false;
   ForEachNode(test, [&](const Node& node) {
-    has_params |= node.Is(Kind::kName, "params");
-    has_other |=
-        node.kind == Kind::kCall ||
-        (node.kind == Kind::kName && !IsOneOf(node.text, {"params", "true", "false", "null"}));
+    const bool is_name = node.kind == Kind::kName;
+    const bool is_setting = is_name && (node.text == "params" || inputs.contains(node.text));
+    has_setting |= is_setting;
+    has_other |= node.kind == Kind::kCall ||
+                 (is_name && !is_setting && !IsOneOf(node.text, {"true", "false", "null"}));
   });
-  return has_params && !has_other;
+  return has_setting && !has_other;
 }
 
 // The expressions that the statements may end in, or return. `is_last` if no others follow.
-void AddResults(const Nodes& statements, bool is_last, const Result& around,
+void AddResults(const Nodes& statements, bool is_last, const Result& around, const Inputs& inputs,
                 std::vector<Result>& results) {
   for (size_t i = 0; i < statements.size(); ++i) {
     const Node& node = *statements[i];
@@ -97,9 +119,9 @@ void AddResults(const Nodes& statements, bool is_last, const Result& around,
       Result rest = around;
       for (const Node* part : node.children) {
         if (part->kind == Kind::kBlock) {
-          AddResults(part->children, ends, rest, results);
+          AddResults(part->children, ends, rest, inputs, results);
           if (rest.way.size() > around.way.size()) rest.way.back().second = false;
-        } else if (node.kind == Kind::kIf && TestsOnlyParams(*part) && rest.way.size() < 32) {
+        } else if (node.kind == Kind::kIf && IsOfSettings(*part, inputs) && rest.way.size() < 32) {
           rest.way.emplace_back(part, true);
         } else {
           rest.is_decided = false;
@@ -131,10 +153,45 @@ Nodes ScriptSection(const Node& body) {
 
 }  // namespace
 
+ScriptTests TestsOf(const Node& body) {
+  const Nodes statements = ScriptSection(body);
+  const Inputs inputs = PlainInputs(body, statements);
+  std::vector<Result> results;
+  AddResults(statements, true, {}, inputs, results);
+  ScriptTests tests;
+  Nodes tested;
+  for (const Result& result : results) {
+    for (const auto& [test, outcome] : result.way) tested.push_back(test);
+  }
+  if (results.size() == 1 && results[0].script->kind == Kind::kTemplate) {
+    static const RE2 kInTest(R"((?:^|[\s;])(?:if|elif|case)\s[^;]*$)");
+    ScriptWriter writer(statements);
+    for (const Node* part : results[0].script->children) {
+      const std::string_view line =
+          std::string_view(tests.script).substr(tests.script.rfind('\n') + 1);
+      if (line.size() < 1000 && IsOfSettings(*part, inputs) && RE2::PartialMatch(line, kInTest)) {
+        tests.script += shell::Pasted(tests.pasted.size());
+        tests.pasted.push_back(part);
+        tested.push_back(part);
+      } else {
+        tests.script += *writer.Variants(*part).begin();
+      }
+    }
+    if (tests.pasted.empty() || writer.Variants(*results[0].script).size() > 1) return {};
+  }
+  for (const Node* test : tested) {
+    ForEachNode(*test, [&](const Node& node) {
+      const auto input = node.kind == Kind::kName ? inputs.find(node.text) : inputs.end();
+      if (input != inputs.end()) tests.inputs.emplace(input->second, node.text);
+    });
+  }
+  return tests;
+}
+
 std::vector<Program> ProgramsOf(const Node& body) {
   const Nodes statements = ScriptSection(body);
   std::vector<Result> results;
-  AddResults(statements, true, {}, results);
+  AddResults(statements, true, {}, PlainInputs(body, statements), results);
   static const RE2 kShellInsert(R"(!\{[^{}]*\})");
   const bool is_shell_section = !Section(body, "shell").empty();
   ScriptWriter writer(statements);

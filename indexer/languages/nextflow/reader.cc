@@ -9,6 +9,7 @@
 #include "indexer/languages/nextflow/schema.h"
 #include "indexer/languages/nextflow/tracer.h"
 #include "indexer/languages/nextflow/typed_params.h"
+#include "indexer/languages/shell/branches.h"
 #include "indexer/sources/file_kinds.h"
 
 namespace wfsearch {
@@ -125,29 +126,44 @@ class NextflowReader : public Reader {
     return Tracer(project_, module, terms_, work, unit.globals.get()).Trace(workflow, unit);
   }
 
-  // One that only a test of parameters leads to is a branch of the process.
+  // One that only a test of settings leads to is a branch of the process.
   void AddPrograms(const Module& module, const Definition& process, size_t& work,
                    flow::Unit& unit) {
+    const ScriptTests tests = TestsOf(*process.body);
+    for (const auto& [place, name] : tests.inputs) unit.inputs.push_back({.name = name});
     std::optional<Tracer> tracer;
+    const auto value_of = [&](const Node& node) {
+      if (!tracer) {
+        unit.globals = SettingsOf(module).pipeline;
+        tracer.emplace(project_, module, terms_, work, unit.globals.get());
+        for (const auto& [place, name] : tests.inputs) tracer->DeclareInput(name);
+      }
+      return tracer->ConfigValue(node);
+    };
+    const std::map<std::string, flow::Term> guards =
+        shell::GuardsOfPrograms(tests.script, terms_, [&](size_t place) {
+          return place < tests.pasted.size() ? AsText(terms_, value_of(*tests.pasted[place]))
+                                             : nullptr;
+        });
     for (Program& program : ProgramsOf(*process.body)) {
       if (AsciiLower(program.name.text) == AsciiLower(process.name)) continue;
-      if (program.ways.empty()) {
-        unit.keywords.push_back(std::move(program.name));
-        continue;
-      }
-      unit.globals = SettingsOf(module).pipeline;
-      if (!tracer) tracer.emplace(project_, module, terms_, work, unit.globals.get());
-      flow::Term any = terms_.Boolean(false);
+      const auto guard = guards.find(program.name.text);
+      flow::Term any = guard != guards.end() ? guard->second : terms_.Boolean(program.ways.empty());
       for (const Way& way : program.ways) {
         flow::Term all = terms_.Boolean(true);
         for (const auto& [test, wanted] : way) {
-          const flow::Term holds = Truth(terms_, tracer->ConfigValue(*test));
+          const flow::Term holds = Truth(terms_, value_of(*test));
           all = terms_.And(all, wanted ? holds : terms_.Not(holds));
         }
         any = terms_.Or(any, all);
       }
-      unit.body.push_back(
-          flow::Statement::Branch(any, program.ways[0].back().first->line, program.name.text));
+      if (any->IsTrue()) {
+        unit.keywords.push_back(std::move(program.name));
+      } else {
+        const uint32_t line =
+            program.ways.empty() ? process.line : program.ways[0].back().first->line;
+        unit.body.push_back(flow::Statement::Branch(any, line, program.name.text));
+      }
     }
   }
 

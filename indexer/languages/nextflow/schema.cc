@@ -55,6 +55,7 @@ Term ChoicesOf(flow::Terms& terms, const Value& property) {
 void Describe(flow::Terms& terms, const Value& property, flow::Input& input) {
   input.description = property["description"].text;
   input.type = SchemaType(property);
+  input.pattern = property["pattern"].text;
   for (const Value& choice : property["enum"].items) {
     const Term number = choice.is_string() ? nullptr : NumberOf(terms, choice.text);
     input.choices.push_back(number != nullptr ? number : terms.Text(choice.text));

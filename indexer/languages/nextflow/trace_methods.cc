@@ -281,8 +281,11 @@ Cell* Tracer::Builtin(const Node& node, const Cells& arguments) {
     });
   };
   const Term last = arguments.empty() ? nullptr : TermOf(arguments.back());
-  if (name == "error" || name == "exit")
+  if (name == "exit" && last == terms_.Number(0)) {
+    Fail(node, terms_.Text("it ends here with status 0, and runs nothing"));
+  } else if (name == "error" || name == "exit") {
     Fail(node, last != nullptr && last->kind != TermKind::kNumber ? last : nullptr);
+  }
   if (name == "throw")
     Fail(node, TextIn(node) != nullptr ? TermOf(Evaluate(*TextIn(node))) : nullptr);
   if (name == "assert" && !arguments.empty())

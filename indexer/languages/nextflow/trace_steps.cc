@@ -8,6 +8,7 @@
 #include "indexer/languages/nextflow/groovy.h"
 #include "indexer/languages/nextflow/pipeline.h"
 #include "indexer/languages/nextflow/process.h"
+#include "indexer/languages/nextflow/programs.h"
 #include "indexer/languages/nextflow/tracer.h"
 
 namespace wfsearch::nextflow {
@@ -31,11 +32,26 @@ Cell* Tracer::RunProcess(const Target& target, const Node& where, flow::Call cal
       call.arguments.push_back({.value = value, .required = true});
   }
   Release(arguments, where, /*is_deferred=*/true);
+  const Node& body = *target.definition->body;
+  const Nodes inputs = Section(body, "input");
+  const bool is_plain = inputs.size() == arguments.size();
+  for (size_t i = 0; is_plain && i < inputs.size(); ++i) {
+    if (!inputs[i]->Is(Kind::kCall, "each") || IsChannel(TermOf(arguments[i]))) continue;
+    const Term has_items = IsNoEmptyList(terms_, TermOf(arguments[i]));
+    call.arguments.push_back({.value = NewChannel(terms_, has_items), .required = true});
+  }
+  bool varies = false;
+  for (const auto& [place, name] : TestsOf(body).inputs) {
+    const Term item = is_plain ? ItemOf(terms_, TermOf(arguments[place]), loops_ + 1)
+                               : terms_.Unknown(name, loops_ + 1);
+    call.arguments.push_back({name, item});
+    varies |= !item->constant;
+  }
   const Term when = When(target, where, call.label, arguments);
   const uint32_t line = LineOf(where);
   flow::Statement step = flow::Statement::Of(std::move(call), line);
   if (!when->IsTrue()) step = flow::Statement::If(when, line, {std::move(step)});
-  if (!when->constant) step = flow::Statement::Loop(line, {std::move(step)});
+  if (!when->constant || varies) step = flow::Statement::Loop(line, {std::move(step)});
   statements_.push_back(std::move(step));
 
   const Term outputs = NewChannel(terms_, terms_.Present(terms_.Output(number, "")));

@@ -48,6 +48,10 @@ class Tracer {
   std::map<std::string, Term> SharedParams();
   // An expression in a configuration file. A closure is called, as it is for each task.
   Term ConfigValue(const Node& node);
+  // Makes a name stand for an input of a process, in ConfigValue.
+  void DeclareInput(const std::string& name) {
+    frame_.context.scope->slots[name] = heap_.NewSlot(name, New(terms_.Param(name)));
+  }
   // A statement there that may change variables, and is reached if `condition` holds.
   void RunInConfig(const Node& statement, Term condition);
 

@@ -37,7 +37,11 @@ class Branches {
       if (mark.kind != Mark::kThen && mark.kind != Mark::kPattern) continue;
       const Term holds = mark.kind == Mark::kThen ? Test(mark.text) : Fits(open.subject, mark.text);
       if (holds == nullptr) {
-        const std::string words = "a test in its command: " + Shorten(Trim(mark.text), 60);
+        static const RE2 kPasted(R"(\$\{_\d*\})");
+        std::string written(Trim(mark.text.substr(0, 200)));
+        written.erase(written.find_last_not_of("; ") + 1);
+        RE2::GlobalReplace(&written, kPasted, "…");
+        const std::string words = "a test in its command: " + Shorten(Printable(written), 60);
         const Term doubt = terms_.Unknown(words, 0, {flow::Domain::Type::kBoolean, false});
         here = terms_.And(here, terms_.Refined(terms_.Boolean(true), doubt));
         open.remaining =
@@ -120,10 +124,20 @@ std::map<std::string, Term> GuardsOfPrograms(std::string_view text, flow::Terms&
   std::map<std::string, Term> programs;
   if (script.marks.empty() || script.marks.size() > kMostMarks) return programs;
   const std::vector<Term> guards = Branches(terms, text_of).GuardsOf(script);
+  Term has_left = terms.Boolean(false);
   for (size_t i = 0; i < guards.size(); ++i) {
-    for (const std::string& name : ProgramsOf(script.commands[i])) {
-      Term& guard = programs.try_emplace(name, guards[i]).first->second;
-      guard = terms.Or(guard, guards[i]);
+    const Words& command = script.commands[i];
+    // It may stand in a function or a subshell, so what follows is only in doubt.
+    if (command == Words{"exit"} || command == Words{"exit", "0"})
+      has_left = terms.Or(has_left, guards[i]);
+    for (const std::string& name : ProgramsOf(command)) {
+      Term here = guards[i];
+      if (!has_left->IsFalse()) {
+        const Term goes_on = terms.Or(terms.Not(has_left), terms.Doubt("an exit in its command"));
+        here = terms.And(here, terms.Refined(terms.Boolean(true), goes_on));
+      }
+      Term& guard = programs.try_emplace(name, here).first->second;
+      guard = terms.Or(guard, here);
     }
   }
   return programs;

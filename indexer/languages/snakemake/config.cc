@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <ranges>
 
-#include "common/base/one_of.h"
 #include "common/grammar/setting_name.h"
 #include "indexer/languages/documents/schema_type.h"
 
@@ -52,10 +51,7 @@ Term ConstantOf(const Value& value, flow::Terms& terms) {
   if (value.type == Value::Type::kBoolean) return terms.Boolean(value.is_true());
   if (const auto number = value.type == Value::Type::kNumber ? NumberIn(value.text) : std::nullopt)
     return terms.Number(*number);
-  if (value.is_plain && IsOneOf(value.text, {"yes", "Yes", "YES", "on", "On", "ON"}))
-    return terms.Boolean(true);
-  if (value.is_plain && IsOneOf(value.text, {"no", "No", "NO", "off", "Off", "OFF"}))
-    return terms.Boolean(false);
+  if (const std::optional<bool> truth = OlderBooleanOf(value)) return terms.Boolean(*truth);
   if (value.is_scalar()) return terms.Text(value.text);
   std::vector<Term> parts;
   for (const Value& item : value.items) {
@@ -81,7 +77,8 @@ std::shared_ptr<flow::Globals> Settings::Declare() const {
                     : told.default_value,
             .domain = use.domain,
             .type = use.type,
-            .description = use.description};
+            .description = use.description,
+            .is_needed = use.is_needed};
     if (use.usual == nullptr || !use.is_uniform || !use.usual->constant) continue;
     const bool has_default = use.usual->kind != TermKind::kAbsent;
     if (has_default || !use.may_be_unset)
@@ -150,6 +147,7 @@ Term Config::SettingOf(ConfigKey& key, Term fallback) {
   use.is_uniform &= use.usual == nullptr || use.usual == usual;
   use.usual = usual;
   use.may_be_unset |= fallback != nullptr;
+  use.is_needed |= fallback == nullptr && settings_.is_needing_ && heap().guard()->IsTrue();
   key.was_read = true;
   if (fallback == nullptr && usual == terms.Absent()) return terms.Global(name, Shown(key));
   return terms.Global(name, Shown(key),
@@ -244,6 +242,7 @@ void Config::Spoil(Ref value) {
   const Term usual = config.DefaultOf(*value->key);
   const bool is_collection = usual->kind == TermKind::kList || usual->kind == TermKind::kMap;
   if (value->key != config.root_ && !is_collection && value->key->children.empty()) return;
+  config.settings_.StopNeeding();
   config.ForEachKey(*value->key, [&](ConfigKey& key) {
     if (key.was_read || key.assigned != nullptr)
       key.stale = heap.Unknown(Shown(key), Origin::kData);

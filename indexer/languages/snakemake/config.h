@@ -35,6 +35,8 @@ class Settings {
   explicit Settings(Heap& heap) : heap_(heap) {}
 
   Config& NewConfig();
+  // From now on a key that is read may not be needed, or may have been filled in.
+  void StopNeeding() { is_needing_ = false; }
   // A setting whose default was the same wherever it was read is declared with it.
   std::shared_ptr<flow::Globals> Declare() const;
 
@@ -45,12 +47,14 @@ class Settings {
     Term usual = nullptr;  // Absent for none.
     bool is_uniform = true;
     bool may_be_unset = false;
+    bool is_needed = false;  // Every run reads it as it loads.
     flow::Domain domain;
     steps::ParameterType type = steps::ParameterType::kUnknown;
     std::string description;
   };
 
   Heap& heap_;
+  bool is_needing_ = true;
   std::map<std::string, Use> uses_;
   std::map<std::string, Term> listed_;  // The keys of configuration files, read by the code or not.
   std::deque<ConfigKey> keys_;

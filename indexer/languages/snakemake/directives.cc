@@ -66,6 +66,7 @@ bool Interpreter::Load() {
   for (const auto& [path, when] : std::map(module().included))
     AddUncalledRules(project_.ScriptAt(path));
   is_loading_ = false;
+  settings_.StopNeeding();
   heap_.set_guard(heap_.True());
   return heap_.left() >= 0;
 }

@@ -98,11 +98,28 @@ Term Jobs::AnyValueOf(const std::string& wildcard) {
 // What the condition asks of data, beyond what it asks of settings.
 Term Jobs::DoubtOf(Term condition) {
   if (heap_.ForSomeData(condition) == condition) return heap_.True();
-  while (condition->kind == TermKind::kAnd)
-    condition =
-        condition
-            ->operands[heap_.ForSomeData(condition->operands[1]) == condition->operands[1] ? 0 : 1];
+  const auto parts = condition->operands;
+  if (condition->kind == TermKind::kAnd) {
+    // Some item of a list equals what the list contains.
+    const bool is_member = parts[0]->Is(Operator::kContains) && parts[1]->Is(Operator::kEqual) &&
+                           parts[0]->operands[1] == parts[1]->operands[1];
+    if (is_member) return DoubtOf(parts[0]);
+    const Term doubt = DoubtOf(parts[1]);
+    return doubt->IsTrue() ? DoubtOf(parts[0]) : doubt;
+  }
   return heap_.terms().Doubt("the data (" + flow::Show(condition, flow::Dialect::kMethods) + ")");
+}
+
+// That the settings in it have their defaults.
+Term Jobs::IsAsShipped(const Pattern& pattern) {
+  Term all = heap_.True();
+  for (const Piece& piece : pattern) {
+    if (piece.hole == nullptr || !IsSetting(heap_, piece.hole)) continue;
+    const Term collection = heap_.CollectionOf(piece.hole);
+    const Term setting = collection != nullptr ? collection : piece.hole;
+    all = heap_.terms().And(all, heap_.terms().Equal(setting, heap_.AsShipped(setting)));
+  }
+  return all;
 }
 
 // Without a job, functions are not called.
@@ -195,7 +212,7 @@ const std::vector<Jobs::Need>& Jobs::MakersOf(const Pattern& file) {
         one, [](const Piece& piece) { return piece.hole != nullptr || IsSlash(piece); });
   };
   const bool is_setting = is_data(file) && shipped != std::vector<Pattern>{file};
-  std::vector<std::pair<const Output*, Fit>> fits;
+  std::vector<std::tuple<const Output*, Fit, Term>> fits;  // With when it is sure.
   for (const Output& output : outputs_) {
     const auto add = [&](const Pattern& made, const Pattern& wanted) {
       // A file that a table names is there already, unless a rule fetches it.
@@ -205,8 +222,17 @@ const std::vector<Jobs::Need>& Jobs::MakersOf(const Pattern& file) {
       std::optional<Fit> fit = heap_.left() >= 0 ? FitOf(heap_, made, wanted) : std::nullopt;
       if (fit && is_data(wanted) && made != wanted) fit = Fit{heap_.True()};
       if (!fit) return false;
-      fits.emplace_back(&output, *std::move(fit));
-      return !heap_.AsShipped(heap_.ForSomeData(fits.back().second.when))->IsFalse();
+      const Term when = fit->when;
+      flow::Terms& terms = heap_.terms();
+      const Term is_same =
+          terms.And(made != output.pattern ? IsAsShipped(output.pattern) : heap_.True(),
+                    wanted != file ? IsAsShipped(file) : heap_.True());
+      const Term is_sure = is_same->IsTrue()
+                               ? is_same
+                               : terms.Or(is_same, terms.Doubt("what the settings make of " +
+                                                               Shorten(Written(file, "*"), 100)));
+      fits.emplace_back(&output, *std::move(fit), is_sure);
+      return !heap_.AsShipped(heap_.ForSomeData(when))->IsFalse();
     };
     if ((!is_setting || output.pattern == file) && add(output.pattern, file)) continue;
     for (const Pattern& made : output.shipped) {
@@ -217,16 +243,20 @@ const std::vector<Jobs::Need>& Jobs::MakersOf(const Pattern& file) {
   }
   // Where a rule plainly makes it, one that would need an odd sample name is no rival.
   Term plain = heap_.terms().Boolean(false);
-  for (const auto& [output, fit] : fits) {
+  for (const auto& [output, fit, is_sure] : fits) {
     if (fit.is_exact) plain = heap_.terms().Or(plain, output->when);
   }
-  for (auto& [output, fit] : fits) {
+  std::vector<Term> items;  // By maker: which item of a list it is for, if that decides.
+  for (auto& [output, fit, is_sure] : fits) {
     Term when = heap_.ForSomeData(fit.when);
     if (!fit.is_exact && when->IsTrue()) when = heap_.terms().Not(plain);
     if (!fit.is_close && fit.when->IsTrue()) fit.wildcards.clear();
-    if (!when->IsFalse())
-      makers.push_back({heap_.terms().And(output->when, when), JobOf(output->rule, fit.wildcards),
-                        DoubtOf(fit.when)});
+    if (when->IsFalse()) continue;
+    const Term doubt = DoubtOf(fit.when);
+    makers.push_back({heap_.terms().And(output->when, when), JobOf(output->rule, fit.wildcards),
+                      heap_.terms().And(is_sure, doubt)});
+    items.push_back(doubt->IsTrue() && heap_.ForSomeData(fit.when) != fit.when ? fit.when
+                                                                               : nullptr);
   }
   // Of several rules that fit, Snakemake takes one, by `ruleorder` or by the inputs that exist.
   constexpr size_t kMostRivals = 16;
@@ -234,7 +264,9 @@ const std::vector<Jobs::Need>& Jobs::MakersOf(const Pattern& file) {
   for (Need& maker : makers) {
     Term has_rival = terms.Boolean(makers.size() > kMostRivals);
     for (size_t i = 0; i < makers.size() && !has_rival->IsTrue(); ++i) {
-      if (jobs_[makers[i].job].rule != jobs_[maker.job].rule)
+      const Term item = items[&maker - makers.data()];
+      const bool is_other_file = item != nullptr && items[i] != nullptr && item != items[i];
+      if (jobs_[makers[i].job].rule != jobs_[maker.job].rule && !is_other_file)
         has_rival = terms.Or(has_rival, makers[i].when);
     }
     if (has_rival->IsFalse()) continue;

@@ -54,6 +54,7 @@ class Jobs {
   const std::vector<Need>& MakersOf(const Pattern& file);
   size_t JobOf(size_t rule, const std::map<std::string, Pattern>& wildcards);
   Term DoubtOf(Term condition);
+  Term IsAsShipped(const Pattern& pattern);
   Term AnyValueOf(const std::string& wildcard);
 
   Interpreter& interpreter_;

@@ -70,8 +70,13 @@ class Fitter {
     const size_t most = is_loose_ && out > 0
                             ? std::ranges::find_if(file_.subspan(in), IsSlash) - file_.begin()
                             : file_.size();
+    const Piece* next = out + 1 < output_.size() ? &output_[out + 1] : nullptr;
     for (size_t end = most; end > in && work_ >= 0; --end) {
-      const Piece* next = out + 1 < output_.size() ? &output_[out + 1] : nullptr;
+      // A separator before a hole is the output's own, and no part of that hole's value.
+      if (is_loose_ && end < file_.size() && end > in + 1 && file_[end].hole != nullptr &&
+          next != nullptr && next->is_letter() && *next == file_[end - 1] &&
+          IsSetting(heap_, file_[end].hole))
+        continue;
       if (end < file_.size() && file_[end].is_letter() &&
           (next == nullptr || (next->is_letter() && *next != file_[end])))
         continue;

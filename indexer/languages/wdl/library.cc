@@ -41,7 +41,7 @@ bool IsPlainlyWdl(const Document& document) {
 }
 
 Callee CalleeOf(const Source& source, const Definition& definition) {
-  Callee callee{&source, UnitId(source, definition)};
+  Callee callee{&source, UnitId(source, definition), &definition};
   for (const Block& block : definition.blocks) {
     auto& names = block.kind == Block::Kind::kOutputs ? callee.outputs : callee.inputs;
     for (const Declaration& declaration : block.declarations)

@@ -18,6 +18,7 @@ namespace wfsearch::wdl {
 struct Callee {
   const Source* source = nullptr;
   std::string id;
+  const Definition* definition = nullptr;
   std::map<std::string_view, const Declaration*> inputs;  // And its other declarations.
   std::map<std::string_view, const Declaration*> outputs;
 };

@@ -46,6 +46,7 @@ void ParseMeta(Cursor& cursor, bool parameters, Definition& definition) {
       if (const auto field = FieldOf(parameters, entry, key))
         definition.keywords.push_back({*field, token.value});
       if (!parameters) Note(entry, key, token.value, definition.about);
+      if (parameters && key == "choices") definition.choices.emplace(entry, token.value);
       if (parameters && FieldOf(true, entry, key))
         definition.descriptions.try_emplace(std::string(entry), token.value);
     } else if (token.Is("false") &&

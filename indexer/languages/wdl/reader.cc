@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -9,6 +10,7 @@
 #include "common/text/unicode.h"
 #include "indexer/languages/shell/branches.h"
 #include "indexer/languages/shell/programs.h"
+#include "indexer/languages/software/software.h"
 #include "indexer/languages/wdl/library.h"
 #include "indexer/languages/wdl/variables.h"
 
@@ -16,31 +18,39 @@ namespace wfsearch {
 namespace wdl {
 namespace {
 
-// The strings that a task's image is made of, through the defaults of its declarations.
-void AddImages(const Document& document, const Definition& task, std::vector<Keyword>& keywords) {
+struct Images {
+  std::vector<std::string> texts;
+  std::set<std::string_view> names;  // Of the declarations that they come through.
+};
+
+// The strings that these expressions are made of, through the defaults of declarations.
+Images ImagesIn(const Document& document, const Definition& definition,
+                std::span<const ExpressionId> expressions) {
   using Kind = Expression::Kind;
-  std::map<std::string_view, ExpressionId> unvisited;
-  for (const Declaration& declaration : task.blocks.front().declarations) {
-    if (declaration.value) unvisited.emplace(declaration.name, *declaration.value);
+  std::map<std::string_view, ExpressionId> defaults;
+  for (const Declaration& declaration : definition.blocks.front().declarations) {
+    if (declaration.value) defaults.emplace(declaration.name, *declaration.value);
   }
+  Images images;
   std::vector<std::pair<ExpressionId, bool>> open;  // With whether it lies in a string.
-  open.reserve(task.images.size());
-  for (const ExpressionId image : task.images) open.emplace_back(image, false);
+  open.reserve(expressions.size());
+  for (const ExpressionId image : expressions) open.emplace_back(image, false);
   while (!open.empty()) {
     const auto [id, in_string] = open.back();
     open.pop_back();
     const Expression& expression = document.expressions[id];
     const bool is_string = expression.kind == Kind::kString || expression.kind == Kind::kTemplate ||
                            expression.kind == Kind::kInexact;
-    if (is_string && !in_string) keywords.push_back({Field::kImage, expression.word});
-    if (expression.kind == Kind::kName) {
-      if (const auto entry = unvisited.extract(expression.word))
-        open.emplace_back(entry.mapped(), false);
+    if (is_string && !in_string) images.texts.push_back(expression.word);
+    if (expression.kind == Kind::kName && images.names.insert(expression.word).second) {
+      if (const auto found = defaults.find(expression.word); found != defaults.end())
+        open.emplace_back(found->second, false);
     }
     const size_t conditions = expression.kind == Kind::kIf && !in_string ? 1 : 0;
     for (size_t i = conditions; i < expression.operands.size(); ++i)
       open.emplace_back(expression.operands[i], in_string || is_string);
   }
+  return images;
 }
 
 // A placeholder that names a declaration with a short text for its default stands for that text.
@@ -57,9 +67,11 @@ void AddPrograms(const Document& document, const Definition& task, Variables& va
   }
   std::string script;
   std::string numbered;
+  std::set<std::string_view> pasted;
   for (size_t i = 0; i < task.command.size(); ++i) {
     const auto text = i % 2 == 0 ? texts.end() : texts.find(Trim(task.command[i]));
     script += i % 2 == 0 ? task.command[i] : text == texts.end() ? shell::kComputed : text->second;
+    if (text != texts.end()) pasted.insert(text->second);
     numbered += i % 2 == 0 ? std::string(task.command[i]) : shell::Pasted(i);
   }
   const auto text_of = [&](size_t place) -> flow::Term {
@@ -78,8 +90,8 @@ void AddPrograms(const Document& document, const Definition& task, Variables& va
     // A default may name it too, wherever that is pasted.
     const auto guard = guards.find(program);
     if (guard == guards.end() || guard->second->IsTrue() ||
-        std::ranges::any_of(texts, [&](const auto& text) {
-          return text.second.find(program) != std::string_view::npos && text.second != program;
+        std::ranges::any_of(pasted, [&](std::string_view text) {
+          return text.find(program) != std::string_view::npos && text != program;
         })) {
       unit.keywords.push_back({Field::kTool, program});
     } else {
@@ -114,7 +126,8 @@ class UnitBuilder {
     unit.about = definition_.about;
     variables_.Declare(unit);
     if (definition_.is_task) {
-      AddImages(source_.document, definition_, unit.keywords);
+      for (std::string& image : ImagesIn(source_.document, definition_, definition_.images).texts)
+        unit.keywords.push_back({Field::kImage, std::move(image)});
       AddPrograms(source_.document, definition_, variables_, context_.terms, unit);
     } else {
       unit.body = Contents(0);
@@ -168,10 +181,30 @@ class UnitBuilder {
     if (callee != nullptr) {
       result.file = callee->source->path;
       result.unit = callee->id;
+      AddPassedImages(call, *callee, result.software);
     }
     for (const Call::Input& input : call.inputs)
       result.arguments.push_back({std::string(input.name), ArgumentOf(input, callee, block)});
     return result;
+  }
+
+  // An image that a call passes takes the place of the task's default, and of its versions.
+  void AddPassedImages(const Call& call, const Callee& callee, software::List& list) const {
+    const Definition& task = *callee.definition;
+    if (task.images.empty()) return;
+    const Images usual = ImagesIn(callee.source->document, task, task.images);
+    std::vector<ExpressionId> passed;
+    for (const Call::Input& input : call.inputs) {
+      const auto declared = callee.inputs.find(input.name);
+      if (usual.names.contains(input.name) && declared != callee.inputs.end() &&
+          context_.library.Resolve(*callee.source, declared->second->type).Is(Type::Kind::kString))
+        passed.push_back(input.value);
+    }
+    if (passed.empty()) return;
+    for (const std::string& image : usual.texts) software::AddImage(image, list);
+    for (flow::Software& one : list) one.version.clear();
+    for (const std::string& image : ImagesIn(source_.document, definition_, passed).texts)
+      software::AddImage(image, list);
   }
 
   flow::Term ArgumentOf(const Call::Input& input, const Callee* callee, BlockId block) {

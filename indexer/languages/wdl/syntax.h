@@ -106,6 +106,7 @@ struct Definition {
   std::vector<Keyword> keywords;  // From `meta` and `parameter_meta`.
   About about;
   std::map<std::string, std::string, std::less<>> descriptions;  // Of its inputs.
+  std::multimap<std::string, std::string, std::less<>> choices;  // Likewise.
   bool allows_nested_inputs = true;                              // Unless it says not.
   std::vector<ExpressionId> images;
   // The pieces of the command's text, with what is inside a placeholder between each two.

@@ -76,6 +76,9 @@ void Variables::Declare(flow::Unit& unit) {
     if (const auto told = definition_.descriptions.find(binding.name);
         told != definition_.descriptions.end())
       input.description = told->second;
+    for (auto [choice, end] = definition_.choices.equal_range(binding.name); choice != end;
+         ++choice)
+      input.choices.push_back(context_.terms.Text(choice->second));
     if (declaration->value) {
       input.default_value = In(binding.block, binding.name)
                                 .When(nullptr)
