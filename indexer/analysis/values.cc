@@ -222,6 +222,13 @@ Term Values::Declared(Frame& frame, Term term) {
   }
   if (place->second == nullptr) return NewUnknown("a circular value", 0);
   if (!may_be_unset) return place->second;
+  if (detail_ == kExact && !has_fallback && globals_->lacks_part &&
+      !globals_->described.contains(term->text) && !globals_->changes.contains(term->text)) {
+    Term& elsewhere = set_elsewhere_[term->text];
+    if (elsewhere == nullptr)
+      elsewhere = NewUnknown(term->shown + ", which a configuration file elsewhere may set", 0);
+    return UnlessUnset(place->second, elsewhere);
+  }
   return UnlessUnset(place->second,
                      has_fallback ? Evaluate(frame, term->operands[0]) : terms_.Null());
 }

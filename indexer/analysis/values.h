@@ -104,6 +104,7 @@ class Values {
   std::vector<std::pair<flow::Term, Place>> tests_;
   std::map<std::pair<std::string, bool>, flow::Term> global_values_;  // By name and "may be unset".
   std::map<std::string, flow::Term> is_unset_;
+  std::map<std::string, flow::Term> set_elsewhere_;
   Place place_;
   size_t depth_ = 0;
   bool retreated_ = false;

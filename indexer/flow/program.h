@@ -131,11 +131,12 @@ struct Globals {
   }
 
   std::map<std::string, Input, std::less<>> inputs;
-  // The next three are for step tables alone. This has those whose default is not one value.
+  // The next four are for step tables alone. This has those whose default is not one value.
   std::map<std::string, Input, std::less<>> described;
   // By name: what it is, unless it is given, under a profile or other settings. The last wins.
   std::map<std::string, std::vector<Override>, std::less<>> changes;
   std::vector<std::string> profiles;
+  bool lacks_part = false;  // A file that is not at hand may set those that nothing declares.
   bool complete = false;    // One that is not declared is null by default, rather than unknown.
   bool configures = false;  // Whether Configure can give anything.
 };

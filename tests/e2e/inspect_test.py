@@ -338,6 +338,15 @@ workflow { if (params.old) { OLD() } else { NEW(Channel.fromList(params.items)) 
         self.assertEqual(hit["settingsText"], "--old")
         self.assertTrue(ask("find", "legacy", "sorter>1.10", *self.local)["hits"][0]["conflict"])
 
+    def test_what_a_configuration_file_that_was_not_read_may_set_is_in_doubt(self):
+        self.add({"nextflow.config": """params { site = 'a'\n on = false\n off = false }
+includeConfig "${params.site}.config"
+includeConfig 'https://example.org/more.config'""", "a.config": "", "b.config": "params.on = true",
+                  "main.nf": """process A { script: 'a' }\nprocess B { script: 'b' }
+workflow { if (params.on) A()\n if (params.genomes) B() }"""})
+        self.assertEqual(marks(self.inspect()), {"A": "NO", "B": "MAYBE"})
+        self.assertEqual(marks(self.inspect("--set", "site=b"))["A"], "MAYBE")
+
     def test_a_step_that_never_runs_is_told_from_its_namesake(self):
         self.add({"main.nf": """process QC { script: 'qc' }
 workflow CHECK { take: on

@@ -250,7 +250,8 @@ class ConfigReader {
       Include(path->operands[2], Under(terms_.Not(path->operands[0]), place));
     } else if (const Term usual = AsShipped(path); usual->kind == TermKind::kText) {
       const std::optional<std::string> file = ResolveIn(root_, place.file->path(), usual->text);
-      if (!file || !project_.tree().Has(*file)) return;
+      if (!file || !project_.tree().Has(*file))
+        return void(config_.lacks_part |= !place.is_profile);
       const Term is_usual = terms_.Equal(path, usual);
       File(*file, Under(is_usual, place));
       is_unread_ = terms_.Or(is_unread_, terms_.And(place.condition, terms_.Not(is_usual)));
@@ -296,6 +297,16 @@ class ConfigReader {
     std::ranges::stable_sort(layers_, {}, &Layer::is_profile);
     for (const Layer& layer : layers_) {
       for (const auto& [name, entry] : layer.params.entries) AddChange(name, entry, layer);
+    }
+    std::set<std::string_view> picking;
+    flow::TermWalk()(is_unread_, [&](Term part) {
+      if (part->kind == TermKind::kGlobal) picking.insert(part->text);
+      return true;
+    });
+    for (const auto& [name, input] : config_.params) {
+      if (is_unread_->IsFalse() || picking.contains(name)) continue;
+      config_.changes[name].push_back(
+          {is_unread_, terms_.Unknown("what another configuration file gives params." + name, 0)});
     }
     std::erase_if(config_.changes,
                   [](const auto& changes) { return changes.second.back().condition->IsTrue(); });

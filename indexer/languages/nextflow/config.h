@@ -14,6 +14,7 @@ namespace wfsearch::nextflow {
 
 struct Config {
   bool exists = false;
+  bool lacks_part = false;  // It includes a file that is not at hand.
   std::map<std::string, flow::Input, std::less<>> params;  // A nested one has dots, too.
   std::map<std::string, std::vector<flow::Globals::Override>, std::less<>> changes;
   std::set<std::string> profiles;

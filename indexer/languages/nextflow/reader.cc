@@ -91,6 +91,7 @@ class NextflowReader : public Reader {
       pipeline->changes = config.changes;
       pipeline->profiles = {config.profiles.begin(), config.profiles.end()};
       pipeline->complete = config.exists;
+      pipeline->lacks_part = config.lacks_part;
       if (const Module* main = tree_.Has(script) ? &project_.Load(script) : nullptr;
           main != nullptr && main->status.ok() && main->IsEntry()) {
         pipeline->complete = true;

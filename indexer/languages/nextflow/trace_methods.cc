@@ -47,6 +47,8 @@ Cell* Tracer::Method(const Node& node) {
     return IsOneOf(node.text, {"call", "run"}) ? CallNamed(object.text, node, arguments) : nullptr;
   }
   const std::string owner = object.height <= 3 ? DottedName(object) : "";
+  // The classes in lib/ are handed the log.
+  if (owner == "log" && node.text == "error") return StaticMethod(node, owner);
   if (!owner.empty() && Find(owner.substr(0, owner.find('.'))) == nullptr &&
       (absl::ascii_isupper(owner[0]) || owner.starts_with("nextflow.") ||
        IsOneOf(owner, {"channel", "log", "workflow"})) &&
