@@ -114,6 +114,8 @@ class Suite:
             self.assertIn("catalog", run("index", padded, *self.indexer.where, expect=1).stderr)
         self.assertEqual(ids(ask("match", "old|new", *self.searcher.where)), ["a.bag"])
         resource.prlimit(self.indexer.process.pid, resource.RLIMIT_FSIZE, unlimited)
+        # After a failed commit the indexer opens its catalog anew, and takes no write meanwhile.
+        eventually(lambda: run("index", large, *self.indexer.where, expect=None).returncode == 0)
         self.assertEqual(self.index(large)["generation"], "2")
         self.assertEqual(ids(ask("match", "new", *self.searcher.where)), ["b.bag"])
 
@@ -168,7 +170,9 @@ class Postgresql(Suite, harness.Case):
         self.index(self.write("in/a.bag", "S -> 'x'"))
         self.server.stop()
         later = self.write("in/b.bag", "S -> 'x'")
-        self.assertIn("PostgreSQL", run("index", later, *self.indexer.where, expect=1).stderr)
+        # The indexer may have noticed before the write comes.
+        self.assertRegex(run("index", later, *self.indexer.where, expect=1).stderr,
+                         "PostgreSQL|cannot reach its catalog")
         self.assertEqual(ids(ask("match", "x", *self.searcher.where)), ["a.bag"])
         self.server.start()
         eventually(self.indexer.is_ready)
