@@ -17,7 +17,7 @@ std::string Pasted(size_t number);
 
 // When each program of the script runs. `text_of` gives the text of a pasted value. A test of
 // anything else is a doubt.
-std::map<std::string, flow::Term> GuardsOfPrograms(std::string_view script, flow::Terms& terms,
+std::map<std::string, flow::Term> GuardsOfPrograms(std::string_view text, flow::Terms& terms,
                                                    absl::FunctionRef<flow::Term(size_t)> text_of);
 
 }  // namespace wfsearch::shell

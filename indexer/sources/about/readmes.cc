@@ -136,7 +136,7 @@ bool Readmes::Belongs(const Readme& readme, const std::string& folder, const Cla
 
 // Whether it is one of a few files of its kind in its folder, and none of the others calls it.
 bool Readmes::StandsOut(const std::string& path) {
-  const std::span<const std::string> siblings = tree_.Siblings(path);
+  const std::vector<std::string>& siblings = tree_.Siblings(path);
   return siblings.size() <= kFew && std::ranges::none_of(siblings, [&](const std::string& other) {
            return other != path && tree_.Mentions(other, FileName(path));
          });
