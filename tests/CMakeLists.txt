@@ -35,11 +35,12 @@ if(WFSEARCH_SANITIZE)
   list(FILTER scripts EXCLUDE REGEX
        "/(browser|search_page|cwltool|miniwdl|nextflow|snakemake|deploy|kubernetes|grpcurl|package)_test")
 endif()
+set(leaks suppressions=${CMAKE_CURRENT_SOURCE_DIR}/e2e/leaks.txt:print_suppressions=0)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   add_test(NAME e2e.${name} COMMAND ${WFSEARCH_PYTHON} -B ${script} -v)
-  set_tests_properties(e2e.${name} PROPERTIES
-    ENVIRONMENT WFSEARCH_BUILD=${PROJECT_BINARY_DIR} SKIP_RETURN_CODE 77 TIMEOUT 900)
+  set_tests_properties(e2e.${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900
+    ENVIRONMENT "WFSEARCH_BUILD=${PROJECT_BINARY_DIR};LSAN_OPTIONS=${leaks}")
 endforeach()
 
 # Without libFuzzer, these only show the linter how the source is compiled.
