@@ -10,6 +10,7 @@
 #include "cli/connection.h"
 #include "cli/output.h"
 #include "cli/requests.h"
+#include "cli/stored_files.h"
 #include "common/base/limits.h"
 #include "common/grammar/labels.h"
 #include "common/grammar/notation.h"
@@ -105,10 +106,8 @@ struct Labelled {
 
 StatusOr<Labelled> FindLabelled(Connection& connection, const Options& options,
                                 const v1::Source& source) {
-  auto request = In<v1::ListFilesRequest>(options.space);
-  request.set_source(source.name());
   ASSIGN_OR_RETURN(const v1::ListFilesResponse all,
-                   connection.AllPages(&IndexerStub::ListFiles, request));
+                   FilesOf(connection, options.space, source.name()));
   Labelled labelled{&source};
   for (const v1::File& file : all.files()) {
     if (HasLabels(LabelsInForce({source.labels().begin(), source.labels().end()},

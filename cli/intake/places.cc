@@ -6,6 +6,7 @@
 
 #include "cli/output.h"
 #include "cli/requests.h"
+#include "cli/stored_files.h"
 #include "common/base/bytes.h"
 #include "common/grammar/labels.h"
 #include "wfsearch/v1/indexer.grpc.pb.h"
@@ -52,20 +53,13 @@ bool IsGone(std::string_view place) {
   return false;
 }
 
-StatusOr<v1::ListFilesResponse> FilesOf(Connection& connection, const std::string& space,
-                                        const v1::Source& source) {
-  auto list = In<v1::ListFilesRequest>(space);
-  list.set_source(source.name());
-  return connection.AllPages(&Stub::ListFiles, list);
-}
-
 enum class Likeness : uint8_t { kOther, kLacksSome, kHasMore, kSame };
 
 // kOther unless most of the source's workflow files, or of a sample, are here unchanged.
 StatusOr<Likeness> Compare(Connection& connection, const std::string& space,
                            const v1::Source& source, const Tree& tree) {
   constexpr size_t kSample = 25;
-  ASSIGN_OR_RETURN(const v1::ListFilesResponse all, FilesOf(connection, space, source));
+  ASSIGN_OR_RETURN(const v1::ListFilesResponse all, FilesOf(connection, space, source.name()));
   const bool has_telling_names = std::ranges::any_of(all.files(), IsWorkflowName, &v1::File::path);
   const auto tells = [&](const std::string& path) {
     return has_telling_names ? IsWorkflowName(path) : !IsProse(path);
@@ -115,7 +109,8 @@ Status RefuseCopies(Connection& connection, const Options& options, const v1::So
   if (other.place().size() < 2 * kMark || place.size() == other.place().size() ||
       !(is_inner ? place.starts_with(other.place()) : other.place().starts_with(place)))
     return OkStatus();
-  ASSIGN_OR_RETURN(const v1::ListFilesResponse all, FilesOf(connection, options.space, other));
+  ASSIGN_OR_RETURN(const v1::ListFilesResponse all,
+                   FilesOf(connection, options.space, other.name()));
   std::map<std::string, Labels> stored;
   for (const v1::File& file : all.files())
     stored[file.path()] = LabelsInForce(Plain(other.labels()), Plain(file.labels()));

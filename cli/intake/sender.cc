@@ -4,6 +4,7 @@
 
 #include "cli/intake/folder.h"
 #include "cli/requests.h"
+#include "cli/stored_files.h"
 #include "common/base/limits.h"
 #include "common/text/unicode.h"
 #include "indexer/origin_message.h"
@@ -93,9 +94,7 @@ void Sender::Label(const Tree& tree, v1::File& file) const {
 }
 
 StatusOr<std::vector<std::string>> Sender::Compare(const Tree& tree, Outcome& outcome) {
-  auto request = In<v1::ListFilesRequest>(options_.space);
-  request.set_source(tree.source);
-  const auto stored = connection_.AllPages(&v1::Indexer::Stub::ListFiles, request);
+  const auto stored = FilesOf(connection_, options_.space, tree.source);
   std::vector<std::string> gone;
   // A token may be good for writing alone.
   if (!stored.ok() && !tree.prunes) return gone;
